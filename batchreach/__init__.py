@@ -1,0 +1,1 @@
+"""An online scheduler for multi-product batch plants."""

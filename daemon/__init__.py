@@ -1,0 +1,1 @@
+"""The online scheduler: protocol, plant state, replanning, dispatch, journal and HTTP."""

@@ -1,0 +1,1 @@
+"""A simulated plant: physics, scenarios, virtual-time replay and an MQTT client."""
