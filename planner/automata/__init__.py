@@ -1,0 +1,1 @@
+"""The network of priced timed automata that every search runs on."""
