@@ -1,0 +1,59 @@
+"""Messages on their way to the broker."""
+
+import asyncio
+import itertools
+from collections import OrderedDict
+from typing import NamedTuple
+
+CAPACITY = 20_000
+"""Beyond this many waiting messages the oldest is dropped, so that memory stays bounded."""
+
+
+class Outgoing(NamedTuple):
+    topic: str
+    payload: bytes | str
+    retain: bool
+    keep: bool
+
+
+class Outbox:
+    """First in, first out, but a retained message replaces one still waiting on its topic."""
+
+    def __init__(self) -> None:
+        self._waiting: OrderedDict[str | int, Outgoing] = OrderedDict()
+        self._unconfirmed: dict[int, Outgoing] = {}
+        self._tickets = itertools.count()
+        self._filled = asyncio.Event()
+        self.drained = asyncio.Event()
+        self.drained.set()
+
+    def put(self, message: Outgoing) -> None:
+        self._waiting[message.topic if message.retain else next(self._tickets)] = message
+        if len(self._waiting) > CAPACITY:
+            del self._waiting[next(key for key in self._waiting if isinstance(key, int))]
+        self._filled.set()
+        self.drained.clear()
+
+    async def take(self) -> tuple[int, Outgoing]:
+        """The next message, and the ticket with which to `confirm` it."""
+        while not self._waiting:
+            self._filled.clear()
+            await self._filled.wait()
+        ticket = next(self._tickets)
+        _, self._unconfirmed[ticket] = self._waiting.popitem(last=False)
+        return ticket, self._unconfirmed[ticket]
+
+    def confirm(self, ticket: int) -> None:
+        del self._unconfirmed[ticket]
+        if not self._waiting and not self._unconfirmed:
+            self.drained.set()
+
+    def rewind(self) -> None:
+        """After a lost connection, leave only what is to be kept for the next one."""
+        unsent = [*self._unconfirmed.values(), *self._waiting.values()]
+        self._unconfirmed.clear()
+        self._waiting.clear()
+        self.drained.set()
+        for message in unsent:
+            if message.keep:
+                self.put(message)
