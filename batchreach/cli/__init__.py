@@ -1,0 +1,46 @@
+"""The command line. Each command has a file of its own, and is registered here."""
+
+import io
+import sys
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+from batchreach.cli.exits import ExitStatus, fail
+from batchreach.version import __version__
+from planner.reading import InputError
+
+app = typer.Typer(
+    name="batchreach",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,  # They can show local variables, and so passwords.
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"batchreach {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """An online scheduler for multi-product batch plants."""
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run a command. An `InputError` from any of them becomes a message and exit status 2."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # A name may not fit the console.
+    try:
+        app(arguments, prog_name="batchreach")
+    except InputError as error:
+        fail(str(error), ExitStatus.BAD_INPUT)
