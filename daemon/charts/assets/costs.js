@@ -1,0 +1,51 @@
+import { html, nothing, svg } from "./dom.js";
+import { formatNumber, formatSeconds, roundValues } from "./numbers.js";
+
+const PLOT = { width: 360, height: 112, left: 52, right: 352, top: 8, bottom: 92 };
+const COMPACT = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 4 });
+
+/** Cost and bound as steps over [time, cost, bound] points. `label` writes a time. */
+export function costPlot(title, points, label) {
+  if (points.length === 0) return nothing("No plan yet.");
+  const values = points.flatMap(([, ...pair]) => pair).filter((value) => value !== null);
+  const [least, most] = [Math.min(...values), Math.max(...values)];
+  const margin = (most - least) * 0.12 || Math.abs(most) * 0.05 || 1;
+  const [low, high] = [Math.max(least - margin, Math.min(least, 0)), most + margin];
+  const [first, [last, cost, bound]] = [points[0][0], points.at(-1)];
+  const x = (time) => PLOT.left + ((time - first) / (last - first || 1)) * (PLOT.right - PLOT.left - 12);
+  const y = (value) => PLOT.bottom - ((value - low) / (high - low)) * (PLOT.bottom - PLOT.top);
+
+  const steps = (name, column) => {
+    const known = points.filter((point) => point[column] !== null);
+    const moves = known.map((point, index) =>
+      index ? `H${x(point[0])}V${y(point[column])}` : `M${x(point[0])} ${y(point[column])}`,
+    );
+    return known.length ? svg("path", { class: name, d: `${moves.join("")}H${PLOT.right}` }) : null;
+  };
+  const grid = roundValues(low, high, (high - low) / 4).flatMap((value) => [
+    svg("line", { class: "grid", x1: PLOT.left, x2: PLOT.right, y1: y(value), y2: y(value) }),
+    svg("text", { x: PLOT.left - 6, y: y(value) + 4, "text-anchor": "end" }, COMPACT.format(value)),
+  ]);
+  const key = (name, value) =>
+    value === null ? null : html("span", { class: `key ${name}` }, `${name} ${formatNumber(value)}`);
+  return html(
+    "figure",
+    { class: "costs" },
+    html("figcaption", {}, html("span", {}, title), key("cost", cost), key("bound", bound)),
+    svg(
+      "svg",
+      { viewBox: `0 0 ${PLOT.width} ${PLOT.height}`, role: "img", "aria-label": title },
+      grid,
+      steps("bound", 2),
+      steps("cost", 1),
+      svg("text", { x: PLOT.left, y: PLOT.height - 4 }, label(first)),
+      svg("text", { x: PLOT.right, y: PLOT.height - 4, "text-anchor": "end" }, last > first ? label(last) : ""),
+    ),
+  );
+}
+
+/** The improvements of the search that gave a chart's plan. */
+export function tracePlot(title, chart) {
+  const points = chart.trace.map(([seconds, cost]) => [seconds, cost, chart.bound]);
+  return costPlot(title, points, formatSeconds);
+}

@@ -1,0 +1,148 @@
+import { SIGNS, patterns } from "./bars.js";
+import { Details } from "./details.js";
+import { html, svg } from "./dom.js";
+import { listenForGestures } from "./gestures.js";
+import { legendEntries } from "./legend.js";
+import { Scene } from "./scene.js";
+import { Times } from "./times.js";
+import { Toolbar } from "./toolbar.js";
+import { Viewport } from "./viewport.js";
+
+const MARK_PIXELS = 84;
+const ACTIVITY_SIGNS = {
+  running: SIGNS.running,
+  cleaning: SIGNS.changeover,
+  holding: SIGNS.held,
+  down: SIGNS.downtime,
+};
+
+/** A Gantt chart by unit, with its controls and legend. */
+export class Gantt {
+  #viewport = new Viewport();
+  #details = new Details();
+  #legend = html("ul", { class: "legend" });
+  #caption = html("div", { class: "caption" });
+  #axis = svg("svg", { class: "axis", "aria-hidden": true });
+  #units = html("div", { class: "units" });
+  #layer = svg("g");
+  #plot = svg("svg", { role: "img", "aria-label": "Gantt chart" }, patterns(), this.#layer);
+  #surface = html("div", { class: "surface", tabindex: 0 }, this.#plot);
+  #scene = null;
+  #now = null;
+  #drawnNow = null;
+  #pointer = null;
+  #drawRequested = false;
+  #live;
+  #onClock;
+  #toolbar;
+
+  /** `timesChanged` is called when the reader switches between clock time and plant time. */
+  constructor(container, { live, onClock, timesChanged }) {
+    const moved = () => this.#requestDraw();
+    const switchClock = () => {
+      this.#onClock = !this.#onClock;
+      timesChanged();
+    };
+    this.#live = live;
+    this.#onClock = onClock;
+    this.#viewport.choose(live ? "follow" : "all");
+    this.#toolbar = new Toolbar(this.#viewport, { live, moved, switchClock });
+    container.replaceChildren(
+      html("div", { class: "gantt-head" }, this.#legend, this.#toolbar.element),
+      html("div", { class: "gantt" }, this.#caption, this.#axis, this.#units, this.#surface),
+      this.#details.element,
+    );
+    listenForGestures(this.#surface, this.#viewport, moved);
+    for (const type of ["pointermove", "pointerdown", "pointerleave"]) {
+      this.#surface.addEventListener(type, (event) => {
+        this.#pointer = type === "pointerleave" ? null : { x: event.clientX, y: event.clientY };
+        this.#describe();
+      });
+    }
+    new ResizeObserver(moved).observe(this.#surface);
+  }
+
+  get times() {
+    return new Times(this.#scene.chart, this.#onClock);
+  }
+
+  /** `activities` maps each unit of a live plant to what it is doing. */
+  show(chart, activities = new Map()) {
+    this.#scene = new Scene(chart);
+    this.#viewport.measure(chart.bars);
+    this.#plot.setAttribute("height", this.#scene.height);
+    this.#legend.replaceChildren(...legendEntries(chart, this.#live));
+    this.#units.replaceChildren(
+      ...chart.rows.map(({ unit }) => this.#unitLabel(unit, activities.get(unit))),
+    );
+    this.#requestDraw();
+  }
+
+  advanceTo(now) {
+    this.#now = now;
+    const pixels = Math.abs(this.#viewport.x(now) - this.#viewport.x(this.#drawnNow));
+    if (this.#drawnNow === null || pixels >= 1) this.#requestDraw();
+  }
+
+  #unitLabel(unit, activity) {
+    const label = html("div", { class: "unit" }, html("span", { class: "name", title: unit }, unit));
+    if (activity) {
+      const text = `${ACTIVITY_SIGNS[activity] ?? ""} ${activity}`;
+      label.append(html("span", { class: `activity ${activity}` }, text));
+    }
+    label.style.height = `${this.#scene.rowHeight(unit)}px`;
+    return label;
+  }
+
+  #requestDraw() {
+    if (this.#drawRequested) return;
+    this.#drawRequested = true;
+    requestAnimationFrame(() => {
+      this.#drawRequested = false;
+      if (this.#scene) this.#draw();
+    });
+  }
+
+  #draw() {
+    const [viewport, times, now] = [this.#viewport, this.times, this.#now];
+    viewport.width = Math.max(this.#surface.clientWidth, 1);
+    viewport.settle(now);
+    const upright = (time, name) => {
+      const x = Math.round(viewport.x(time)) + 0.5;
+      return svg("line", { class: name, x1: x, x2: x, y2: "100%" });
+    };
+    const marks = times.marks(viewport.from, viewport.to, viewport.time(MARK_PIXELS) - viewport.from);
+    const nowInView = now !== null && now >= viewport.from && now <= viewport.to;
+
+    this.#layer.replaceChildren(
+      ...this.#scene.stripes(),
+      ...marks.map(({ time }) => upright(time, "grid")),
+      svg("g", {}, this.#scene.draw(viewport, now, this.#toolbar.sought)),
+      ...(nowInView ? [upright(now, "now")] : []),
+    );
+    this.#axis.replaceChildren(
+      ...marks.map(({ time, label }) => svg("text", { x: viewport.x(time), y: 17 }, label)),
+      ...(nowInView ? [this.#nowFlag(viewport.x(now))] : []),
+    );
+    this.#caption.textContent = times.caption;
+    this.#toolbar.refresh(times);
+    this.#drawnNow = now;
+    this.#describe();
+  }
+
+  #nowFlag(x) {
+    return svg(
+      "g",
+      { class: "now-flag", transform: `translate(${Math.round(x) + 0.5})` },
+      svg("path", { d: "M-19 3h38v18h-14l-5 5l-5 -5h-14z" }),
+      svg("text", { y: 16 }, "now"),
+    );
+  }
+
+  #describe() {
+    const { left, top } = this.#pointer ? this.#surface.getBoundingClientRect() : {};
+    const bar = this.#pointer && this.#scene?.barAt(this.#pointer.x - left, this.#pointer.y - top);
+    if (bar) this.#details.show(bar, this.#scene.recipeOf(bar), this.times, this.#pointer);
+    else this.#details.hide();
+  }
+}

@@ -1,0 +1,30 @@
+import { barElements, colourClass } from "./bars.js";
+import { html, svg } from "./dom.js";
+
+const MOST_GROUPS_NAMED = 10;
+const ALWAYS_WHEN_LIVE = ["done", "running", "planned"];
+const STATES = ["done", "running", "overdue", "paused", "commanded", "planned", "failed"];
+const KINDS = { changeover: "changeover", held: "held batch", downtime: "downtime" };
+
+function legendEntry(bar, name) {
+  const shapes = barElements({ label: "", ...bar }, -1, { x: 1, y: -3, width: 26, height: 26 });
+  return html("li", {}, svg("svg", { width: 28, height: 20, "aria-hidden": true }, shapes), name);
+}
+
+/** The items of a legend for what the chart holds. */
+export function legendEntries(chart, live) {
+  const present = new Set(chart.bars.flatMap((bar) => [bar.kind, bar.progress]));
+  const states = STATES.filter(
+    (state) => present.has(state) || (live && ALWAYS_WHEN_LIVE.includes(state)),
+  );
+  const groups = [...new Set(Object.values(chart.recipes).map((recipe) => recipe.group))];
+  return [
+    ...states.map((progress) => legendEntry({ kind: "run", progress }, progress)),
+    ...Object.entries(KINDS)
+      .filter(([kind]) => present.has(kind))
+      .map(([kind, name]) => legendEntry({ kind }, name)),
+    ...(chart.groups.length > MOST_GROUPS_NAMED ? [] : groups).map((group) =>
+      html("li", {}, html("span", { class: `swatch ${colourClass(group)}` }), chart.groups[group]),
+    ),
+  ];
+}

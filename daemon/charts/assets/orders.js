@@ -1,0 +1,64 @@
+import { html, nothing } from "./dom.js";
+import { formatNumber } from "./numbers.js";
+
+const MOST_ORDERS_LISTED = 300;
+
+export function lateness({ due, completed }) {
+  return due === null || completed === null ? 0 : Math.max(completed - due, 0);
+}
+
+/** Trouble first, then what comes next, then what is done with the latest first. */
+function urgency(order) {
+  if (order.completed === null) return [order.blocked === null ? 2 : 0, 0];
+  if (!order.expected) return [4, -order.completed];
+  return [lateness(order) ? 1 : 3, order.completed];
+}
+
+function verdict(order, times) {
+  if (order.blocked !== null) return ["bad", "■ blocked"];
+  if (order.completed === null) return ["", order.expected ? "not planned" : "not completed"];
+  const late = lateness(order) ? `${times.span(lateness(order))} late` : null;
+  if (!order.expected) return late ? ["warning", `✓ done, ${late}`] : ["", "✓ done"];
+  if (late) return ["warning", `▲ ${late}`];
+  return ["good", order.due === null ? "planned" : "on time"];
+}
+
+function orderRows(order, times) {
+  const [tone, text] = verdict(order, times);
+  const point = (time) => html("td", { class: "figure" }, time === null ? "–" : times.point(time));
+  const row = html(
+    "tr",
+    {},
+    html("th", { scope: "row" }, order.id),
+    html("td", {}, `${formatNumber(order.quantity)} × ${order.product}`),
+    point(order.due),
+    point(order.completed),
+    html("td", {}, html("span", { class: `badge ${tone}` }, text)),
+  );
+  if (order.blocked === null) return [row];
+  return [row, html("tr", { class: "reason" }, html("td", { colspan: 5 }, order.blocked))];
+}
+
+export function orderTable(orders, times, limit = MOST_ORDERS_LISTED) {
+  if (orders.length === 0) return nothing("No orders.");
+  const listed = orders
+    .map((order) => [...urgency(order), order])
+    .sort((a, b) => a[0] - b[0] || a[1] - b[1])
+    .slice(0, limit)
+    .flatMap(([, , order]) => orderRows(order, times));
+  const column = (name, style = "") => html("th", { scope: "col", class: style }, name);
+  const columns = [
+    column("Order"),
+    column("Product"),
+    column("Due", "figure"),
+    column("Completion", "figure"),
+    column("State"),
+  ];
+  return html(
+    "table",
+    {},
+    orders.length > limit ? html("caption", {}, `and ${orders.length - limit} more`) : null,
+    html("thead", {}, html("tr", {}, columns)),
+    html("tbody", {}, listed),
+  );
+}

@@ -1,0 +1,66 @@
+"""A chart as the drawing code takes it: JSON, with times in the plant's `time_unit`."""
+
+from typing import Literal, NotRequired, TypedDict
+
+from daemon.charts.record import Progress
+
+
+class Bar(TypedDict):
+    kind: Literal["run", "changeover", "held", "downtime"]
+    label: str
+    unit: str
+    start: float
+    end: float | None
+    lane: NotRequired[int]
+    """Which line of a pool's row it is on."""
+    id: NotRequired[str]
+    progress: NotRequired[Progress | Literal["failed"]]
+    assists: NotRequired[str]
+    """On a unit that a run only `uses`: the unit it runs on."""
+
+
+class Row(TypedDict):
+    unit: str
+    lanes: int
+
+
+class Recipe(TypedDict):
+    group: int
+    """An index into the chart's `groups`; it decides the colour."""
+    consumes: str
+    produces: str
+
+
+class OrderLine(TypedDict):
+    id: str
+    product: str
+    quantity: float
+    due: float | None
+    completed: float | None
+    expected: bool
+    blocked: str | None
+
+
+class Calendar(TypedDict):
+    """How plant time lies on the wall clock."""
+
+    origin: float
+    """Time 0, in seconds since 1970."""
+    speed: float
+    timezone: str
+
+
+class Chart(TypedDict):
+    title: str
+    seconds_per_time_unit: float
+    calendar: Calendar | None
+    rows: list[Row]
+    bars: list[Bar]
+    groups: list[str]
+    recipes: dict[str, Recipe]
+    """By task, for the tasks that have a bar."""
+    orders: list[OrderLine]
+    facts: list[tuple[str, str]]
+    trace: list[tuple[float, float]]
+    """Seconds and cost of each improvement of the search."""
+    bound: float | None

@@ -1,0 +1,83 @@
+"""A chart as a still SVG picture, for documents and viewers that run no scripts."""
+
+import math
+import re
+from collections.abc import Callable
+from xml.etree.ElementTree import Element, SubElement, tostring
+
+from daemon.charts.chart import Bar, Chart
+
+_WIDTH, _MARGIN, _HEADER, _LANE, _LETTER = 1400, 16, 76, 28, 6.8
+_LONGEST_UNIT_NAME = 32
+_HUES = (212, 28, 150, 280, 350, 185, 55, 245, 100, 320)  # As in assets/gantt.css.
+_FILLS = {"changeover": "#fff", "held": "#f6edd5", "downtime": "#f3c9c6"}
+_PREFIXES = {"changeover": "clean for ", "held": "holds "}
+_NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+
+Scale = Callable[[float], float]
+
+
+def picture(chart: Chart) -> str:
+    tops, bottom = {}, _HEADER
+    for row in chart["rows"]:
+        tops[row["unit"]] = bottom
+        bottom += row["lanes"] * _LANE
+    left = 2 * _MARGIN + _LETTER * min(max(map(len, tops), default=0), _LONGEST_UNIT_NAME)
+    work = [bar for bar in chart["bars"] if bar["kind"] != "downtime"]
+    last = max((bar["end"] or bar["start"] for bar in work), default=0) or 1
+
+    def x(time: float) -> float:
+        return left + min(max(time / last, 0), 1) * (_WIDTH - 2 * _MARGIN - left)
+
+    size = f"0 0 {_WIDTH} {bottom + _MARGIN}"
+    svg = Element("svg", xmlns="http://www.w3.org/2000/svg", viewBox=size)
+    svg.attrib |= {"font-family": "sans-serif", "font-size": "12"}
+    _add(svg, "rect", width="100%", height="100%", fill="#fff")
+    _add(svg, "text", chart["title"], x=_MARGIN, y=26, font_size=18)
+    facts = [*chart["facts"], ("Time unit", f"{chart['seconds_per_time_unit']:g} s")]
+    _add(svg, "text", " · ".join(f"{name}: {value}" for name, value in facts), x=_MARGIN, y=46)
+    _draw_axis(svg, last, x, bottom)
+    for unit, top in tops.items():
+        _add(svg, "text", _shortened(unit, _LONGEST_UNIT_NAME), x=_MARGIN, y=top + 18)
+    for bar in chart["bars"]:
+        if bar["start"] <= last:
+            _draw_bar(svg, chart, bar, x, tops[bar["unit"]] + bar.get("lane", 0) * _LANE)
+    return tostring(svg, encoding="unicode") + "\n"
+
+
+def _draw_axis(svg: Element, last: float, x: Scale, bottom: float) -> None:
+    power = 10.0 ** math.floor(math.log10(last / 10))
+    step = next(power * factor for factor in (1, 2, 5, 10) if last / (power * factor) <= 15)
+    for index in range(int(last / step) + 1):
+        at = x(index * step)
+        _add(svg, "line", x1=at, x2=at, y1=_HEADER - 4, y2=bottom, stroke="#ddd")
+        _add(svg, "text", f"{index * step:.10g}", x=at, y=_HEADER - 8, text_anchor="middle")
+
+
+def _draw_bar(svg: Element, chart: Chart, bar: Bar, x: Scale, top: float) -> None:
+    end = math.inf if bar["end"] is None else bar["end"]
+    left, width = x(bar["start"]), max(x(end) - x(bar["start"]), 1)
+    fill = _FILLS.get(bar["kind"], "#ddd")
+    if bar["kind"] == "run" and (recipe := chart["recipes"].get(bar["label"])):
+        fill = f"hsl({_HUES[recipe['group'] % len(_HUES)]}, 70%, 84%)"
+    prefix = "failed: " if bar.get("progress") == "failed" else _PREFIXES.get(bar["kind"], "")
+    label = prefix + bar["label"]
+    box = _add(svg, "rect", x=left, y=top + 3, width=width, height=_LANE - 6, fill=fill)
+    box.attrib |= {"stroke": "#555", "stroke-width": "0.6"}
+    if bar["kind"] != "run":
+        box.set("stroke-dasharray", "3 2")
+    _add(box, "title", f"{label}: {bar['start']:.10g} to {end:.10g}")
+    if (room := int((width - 6) / _LETTER)) >= 3:
+        _add(svg, "text", _shortened(label, room), x=left + 4, y=top + 18)
+
+
+def _shortened(text: str, length: int) -> str:
+    return text if len(text) <= length else text[: length - 1] + "…"
+
+
+def _add(parent: Element, tag: str, text: str = "", **attributes: str | float) -> Element:
+    element = SubElement(parent, tag)
+    for name, value in attributes.items():
+        element.set(name.replace("_", "-"), value if isinstance(value, str) else f"{value:.6g}")
+    element.text = _NOT_IN_XML.sub("\ufffd", text)
+    return element

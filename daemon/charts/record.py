@@ -1,0 +1,51 @@
+"""What happened on a plant, or is planned to: the input to a chart. Times are in ticks."""
+
+from collections.abc import Mapping
+from types import MappingProxyType
+from typing import Literal, NamedTuple
+
+from planner.measures import Ticks
+from planner.plant import Order
+
+Progress = Literal["done", "running", "overdue", "paused", "commanded", "planned"]
+
+
+class Work(NamedTuple):
+    """A run of `task`, or else a changeover to `family`."""
+
+    id: str
+    unit: str
+    start: Ticks
+    end: Ticks | None
+    """None if there is no end in sight."""
+    task: str | None = None
+    family: str | None = None
+    sources: Mapping[str, str] = MappingProxyType({})
+    """For each `storage: unit` input, the unit it is taken from."""
+    failed: bool = False
+    progress: Progress | None = None
+    """Only on a live chart."""
+
+
+class Outage(NamedTuple):
+    unit: str
+    start: Ticks
+    end: Ticks | None
+
+
+class Hold(NamedTuple):
+    """A batch that waits in a unit."""
+
+    unit: str
+    material: str
+    start: Ticks
+    end: Ticks | None = None
+
+
+class OrderResult(NamedTuple):
+    order: Order
+    completed: Ticks | None
+    expected: bool = False
+    """`completed` is a forecast."""
+    blocked: str | None = None
+    """Why the order cannot be made."""
