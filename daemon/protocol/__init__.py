@@ -1,0 +1,1 @@
+"""What travels over MQTT: the topics, and a model of each payload."""

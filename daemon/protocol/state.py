@@ -1,0 +1,128 @@
+"""The plant as the daemon believes it to be."""
+
+from datetime import datetime
+from typing import Literal
+
+from pydantic import Field
+
+from daemon.protocol.payload import Number, Payload
+
+
+class Outage(Payload):
+    unit: str
+    since: datetime
+    until: datetime | None
+    """Null while no end is in sight."""
+    planned: bool = False
+    """It is downtime from the plant file."""
+
+
+class UnitState(Payload):
+    activity: Literal["idle", "running", "cleaning", "holding", "down"]
+    family: str | None
+    """The family that it last ran or was cleaned for."""
+    in_use: int
+    """How many of a pool are taken; for any other unit, 0 or 1."""
+
+
+class HeldBatchState(Payload):
+    unit: str
+    material: str
+    quantity: Number
+    made: datetime
+    deadline: datetime | None
+    """The end of its wait limit."""
+
+
+class Work(Payload):
+    """A run, which has a `task`, or a changeover, which has a `family`."""
+
+    operation: str
+    task: str | None
+    family: str | None
+    unit: str
+    sources: dict[str, str] = Field(alias="from")
+
+
+class RunState(Work):
+    started: datetime
+    expected_end: datetime | None
+    """Null while it is paused with no end in sight."""
+    paused: bool
+    overdue: bool
+
+
+class CommandState(Work):
+    issued: datetime
+    cancelling: bool
+
+
+class EndedWork(Work):
+    started: datetime
+    ended: datetime
+    failed: bool
+
+
+class OrderState(Payload):
+    order: str
+    product: str
+    quantity: Number
+    due: datetime | None
+    weight: Number
+
+
+class OpenOrder(OrderState):
+    expected: datetime | None
+    """When the latest plan completes it."""
+    blocked: str | None
+    """Why it cannot be made for now."""
+
+
+class CompletedOrder(OrderState):
+    completed: datetime
+
+
+class ExpectedReceipt(Payload):
+    material: str
+    quantity: Number
+    at: datetime
+
+
+class Recent(Payload):
+    """The latest of what is over, oldest first."""
+
+    work: list[EndedWork]
+    orders: list[CompletedOrder]
+    outages: list[Outage]
+
+
+class StatePayload(Payload):
+    """The plant as the daemon believes it to be."""
+
+    plant: str
+    as_of: int
+    """The last `seq` that it includes."""
+    time: datetime
+    now: Number
+    """`time`, in `time_unit` from `origin`."""
+    origin: datetime
+    speed: Number
+    time_unit_seconds: Number
+    dispatch: bool
+    stocks: dict[str, Number]
+    """By material, for every tank that is not unlimited."""
+    held: list[HeldBatchState]
+    units: dict[str, UnitState]
+    runs: list[RunState]
+    """Runs and changeovers under way."""
+    commanded: list[CommandState]
+    """Sent to the plant, and not yet started."""
+    down: list[Outage]
+    """Units out of service now."""
+    downtime: list[Outage]
+    """Outages still to come."""
+    orders: list[OpenOrder]
+    receipts: list[ExpectedReceipt]
+    orders_completed: int
+    """Since time 0."""
+    recent: Recent

@@ -1,0 +1,26 @@
+"""The topics, each of which stands under a plant's prefix."""
+
+from enum import StrEnum
+
+
+class Topic(StrEnum):
+    EVENTS = "events"
+    ACKS = "acks"
+    SCHEDULE = "schedule"
+    COMMANDS = "commands"
+    STATE = "state"
+    NOTICES = "notices"
+    STATUS = "status"
+
+    @property
+    def retained(self) -> bool:
+        return self in (Topic.SCHEDULE, Topic.STATE, Topic.STATUS)
+
+    def under(self, prefix: str) -> str:
+        return f"{prefix}/{self}"
+
+
+def default_prefix(plant_name: str) -> str:
+    """A name stays one level of the topic, and never becomes a wildcard."""
+    level = "".join("_" if c in "/+#" or not c.isprintable() else c for c in plant_name)
+    return f"batchreach/{level}"
