@@ -11,7 +11,7 @@ def derive_holds(plant: Plant, work: Iterable[Work], present: Iterable[Hold] = (
     waiting = {hold.unit: hold for hold in present}
     holds = []
     for run in sorted(work, key=lambda run: run.start):
-        if run.task not in plant.tasks:
+        if run.task is None or run.task not in plant.tasks:
             continue
         task = plant.tasks[run.task]
         vacated = [

@@ -66,7 +66,7 @@ def _work_bars(plant: Plant, work: Work) -> Iterator[Bar]:
     elif work.progress:
         bar["progress"] = work.progress
     yield bar
-    if work.task in plant.tasks:
+    if work.task is not None and work.task in plant.tasks:
         for unit in plant.tasks[work.task].uses:
             yield {**bar, "unit": unit, "assists": work.unit}
 
