@@ -2,13 +2,11 @@
 
 import logging
 import sys
-from typing import Literal, TypeAlias
 
 import structlog
 from structlog.typing import EventDict, Processor, WrappedLogger
 
-LogLevel: TypeAlias = Literal["debug", "info", "warning", "error"]
-LogFormat: TypeAlias = Literal["auto", "json", "text"]
+from daemon.settings.connection import LogFormat, LogLevel
 
 
 def configure_logging(level: LogLevel = "info", style: LogFormat = "auto") -> None:

@@ -12,8 +12,8 @@ from typing import NamedTuple
 import aiomqtt
 import structlog
 
-from daemon.mqtt.broker import Broker
 from daemon.mqtt.outbox import Outbox, Outgoing
+from daemon.settings.broker import Broker
 
 log = structlog.get_logger()
 

@@ -1,0 +1,7 @@
+"""Every setting, and how it is read from a file, the environment and flags."""
+
+from daemon.settings.connection import ConnectionSettings
+from daemon.settings.service import Settings
+from daemon.settings.sources import environment_name, flag_name, load_settings
+
+__all__ = ["ConnectionSettings", "Settings", "environment_name", "flag_name", "load_settings"]

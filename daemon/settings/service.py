@@ -1,0 +1,74 @@
+"""The daemon's settings."""
+
+from pathlib import Path
+from typing import Annotated
+from urllib.parse import urlsplit
+
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from daemon.settings.connection import ConnectionSettings
+from planner.measures import TICKS_PER_SECOND
+from planner.reading import parse_number, parse_span, shown
+from planner.reading.fields import Count, Name
+from planner.reading.values import is_number
+
+Number = Annotated[float, BeforeValidator(lambda value: float(parse_number(value)))]
+
+
+def _host_and_port(address: str) -> tuple[str, int]:
+    try:
+        parts = urlsplit(f"//{':' if address.isdecimal() else ''}{address.removeprefix('http://')}")
+        if parts.port is not None:
+            return parts.hostname or "127.0.0.1", parts.port
+    except ValueError:
+        pass
+    raise ValueError(f"must be HOST:PORT, not {shown(address)}")
+
+
+def _checked_address(address: str) -> str:
+    _host_and_port(address)
+    return address
+
+
+def _checked_retention(span: str) -> str:
+    if is_number(span):
+        raise ValueError(f"{shown(span)} needs a unit, as in 30d or 12h")
+    parse_span(span, TICKS_PER_SECOND)
+    return span
+
+
+class Settings(ConnectionSettings):
+    plant: Path | None = Field(default=None, description="The plant file.")
+    state_dir: Path = Field(
+        default=Path("batchreach-state"), description="The folder for the journal, one per daemon."
+    )
+    http: Annotated[Name, AfterValidator(_checked_address)] = Field(
+        default="127.0.0.1:8080",
+        description="HOST:PORT of the dashboard, metrics and health checks. Port 0 takes any.",
+    )
+    dispatch: bool = Field(default=False, description="Command the plant, rather than advise it.")
+    speed: Number = Field(
+        default=1,
+        ge=0.001,
+        le=1_000_000,
+        description="How many times faster than the wall clock the plant's time passes.",
+    )
+    retention: Annotated[Name, AfterValidator(_checked_retention)] = Field(
+        default="30d", description="How long the journal keeps its entries, on the wall clock."
+    )
+    snapshot_every: Count = Field(
+        default=1000, ge=1, description="Journal entries between two snapshots of the state."
+    )
+    max_event_rate: Count = Field(
+        default=2000,
+        ge=1,
+        description="Events a second, after a burst of ten times as many. The rest are refused.",
+    )
+
+    @property
+    def http_address(self) -> tuple[str, int]:
+        return _host_and_port(self.http)
+
+    @property
+    def retention_seconds(self) -> float:
+        return parse_span(self.retention, TICKS_PER_SECOND) / TICKS_PER_SECOND
