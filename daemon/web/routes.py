@@ -5,12 +5,14 @@ from prometheus_client import generate_latest
 
 from daemon.metrics import Metrics
 from daemon.monitor import Monitor, Payload
+from daemon.web.feed import Feed
 
 
 class Routes:
     def __init__(self, monitor: Monitor, metrics: Metrics) -> None:
         self._monitor = monitor
         self._metrics = metrics
+        self._feed = Feed(monitor)
 
     def table(self) -> list[web.RouteDef]:
         return [
@@ -19,6 +21,7 @@ class Routes:
             web.get("/metrics", self._exposition),
             web.get("/api/schedule", self._schedule),
             web.get("/api/state", self._state),
+            web.get("/api/dashboard", self._dashboard),
         ]
 
     async def _health(self, _request: web.Request) -> web.Response:
@@ -38,6 +41,9 @@ class Routes:
 
     async def _state(self, _request: web.Request) -> web.Response:
         return _latest("state", self._monitor.state)
+
+    async def _dashboard(self, request: web.Request) -> web.Response:
+        return web.json_response(text=self._feed.answer(request.query.get("revision")))
 
 
 def _latest(name: str, payload: Payload | None) -> web.Response:

@@ -99,7 +99,7 @@ export class Gantt {
     this.#drawRequested = true;
     requestAnimationFrame(() => {
       this.#drawRequested = false;
-      if (this.#scene) this.#draw();
+      if (this.#scene && (this.#now !== null || !this.#live)) this.#draw();
     });
   }
 

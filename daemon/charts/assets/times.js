@@ -40,6 +40,11 @@ export class Times {
     return date === today ? clock : `${date} ${clock}`;
   }
 
+  /** The same for an ISO 8601 date and time. */
+  moment(text) {
+    return this.point(this.#fromClock(Date.parse(text) / 1000));
+  }
+
   /** Marks for an axis, at least `least` apart: [{time, label}]. */
   marks(from, to, least) {
     if (!this.onClock) {

@@ -1,0 +1,58 @@
+import { costPlot, tracePlot } from "../../charts/assets/costs.js";
+import { byId, definitions } from "../../charts/assets/dom.js";
+import { Gantt } from "../../charts/assets/gantt.js";
+import { formatNumber, formatSeconds } from "../../charts/assets/numbers.js";
+import { orderTable } from "../../charts/assets/orders.js";
+import { showAlarms } from "./alarms.js";
+import { Connection } from "./connection.js";
+import { noticeList } from "./notices.js";
+import { headlines, planStory } from "./summary.js";
+import { tankList } from "./tanks.js";
+
+const TICK_MILLISECONDS = 100;
+
+let view = null;
+let gantt = null;
+
+function showView(newView) {
+  view = newView;
+  // On a plant that is sped up, the wall clock says little.
+  const onClock = view.chart.calendar.speed === 1;
+  gantt ??= new Gantt(byId("gantt"), { live: true, onClock, timesChanged: showPanels });
+  gantt.show(view.chart, new Map(view.activities));
+  showPanels();
+  byId("content").hidden = false;
+}
+
+function showPanels() {
+  const times = gantt.times;
+  byId("facts").replaceChildren(...definitions(headlines(view)));
+  byId("story").textContent = planStory(view);
+  byId("orders").replaceChildren(orderTable(view.chart.orders, times));
+  byId("tanks").replaceChildren(tankList(view.tanks));
+  byId("notices").replaceChildren(noticeList(view.notices, times));
+  byId("search").replaceChildren(
+    costPlot("Plan by plan", view.costs, (time) => times.point(time)),
+    tracePlot("Latest search", view.chart),
+  );
+}
+
+function setText(id, text) {
+  if (byId(id).textContent !== text) byId(id).textContent = text;
+}
+
+function tick(connection) {
+  showAlarms(connection);
+  const { health, stale, silentSeconds } = connection;
+  if (!health || stale) return;
+  const speed = health.speed === 1 ? "" : ` at ${formatNumber(health.speed)}× speed`;
+  const age = health.plan_age === null ? null : formatSeconds(Math.floor(health.plan_age));
+  setText("plant", health.plant);
+  setText("mode", `${health.dispatch ? "Dispatching" : "Advising"}${speed}`);
+  setText("plan-age", age ? `Published ${age} ago.` : "");
+  if (!gantt || !health.started) return;
+  gantt.advanceTo(health.now + (silentSeconds * health.speed) / view.chart.seconds_per_time_unit);
+}
+
+const connection = new Connection(showView);
+setInterval(() => tick(connection), TICK_MILLISECONDS);

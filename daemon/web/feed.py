@@ -1,0 +1,82 @@
+"""What the dashboard polls for. Its shape is private to the dashboard."""
+
+import json
+import secrets
+import time
+from collections.abc import Iterator
+
+from daemon.monitor import Monitor, Payload
+from daemon.web.history import History
+from daemon.web.live_chart import MOST_PLANNED, live_chart
+from planner.measures import as_quantity
+from planner.plant import Plant
+
+_REST_FACTOR = 20
+"""A view is kept this many times as long as it took to build, however many people watch."""
+
+
+class Feed:
+    def __init__(self, monitor: Monitor) -> None:
+        self._monitor = monitor
+        self._history = History()
+        monitor.observers.append(self._history)
+        # A page that outlives a restart must not take the new daemon's revisions for the old one's.
+        self._instance = secrets.token_hex(4)
+        self._revision = ""
+        self._view = "null"
+        self._rest_until = 0.0
+
+    def answer(self, known_revision: str | None) -> str:
+        """JSON with the daemon's health, and with the view unless the reader has it already."""
+        self._refresh()
+        view = "null" if known_revision == self._revision else self._view
+        health = json.dumps(_health(self._monitor))
+        return f'{{"health": {health}, "revision": "{self._revision}", "view": {view}}}'
+
+    def _refresh(self) -> None:
+        revision, began = f"{self._instance}-{self._history.revision}", time.monotonic()
+        if revision == self._revision or began < self._rest_until or not self._monitor.state:
+            return
+        self._view = json.dumps(_view(self._monitor, self._monitor.state, self._history))
+        self._revision = revision
+        self._rest_until = began + (time.monotonic() - began) * _REST_FACTOR
+
+
+def _health(monitor: Monitor) -> Payload:
+    published_at = monitor.schedule_published_at
+    return {
+        "plant": monitor.plant.name,
+        "now": monitor.clock.now() / monitor.plant.time_unit,
+        "speed": monitor.clock.speed,
+        "dispatch": monitor.dispatch,
+        "started": monitor.started,
+        "connected": monitor.connected,
+        "search_failing": monitor.search_failing,
+        "rival_daemon": monitor.rival_daemon,
+        "plan_age": None if published_at is None else time.monotonic() - published_at,
+    }
+
+
+def _view(monitor: Monitor, state: Payload, history: History) -> Payload:
+    schedule = monitor.schedule
+    plan = schedule and {key: schedule[key] for key in ("version", "status", "cause", "changes")}
+    return {
+        "chart": live_chart(monitor.plant, state, schedule, history),
+        "undrawn": max(len(schedule["operations"]) - MOST_PLANNED, 0) if schedule else 0,
+        "plan": plan,
+        "costs": list(history.costs),
+        "activities": [(name, unit["activity"]) for name, unit in state["units"].items()],
+        "tanks": list(_tanks(monitor.plant, state)),
+        "notices": list(reversed(monitor.notices)),
+        "orders_completed": state["orders_completed"],
+    }
+
+
+def _tanks(plant: Plant, state: Payload) -> Iterator[Payload]:
+    """Every tank with a capacity, and any other material that is in stock."""
+    for name, level in state["stocks"].items():
+        capacity = plant.materials[name].capacity
+        if capacity is not None:
+            yield {"material": name, "level": level, "capacity": as_quantity(capacity)}
+        elif level:
+            yield {"material": name, "level": level, "capacity": None}

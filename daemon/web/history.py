@@ -1,0 +1,96 @@
+"""What the dashboard remembers beyond the latest payloads. It is bounded, and not stored."""
+
+from collections import deque
+from collections.abc import Hashable
+from datetime import datetime
+from typing import TypeVar
+
+from daemon.charts.record import OrderResult, Outage, Work
+from daemon.monitor import Observer, Payload
+from daemon.protocol.clock import PlantClock
+from daemon.protocol.topics import Topic
+from planner.measures import AMOUNT_PER_UNIT, Ticks
+from planner.plant import Order
+
+_MOST_WORK = 1000
+_MOST_ORDERS = _MOST_OUTAGES = 200
+_MOST_VERSIONS = 300
+
+Key = TypeVar("Key", bound=Hashable)
+Value = TypeVar("Value")
+
+
+class StateReader:
+    """Turns the entries of one state payload into the records of a chart."""
+
+    def __init__(self, state: Payload) -> None:
+        self._clock = PlantClock(datetime.fromisoformat(state["origin"]), state["speed"])
+
+    def ticks(self, moment: str) -> Ticks:
+        return self._clock.ticks(datetime.fromisoformat(moment))
+
+    def ticks_or_none(self, moment: str | None) -> Ticks | None:
+        return None if moment is None else self.ticks(moment)
+
+    def work(self, entry: Payload, end: str | None) -> Work:
+        return Work(
+            entry["operation"],
+            entry["unit"],
+            self.ticks(entry["started"]),
+            self.ticks_or_none(end),
+            task=entry["task"],
+            family=entry["family"],
+            sources=entry["from"],
+            failed=entry.get("failed", False),
+        )
+
+    def order(self, entry: Payload) -> Order:
+        quantity = round(entry["quantity"] * AMOUNT_PER_UNIT)
+        return Order(entry["order"], entry["product"], quantity, self.ticks_or_none(entry["due"]))
+
+    def outage(self, entry: Payload) -> Outage:
+        return Outage(entry["unit"], self.ticks(entry["since"]), self.ticks_or_none(entry["until"]))
+
+
+class History(Observer):
+    """Gathers the short `recent` lists of one state after another, and each version's cost."""
+
+    def __init__(self) -> None:
+        self.work: dict[str, Work] = {}
+        self.orders: dict[str, OrderResult] = {}
+        self.outages: dict[tuple[str, Ticks], Outage] = {}
+        self.costs: deque[tuple[float, float, float | None]] = deque(maxlen=_MOST_VERSIONS)
+        """Time in `time_unit`, cost and bound."""
+        self.revision = 0
+        """Rises whenever there is something new to show."""
+
+    def published(self, topic: str, payload: Payload) -> None:
+        self.revision += topic in (Topic.STATE, Topic.SCHEDULE, Topic.NOTICES)
+        if topic == Topic.STATE:
+            self._note_recent(StateReader(payload), payload["recent"])
+        elif topic == Topic.SCHEDULE and payload["cost"] is not None:
+            time, origin = (datetime.fromisoformat(payload[key]) for key in ("time", "origin"))
+            seconds = (time - origin).total_seconds() * payload["speed"]
+            self.costs.append(
+                (seconds / payload["time_unit_seconds"], payload["cost"], payload["bound"])
+            )
+
+    def _note_recent(self, read: StateReader, recent: Payload) -> None:
+        for entry in recent["work"]:
+            if entry["operation"] not in self.work:
+                work = read.work(entry, entry["ended"])._replace(progress="done")
+                _remember(self.work, work.id, work, _MOST_WORK)
+        for entry in recent["orders"]:
+            if entry["order"] not in self.orders:
+                result = OrderResult(read.order(entry), read.ticks(entry["completed"]))
+                _remember(self.orders, entry["order"], result, _MOST_ORDERS)
+        for entry in recent["outages"]:
+            if not entry["planned"]:
+                outage = read.outage(entry)
+                _remember(self.outages, (outage.unit, outage.start), outage, _MOST_OUTAGES)
+
+
+def _remember(memory: dict[Key, Value], key: Key, value: Value, limit: int) -> None:
+    memory[key] = value
+    if len(memory) > limit:
+        del memory[next(iter(memory))]
