@@ -22,7 +22,7 @@ class InputError(ValueError):
         self.cause, self.source, self.line, self.key = cause, source, line, key
 
     def __str__(self) -> str:
-        place = ", ".join(filter(None, [self.source, self.line and f"line {self.line}"]))
+        place = ", ".join(filter(None, [self.source, f"line {self.line}" if self.line else ""]))
         return printable(": ".join(filter(None, [place, self.key, self.cause])))
 
 

@@ -1,0 +1,122 @@
+"""A schedule as a JSON document, with times in the plant's `time_unit`, and back."""
+
+from typing import Annotated, Any
+
+from pydantic import BaseModel, BeforeValidator, Field, ValidationInfo
+
+from planner.measures import Ticks, in_time_units, plain_number
+from planner.plant import Plant
+from planner.reading import Document, InputError, limits, parse_number, shown
+from planner.reading.fields import Name
+from planner.reading.spans import YEAR
+from planner.schedule import Changeover, Completion, Operation, Schedule, Status
+
+
+def schedule_document(plant: Plant, schedule: Schedule) -> dict[str, Any]:
+    unit = plant.time_unit
+    document = {
+        "status": schedule.status.value,
+        "cost": None if schedule.cost is None else plain_number(schedule.cost),
+        "bound": None if schedule.bound is None else plain_number(schedule.bound),
+        "makespan": None if schedule.makespan is None else in_time_units(schedule.makespan, unit),
+        "trace": [[round(seconds, 6), plain_number(cost)] for seconds, cost in schedule.trace],
+        "operations": [
+            {
+                "id": run.id,
+                "task": run.task,
+                "unit": run.unit,
+                "start": in_time_units(run.start, unit),
+                "end": in_time_units(run.end, unit),
+                "from": dict(run.sources),
+            }
+            for run in schedule.operations
+        ],
+        "changeovers": [
+            {
+                "id": changeover.id,
+                "unit": changeover.unit,
+                "start": in_time_units(changeover.start, unit),
+                "end": in_time_units(changeover.end, unit),
+                "family": changeover.family,
+            }
+            for changeover in schedule.changeovers
+        ],
+        "orders": [
+            {"id": completion.order, "completed": in_time_units(completion.at, unit)}
+            for completion in schedule.completions
+        ],
+    }
+    return document | ({"reason": schedule.reason} if schedule.reason else {})
+
+
+def schedule_in(plant: Plant, document: Document) -> Schedule:
+    """Read a schedule. Another tool's may leave out ids and totals, and add keys of its own."""
+    stated = document.validate(_ScheduleEntry, context=plant)
+    if not stated.model_fields_set & {"status", "operations", "orders"}:
+        raise document.error([], "is not a schedule: it has no status, operations or orders")
+    return Schedule(
+        status=stated.status,
+        cost=stated.cost,
+        bound=stated.bound,
+        makespan=stated.makespan,
+        operations=tuple(
+            Operation(o.id or f"#{number}", o.task, o.unit, o.start, o.end, o.sources or {})
+            for number, o in enumerate(stated.operations or (), start=1)
+        ),
+        changeovers=tuple(
+            Changeover(c.id or f"#c{number}", c.unit, c.start, c.end, c.family)
+            for number, c in enumerate(stated.changeovers or (), start=1)
+        ),
+        completions=tuple(
+            Completion(order.id, order.completed)
+            for order in stated.orders or ()
+            if order.completed is not None
+        ),
+        trace=tuple(stated.trace or ()),
+        reason=stated.reason,
+    )
+
+
+def _ticks(value: object, info: ValidationInfo) -> Ticks:
+    assert isinstance(info.context, Plant)
+    ticks = round(parse_number(value) * info.context.time_unit)
+    if abs(ticks) > limits.POINT_YEARS * YEAR:
+        raise InputError(f"{shown(value)} is beyond the limit of {limits.POINT_YEARS:,} years")
+    return ticks
+
+
+_Time = Annotated[Ticks, BeforeValidator(_ticks)]
+_Number = Annotated[float, BeforeValidator(parse_number)]
+
+
+class _WorkEntry(BaseModel):
+    id: Name | None = None
+    unit: Name
+    start: _Time
+    end: _Time
+
+
+class _OperationEntry(_WorkEntry):
+    task: Name
+    sources: dict[Name, Name] | None = Field(None, alias="from")
+
+
+class _ChangeoverEntry(_WorkEntry):
+    family: Name | None = None
+
+
+class _CompletionEntry(BaseModel):
+    id: Name
+    completed: _Time | None
+
+
+class _ScheduleEntry(BaseModel):
+    status: Status = Status.FEASIBLE
+    cost: _Number | None = None
+    bound: _Number | None = None
+    makespan: _Time | None = None
+    trace: list[tuple[_Number, _Number]] | None = None
+    reason: str | None = None
+    operations: list[_OperationEntry] | None = None
+    changeovers: list[_ChangeoverEntry] | None = None
+    orders: list[_CompletionEntry] | None = None
