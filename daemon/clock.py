@@ -3,6 +3,7 @@
 import time
 from datetime import UTC, datetime
 
+from daemon.protocol.clock import PlantClock
 from planner.measures import TICKS_PER_SECOND, Ticks
 
 _STEP = 0.5
@@ -26,16 +27,20 @@ class Clock:
         """Time 0 on the wall clock."""
 
     @classmethod
-    def resume(cls, origin: datetime, old_speed: float, last: Ticks, speed: float) -> "Clock":
+    def resume(cls, old: PlantClock, last: Ticks, speed: float) -> "Clock":
         """Go on after a stop, during which the plant ran on. Never goes back before `last`."""
-        elapsed = round((time.time() - origin.timestamp()) * old_speed * TICKS_PER_SECOND)
+        elapsed = old.ticks(datetime.fromtimestamp(time.time(), UTC))
         clock = cls(speed, max(elapsed, last))
-        if speed == old_speed and elapsed >= last:
-            clock.origin = origin
+        if speed == old.speed and elapsed >= last:
+            clock.origin = old.origin
         return clock
 
     def now(self) -> Ticks:
         return round((_steady_seconds() - self._steady_origin) * self.speed * TICKS_PER_SECOND)
+
+    @property
+    def plant_clock(self) -> PlantClock:
+        return PlantClock(self.origin, self.speed)
 
     def wall_seconds(self, span: Ticks) -> float:
         return span / TICKS_PER_SECOND / self.speed

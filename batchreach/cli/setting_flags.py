@@ -9,6 +9,7 @@ from typing import Annotated, Any, get_args, get_type_hints
 import typer
 from pydantic.fields import FieldInfo
 
+from daemon.core.policy import Policy
 from daemon.settings import ConnectionSettings, environment_name, flag_name, load_settings
 
 _WITHOUT_FLAG = {"password"}
@@ -63,15 +64,21 @@ def _flag(key: str, field: FieldInfo) -> inspect.Parameter:
         metavar=None if switch else _placeholder(key, field),
         help=field.description,
         show_default=False if switch or field.default is None else str(field.default),
-        rich_help_panel="Connection" if key in ConnectionSettings.model_fields else "Settings",
+        rich_help_panel=_panel(key),
     )
     return _parameter(key, Annotated[(bool if switch else str) | None, option])
 
 
+def _panel(key: str) -> str | None:
+    if key in ConnectionSettings.model_fields:
+        return "Connection and logs"
+    return "Planning and dispatch" if key in Policy.model_fields else None
+
+
 def _placeholder(key: str, field: FieldInfo) -> str:
-    if Path in get_args(field.annotation):
-        return "FILE"
-    return _PLACEHOLDERS.get(key, "N" if field.annotation in (int, float) else "TEXT")
+    kinds = {field.annotation, *get_args(field.annotation)}
+    usual = "FILE" if Path in kinds else "N" if kinds & {int, float} else "TEXT"
+    return _PLACEHOLDERS.get(key, usual)
 
 
 def _parameter(name: str, annotation: object) -> inspect.Parameter:

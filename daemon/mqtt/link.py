@@ -36,7 +36,7 @@ class Link:
     """Subscribes to `topics` and publishes, all at QoS 1.
 
     `on_message` runs before the broker is told that the message has arrived, so what it stores
-    survives a crash. If a callback raises, `run` ends with that error and the message stays
+    survives a crash. If it raises, `run` ends with that error and the message stays
     unacknowledged. With a `session` name, the broker queues messages while the link is away.
     """
 
@@ -66,11 +66,20 @@ class Link:
         self._failure: Exception | None = None
 
     def publish(
-        self, topic: str, payload: bytes | str, *, retain: bool = False, keep: bool = False
+        self,
+        topic: str,
+        payload: bytes | str,
+        *,
+        retain: bool = False,
+        keep: bool = False,
+        on_confirm: Callable[[], None] | None = None,
     ) -> None:
-        """Queue a message. One that meets an outage is dropped, unless `keep` is set."""
+        """Queue a message. One that meets an outage is dropped, unless `keep` is set.
+
+        `on_confirm` is called once the broker has it.
+        """
         if keep or self.connected.is_set():
-            self._outbox.put(Outgoing(topic, payload, retain, keep))
+            self._outbox.put(Outgoing(topic, payload, retain, keep, on_confirm))
 
     async def flush(self, timeout: float = 2.0) -> None:
         """Give the broker up to `timeout` seconds to confirm what has been published."""
@@ -135,6 +144,8 @@ class Link:
             await client.publish(message.topic, message.payload, qos=1, retain=message.retain)
             self._outbox.confirm(ticket)
             window.release()
+            if message.on_confirm:
+                message.on_confirm()
 
         while True:
             await window.acquire()

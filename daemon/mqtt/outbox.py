@@ -3,6 +3,7 @@
 import asyncio
 import itertools
 from collections import OrderedDict
+from collections.abc import Callable
 from typing import NamedTuple
 
 CAPACITY = 20_000
@@ -14,6 +15,7 @@ class Outgoing(NamedTuple):
     payload: bytes | str
     retain: bool
     keep: bool
+    on_confirm: Callable[[], None] | None
 
 
 class Outbox:

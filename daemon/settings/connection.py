@@ -1,22 +1,19 @@
 """The settings of every command that talks to a broker."""
 
 import dataclasses
-import re
 import ssl
 from pathlib import Path
 from typing import Annotated, Literal, TypeAlias
 
 from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, SecretStr
 
+from daemon.protocol.topics import default_prefix
 from daemon.settings.broker import Broker
 from planner.reading import InputError, read_text, shown
 from planner.reading.fields import Count, FileModel, Name
 
 LogLevel: TypeAlias = Literal["debug", "info", "warning", "error"]
 LogFormat: TypeAlias = Literal["auto", "json", "text"]
-
-DEFAULT_ROOT = "batchreach"
-_NOT_IN_A_LEVEL = re.compile(r"[/+#]")
 
 
 def _checked_url(url: str) -> str:
@@ -81,7 +78,7 @@ class ConnectionSettings(FileModel):
     )
 
     def topic_prefix(self, plant_name: str) -> str:
-        return self.prefix or f"{DEFAULT_ROOT}/{_NOT_IN_A_LEVEL.sub('_', plant_name)}"
+        return self.prefix or default_prefix(plant_name)
 
     def connection(self) -> Broker:
         """The broker, with the password and certificates read from their files."""

@@ -6,6 +6,7 @@ from urllib.parse import urlsplit
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
+from daemon.core.policy import Policy
 from daemon.settings.connection import ConnectionSettings
 from planner.measures import TICKS_PER_SECOND
 from planner.reading import parse_number, parse_span, shown
@@ -37,7 +38,7 @@ def _checked_retention(span: str) -> str:
     return span
 
 
-class Settings(ConnectionSettings):
+class Settings(Policy, ConnectionSettings):
     plant: Path | None = Field(default=None, description="The plant file.")
     state_dir: Path = Field(
         default=Path("batchreach-state"), description="The folder for the journal, one per daemon."
@@ -46,7 +47,6 @@ class Settings(ConnectionSettings):
         default="127.0.0.1:8080",
         description="HOST:PORT of the dashboard, metrics and health checks. Port 0 takes any.",
     )
-    dispatch: bool = Field(default=False, description="Command the plant, rather than advise it.")
     speed: Number = Field(
         default=1,
         ge=0.001,
@@ -64,6 +64,11 @@ class Settings(ConnectionSettings):
         ge=1,
         description="Events a second, after a burst of ten times as many. The rest are refused.",
     )
+
+    @property
+    def policy(self) -> Policy:
+        """The core's share alone, so that no password can reach the journal."""
+        return Policy(**{key: getattr(self, key) for key in Policy.model_fields})
 
     @property
     def http_address(self) -> tuple[str, int]:
