@@ -8,6 +8,8 @@ from typing import Annotated
 import typer
 
 from batchreach.cli.exits import ExitStatus, fail
+from batchreach.cli.init import init
+from batchreach.cli.schema import schema
 from batchreach.version import __version__
 from planner.reading import InputError
 
@@ -34,6 +36,10 @@ def _options(
     ] = False,
 ) -> None:
     """An online scheduler for multi-product batch plants."""
+
+
+app.command()(init)
+app.command()(schema)
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
