@@ -8,7 +8,7 @@ NESTING: Final = 32
 VALUES: Final = 1_000_000
 """Keys and values in one document, with every YAML alias counted as a copy."""
 SHEET_ROWS: Final = 100_000
-SHEET_COLUMNS: Final = 256
+SHEET_CELLS: Final = 5_000_000
 NAME_LENGTH: Final = 200
 QUANTITY: Final = 10**9
 PRICE: Final = 10**12

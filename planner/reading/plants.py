@@ -11,6 +11,7 @@ from planner.measures import Ticks
 from planner.plant import Material, Objective, Order, Plant, Receipt, Span, Task, Unit
 from planner.reading.consistency import first_inconsistency
 from planner.reading.documents import Document, parse_document
+from planner.reading.errors import InputError
 from planner.reading.moments import TimeFrame, parse_date_time
 from planner.reading.plant_file import (
     FORMAT,
@@ -55,7 +56,10 @@ def time_frame(plant: Plant, start: Start = None, speed: float = 1) -> TimeFrame
 
 def _frame(time_unit: Ticks, timezone: str, start: Start, speed: float) -> TimeFrame:
     zone = ZoneInfo(timezone)
-    origin = datetime.now(UTC) if start is None else parse_date_time(start, zone)
+    try:
+        origin = datetime.now(UTC) if start is None else parse_date_time(start, zone)
+    except InputError as error:
+        raise InputError(error.cause, key="start") from None
     return TimeFrame(time_unit, zone, origin, speed)
 
 
