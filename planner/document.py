@@ -1,12 +1,13 @@
 """A schedule as a JSON document, with times in the plant's `time_unit`, and back."""
 
+from datetime import datetime
 from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, Field, ValidationInfo
 
 from planner.measures import Ticks, in_time_units, plain_number
 from planner.plant import Plant
-from planner.reading import Document, InputError, limits, parse_number, shown
+from planner.reading import Document, InputError, limits, parse_date_time, parse_number, shown
 from planner.reading.fields import Name
 from planner.reading.spans import YEAR
 from planner.schedule import Changeover, Completion, Operation, Schedule, Status
@@ -77,6 +78,11 @@ def schedule_in(plant: Plant, document: Document) -> Schedule:
     )
 
 
+def origin_in(document: Document) -> datetime | None:
+    """Time 0 of a schedule, if it says."""
+    return document.validate(_OriginEntry).origin
+
+
 def _ticks(value: object, info: ValidationInfo) -> Ticks:
     assert isinstance(info.context, Plant)
     ticks = round(parse_number(value) * info.context.time_unit)
@@ -87,6 +93,10 @@ def _ticks(value: object, info: ValidationInfo) -> Ticks:
 
 _Time = Annotated[Ticks, BeforeValidator(_ticks)]
 _Number = Annotated[float, BeforeValidator(parse_number)]
+
+
+class _OriginEntry(BaseModel):
+    origin: Annotated[datetime, BeforeValidator(lambda text: parse_date_time(text))] | None = None
 
 
 class _WorkEntry(BaseModel):

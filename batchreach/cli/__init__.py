@@ -10,6 +10,8 @@ import typer
 from batchreach.cli.exits import ExitStatus, fail
 from batchreach.cli.init import init
 from batchreach.cli.schema import schema
+from batchreach.cli.solve import solve
+from batchreach.cli.verify import verify
 from batchreach.version import __version__
 from planner.reading import InputError
 
@@ -38,6 +40,8 @@ def _options(
     """An online scheduler for multi-product batch plants."""
 
 
+app.command()(solve)
+app.command()(verify)
 app.command()(init)
 app.command()(schema)
 

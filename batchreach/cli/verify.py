@@ -1,0 +1,49 @@
+"""`batchreach verify`: check a schedule against the plant's rules."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from batchreach.cli.exits import ExitStatus
+from batchreach.cli.plant_flags import (
+    DateOrderFlag,
+    DecimalFlag,
+    OrdersFlag,
+    PlantArgument,
+    StartFlag,
+)
+from batchreach.problems import load_problem
+from planner.checker import check, cost_and_makespan
+from planner.document import origin_in, schedule_in
+from planner.measures import in_time_units, plain_number
+from planner.reading import read_document
+from planner.reading.errors import printable
+from planner.schedule import Status
+
+
+def verify(
+    plant_file: PlantArgument,
+    schedule_file: Annotated[
+        Path, typer.Argument(metavar="SCHEDULE", help="A schedule as `solve --json` prints it.")
+    ],
+    start: StartFlag = None,
+    orders: OrdersFlag = None,
+    date_order: DateOrderFlag = None,
+    decimal: DecimalFlag = None,
+) -> None:
+    """Check a schedule, and name the first rule that it breaks.
+
+    Without --start, time 0 is the schedule's own origin, if it states one.
+    """
+    document = read_document(schedule_file)
+    plant, _ = load_problem(plant_file, start or origin_in(document), orders, date_order, decimal)
+    schedule = schedule_in(plant, document)
+    if schedule.status in (Status.INFEASIBLE, Status.UNKNOWN) and not schedule.operations:
+        print(f"not valid: the file holds no schedule, only the status {schedule.status}")
+        raise typer.Exit(ExitStatus.FAILED)
+    if violation := check(plant, schedule):
+        print(f"not valid: {printable(str(violation))}")
+        raise typer.Exit(ExitStatus.FAILED)
+    cost, makespan = cost_and_makespan(plant, schedule)
+    print(f"valid: cost {plain_number(cost)}, makespan {in_time_units(makespan, plant.time_unit)}")

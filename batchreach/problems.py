@@ -1,0 +1,39 @@
+"""A plant with its orders and its time 0: what both the API and the command line plan for."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from datetime import UTC, datetime
+from os import PathLike
+from typing import Any, NamedTuple
+
+from planner.plant import Plant
+from planner.reading import InputError, TimeFrame, load_plant, plant_from_mapping, time_frame
+from planner.reading.orders import DateOrder, DecimalMark, read_orders
+from planner.reading.plants import Start
+
+
+class Problem(NamedTuple):
+    plant: Plant
+    frame: TimeFrame
+
+
+def load_problem(
+    source: str | PathLike[str] | Mapping[str, Any],
+    start: Start = None,
+    orders: str | PathLike[str] | None = None,
+    date_order: DateOrder | None = None,
+    decimal_mark: DecimalMark | None = None,
+) -> Problem:
+    """The orders of a sheet take the place of the plant file's own."""
+    if start is None:
+        start = datetime.now(UTC).replace(microsecond=0)
+    if isinstance(source, Mapping):
+        plant = plant_from_mapping(source, start)
+    else:
+        plant = load_plant(source, start)
+    frame = time_frame(plant, start)
+    if orders is not None:
+        plant = replace(plant, orders=read_orders(orders, plant, frame, date_order, decimal_mark))
+    elif date_order or decimal_mark:
+        raise InputError("the date order and the decimal mark apply only to a file of orders")
+    return Problem(plant, frame)
