@@ -1,0 +1,1 @@
+"""The first schedule and its improvement: annealing the sequence in which the automata step."""

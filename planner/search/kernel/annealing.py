@@ -1,0 +1,129 @@
+"""Simulated annealing of a sequence."""
+
+from math import exp, inf, log
+
+from planner.compiled import inlined, kernel, subroutine
+from planner.search.kernel.batch_moves import shift_batches, trade_slots
+from planner.search.kernel.chance import below, uniform
+from planner.search.kernel.playing import play
+from planner.search.kernel.records import Annealer, Machine, Record, Records
+from planner.search.kernel.run_moves import (
+    critical_overtaking,
+    overtake,
+    random_overtaking,
+    reassign,
+)
+
+SHIFT, EXCHANGE, TRADE, REASSIGN, OVERTAKE, CRITICAL_REASSIGN, CRITICAL_OVERTAKE = range(7)
+MOVES = 7
+_STEERING = 0.05
+_STEPS_PER_MOVE = 8
+
+
+@kernel
+def anneal(machine: Machine, annealer: Annealer, steps: int) -> None:
+    """Try moves for about `steps` steps. With `dials.energy` infinite, adopt the sequence first."""
+    dials, terms = annealer.dials[0], machine.terms[0]
+    until = terms.steps + steps
+    while dials.energy == inf or terms.steps < until:
+        began, move = terms.steps, _pick(annealer.moves, dials)
+        terms.steps += _STEPS_PER_MOVE
+        first, end = dials.floor, dials.end
+        if dials.energy < inf:
+            first, end = _propose(machine, annealer, move)
+        if first < end:
+            floor = min(first, dials.valid)
+            while floor > dials.floor and not annealer.resumable[floor]:
+                floor -= 1
+            terms.touched = end
+            limit = dials.energy - dials.temperature * log(uniform(dials))
+            energy = play(machine, floor, dials.end, limit)
+            _steer(dials, energy)
+            if energy < inf:
+                if dials.energy < inf:
+                    annealer.moves[move].gain += abs(dials.energy - energy)
+                _accept(machine, annealer, floor, energy)
+            else:
+                _copy(machine.sequence, annealer.kept, floor, terms.touched)
+                dials.valid = floor
+        annealer.moves[move].steps += terms.steps - began
+        annealer.moves[move].tried += 1
+
+
+@subroutine
+def _pick(moves: Records, dials: Record) -> int:
+    left = uniform(dials)
+    for move in range(MOVES - 1):
+        left -= moves[move].share
+        if left <= 0:
+            return move
+    return MOVES - 1
+
+
+@inlined
+def _propose(machine: Machine, annealer: Annealer, move: int) -> tuple[int, int]:
+    dials = annealer.dials[0]
+    # Sweeping backwards means that play never resumes from further back than the move itself.
+    dials.focus -= below(dials, 4 + (dials.horizon - dials.floor) // 16)
+    if not dials.floor <= dials.focus < dials.horizon:
+        dials.focus = dials.floor + (dials.focus - dials.floor) % (dials.horizon - dials.floor)
+    if move <= EXCHANGE:
+        return shift_batches(machine, annealer, move == EXCHANGE)
+    if move == TRADE:
+        return trade_slots(machine, annealer)
+    if move >= CRITICAL_REASSIGN:
+        origin, target = critical_overtaking(machine, annealer)
+        machine.terms[0].steps += (dials.end - dials.floor) // 16
+    else:
+        origin, target = random_overtaking(machine, annealer)
+    if move in (REASSIGN, CRITICAL_REASSIGN):
+        return reassign(machine, annealer, origin)
+    return overtake(machine, annealer, origin, target)
+
+
+@subroutine
+def _steer(dials: Record, energy: float) -> None:
+    if energy == inf:
+        dials.temperature *= exp(_STEERING * dials.acceptance)
+    elif energy > dials.energy + 0.1 * dials.temperature:
+        dials.temperature *= exp(-_STEERING * (1 - dials.acceptance))
+
+
+@subroutine
+def _copy(target: Records, source: Records, first: int, end: int) -> None:
+    for index in range(first, end):
+        target[index] = source[index]
+
+
+@inlined
+def _accept(machine: Machine, annealer: Annealer, floor: int, energy: float) -> None:
+    dials, terms, played = annealer.dials[0], machine.terms[0], machine.played
+    dials.energy, dials.valid = energy, terms.reached
+    reach = dials.end
+    for position in range(dials.end - 1, floor - 1, -1):
+        entry = machine.sequence[position]
+        entry.release, entry.waived = 0, False
+        if position >= terms.reached:
+            # It never started. Moves still need an action and a cause to look at.
+            played[position] = played[terms.reached]
+            played[position].action = machine.tasks[entry.task].first_action
+            played[position].cause, played[position].reach = -1, position
+        elif dials.fix_actions:
+            entry.action = played[position].action
+        reach = min(reach, played[position].reach)
+        annealer.resumable[position] = reach == position and position < terms.reached
+    if terms.reached < dials.end:
+        played[dials.end] = played[terms.reached]
+        played[dials.end].faults += dials.end - terms.reached
+        dials.valid = floor
+    _copy(annealer.kept, machine.sequence, floor, dials.end)
+    _copy(annealer.kept_played, played, floor, dials.end + 1)
+    sums = played[dials.end]
+    merit = energy - terms.ends_rate * sums.ends
+    if merit < dials.best_merit - 1e-12 * abs(merit):
+        dials.best_merit = merit
+        _copy(annealer.best, machine.sequence, 0, dials.end)
+        _copy(annealer.best_played, played, 0, dials.end + 1)
+        for position in range(dials.end):
+            for index in range(machine.sources.shape[1]):
+                annealer.best_sources[position, index] = machine.sources[position, index]

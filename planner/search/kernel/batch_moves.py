@@ -1,0 +1,99 @@
+"""Moves of whole batches. Each edits the sequence and returns the span that it changed."""
+
+from planner.compiled import inlined, subroutine
+from planner.search.kernel.chance import below, distance, uniform
+from planner.search.kernel.records import ANY_ACTION, Annealer, Machine, Record, Records
+
+UNCHANGED = (0, 0)
+
+
+@subroutine
+def _stretch_at(kept: Records, dials: Record, position: int) -> tuple[int, int]:
+    """The adjacent entries of one batch around a position."""
+    first, end, batch = position, position + 1, kept[position].batch
+    while first > dials.floor and kept[first - 1].batch == batch:
+        first -= 1
+    while end < dials.horizon and kept[end].batch == batch:
+        end += 1
+    return first, end
+
+
+@subroutine
+def _two_stretches(kept: Records, dials: Record) -> tuple[int, int, int, int]:
+    first, end = _stretch_at(kept, dials, dials.focus)
+    if end == dials.horizon:
+        return first, end, end, end
+    size = end - first
+    reach = (distance(dials, (dials.horizon - end) // size + 1) - 1) * size + below(dials, size)
+    later, later_end = _stretch_at(kept, dials, min(dials.horizon - 1, end + reach))
+    return first, end, later, later_end
+
+
+@subroutine
+def _place(sequence: Records, target: int, kept: Records, first: int, end: int, free: bool) -> int:
+    for position in range(first, end):
+        sequence[target] = kept[position]
+        if free:
+            sequence[target].action = ANY_ACTION
+        target += 1
+    return target
+
+
+@inlined
+def shift_batches(machine: Machine, annealer: Annealer, exchange: bool) -> tuple[int, int]:
+    """Move a batch or a few adjacent ones past others, or let two change places."""
+    kept, dials, sequence = annealer.kept, annealer.dials[0], machine.sequence
+    first, end, later, later_end = _two_stretches(kept, dials)
+    if later == later_end:
+        return UNCHANGED
+    while end < later and uniform(dials) < 0.2:
+        end = _stretch_at(kept, dials, end)[1]
+    while end < later and uniform(dials) < 0.2:
+        later = _stretch_at(kept, dials, later - 1)[0]
+    free = dials.fix_actions == 0 or uniform(dials) < 0.5
+    if not exchange:
+        if uniform(dials) < 0.5:
+            later = later_end
+        else:
+            end = first
+    target = _place(sequence, first, kept, later, later_end, free)
+    target = _place(sequence, target, kept, end, later, False)
+    _place(sequence, target, kept, first, end, free)
+    return first, later_end
+
+
+@inlined
+def trade_slots(machine: Machine, annealer: Annealer) -> tuple[int, int]:
+    """Let two batches take over each other's positions and units, run for run."""
+    kept, dials = annealer.kept, annealer.dials[0]
+    _, _, later, later_end = _two_stretches(kept, dials)
+    if later == later_end or kept[later].batch == kept[dials.focus].batch:
+        return UNCHANGED
+    one = _next_of(kept, kept[dials.focus].batch, dials.floor, dials.horizon)
+    other = _next_of(kept, kept[later].batch, dials.floor, dials.horizon)
+    first, end = min(one, other), 0
+    while max(one, other) < dials.horizon:
+        for target, origin in ((one, other), (other, one)):
+            machine.sequence[target] = kept[origin]
+            unit = machine.actions[annealer.kept_played[target].action].unit
+            action = action_on(machine.actions, machine.tasks[kept[origin].task], unit)
+            machine.sequence[target].action = action
+        end = max(one, other) + 1
+        one = _next_of(kept, kept[one].batch, one + 1, dials.horizon)
+        other = _next_of(kept, kept[other].batch, other + 1, dials.horizon)
+    return first, end
+
+
+@subroutine
+def _next_of(kept: Records, batch: int, position: int, end: int) -> int:
+    while position < end and kept[position].batch != batch:
+        position += 1
+    return position
+
+
+@subroutine
+def action_on(actions: Records, task: Record, unit: int) -> int:
+    for index in range(task.first_action, task.end_action):
+        if actions[index].unit == unit:
+            return int(index)
+    return ANY_ACTION
