@@ -1,0 +1,105 @@
+"""The best schedule so far: nothing becomes it without passing the checker."""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import replace
+from math import inf
+
+from planner.automata.network import Network, Trace
+from planner.automata.readout import schedule_of
+from planner.checker import check
+from planner.plant import Plant
+from planner.schedule import Schedule, Status
+from planner.search.limits import Limits
+from planner.search.overstays import broken_waits
+from planner.search.solution import Solution
+from planner.state import PlantState
+
+Standing = tuple[bool, int, int, float]
+
+_RELATIVE_TOLERANCE = 1e-12
+_SHARE_FOR_CHECKING = 0.1
+
+
+class RejectedScheduleWarning(RuntimeWarning):
+    """A search produced a schedule that breaks a rule. This is a fault in the planner."""
+
+
+class Incumbent:
+    def __init__(
+        self,
+        plant: Plant,
+        state: PlantState,
+        network: Network,
+        limits: Limits,
+        on_improvement: Callable[[Schedule], None] | None,
+    ) -> None:
+        self.plant, self.state, self.network, self.limits = plant, state, network, limits
+        self.on_improvement = on_improvement
+        self.schedule: Schedule | None = None
+        self.standing: Standing = (True, 0, 0, inf)
+        self.flawless = False
+        self.bound = network.structure.makespan_rate * network.now
+        self.rejection: str | None = None
+        self._rested_at = 0.0
+
+    @property
+    def cost_to_beat(self) -> float:
+        return self.standing[-1] if self.flawless else inf
+
+    @property
+    def rested(self) -> bool:
+        """Checking holds the interpreter's lock, so it gets only a share of the time."""
+        return self.limits.seconds() >= self._rested_at
+
+    def meets_bound(self, cost: float) -> bool:
+        return cost <= self.bound + _RELATIVE_TOLERANCE * abs(self.bound)
+
+    def offer(self, solution: Solution) -> None:
+        usable = solution.flawless or (self.state.live and not solution.faults)
+        if not (usable and self._beaten_by(solution.standing)):
+            return
+        began = self.limits.seconds()
+        workload, trace = solution.workload, solution.trace(self.network)
+        pinned = replace(self.network, committed=workload.outset.pinned)
+        stocks, unsound = self.network.structure.stocks, solution.overstays or solution.stranded
+        schedule = replace(
+            schedule_of(pinned, trace, self.state),
+            blocked=workload.blocked,
+            broken_waits=broken_waits(self.network, trace) if unsound else (),
+            stranded=tuple(stocks[stock].name for stock in sorted(solution.stranded)),
+            dropped=workload.outset.dropped,
+        )
+        self._adopt(schedule, solution.standing, solution.flawless, began)
+
+    def offer_trace(self, trace: Trace) -> None:
+        """A trace that reaches the automata's target."""
+        began = self.limits.seconds()
+        schedule = schedule_of(self.network, trace, self.state)
+        standing = (False, 0, 0, schedule.cost or 0.0)
+        if self._beaten_by(standing):
+            self._adopt(schedule, standing, True, began)
+
+    def _beaten_by(self, standing: Standing) -> bool:
+        return (*standing[:-1], standing[-1] * (1 + _RELATIVE_TOLERANCE)) < self.standing
+
+    def _adopt(self, schedule: Schedule, standing: Standing, flawless: bool, began: float) -> None:
+        if violation := check(self.plant, schedule, self.state):
+            if self.rejection != str(violation):
+                self.rejection = str(violation)
+                warnings.warn(self.rejection, RejectedScheduleWarning, stacklevel=1)
+            return
+        now, cost = self.limits.seconds(), schedule.cost or 0.0
+        self.limits.reserve = 1.5 * (now - began)
+        self._rested_at = began + (now - began) / _SHARE_FOR_CHECKING
+        trace = (*(self.schedule.trace if self.schedule else ()), (now, cost))
+        self.schedule = replace(schedule, trace=trace)
+        self.standing, self.flawless = standing, flawless
+        if self.on_improvement:
+            self.on_improvement(self.with_bound(self.schedule))
+
+    def with_bound(self, schedule: Schedule) -> Schedule:
+        cost = schedule.cost or 0.0
+        if self.flawless and self.meets_bound(cost):
+            return replace(schedule, status=Status.OPTIMAL, bound=cost)
+        return replace(schedule, bound=min(self.bound, cost))
