@@ -9,8 +9,10 @@ import typer
 
 from batchreach.cli.exits import ExitStatus, fail
 from batchreach.cli.init import init
+from batchreach.cli.order import order
 from batchreach.cli.schema import schema
 from batchreach.cli.solve import solve
+from batchreach.cli.status import status
 from batchreach.cli.verify import verify
 from batchreach.version import __version__
 from planner.reading import InputError
@@ -42,6 +44,8 @@ def _options(
 
 app.command()(solve)
 app.command()(verify)
+app.command()(order)
+app.command()(status)
 app.command()(init)
 app.command()(schema)
 

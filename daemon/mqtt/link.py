@@ -7,7 +7,7 @@ import random
 import secrets
 import socket
 from collections.abc import AsyncIterator, Callable, Sequence
-from typing import NamedTuple
+from typing import NamedTuple, NoReturn
 
 import aiomqtt
 import structlog
@@ -38,6 +38,7 @@ class Link:
     `on_message` runs before the broker is told that the message has arrived, so what it stores
     survives a crash. If it raises, `run` ends with that error and the message stays
     unacknowledged. With a `session` name, the broker queues messages while the link is away.
+    `on_problem` runs whenever a connection is lost or an attempt fails.
     """
 
     def __init__(
@@ -47,7 +48,7 @@ class Link:
         on_message: Callable[[Message], None],
         *,
         on_connect: Callable[[], None] = lambda: None,
-        on_disconnect: Callable[[], None] = lambda: None,
+        on_problem: Callable[[], None] = lambda: None,
         session: str | None = None,
         will: Message | None = None,
     ) -> None:
@@ -59,7 +60,7 @@ class Link:
         self._topics = topics
         self._on_message = on_message
         self._on_connect = on_connect
-        self._on_disconnect = on_disconnect
+        self._on_problem = on_problem
         self._session = session
         self._will = will
         self._outbox = Outbox()
@@ -88,7 +89,7 @@ class Link:
                 async with asyncio.timeout(timeout):
                     await self._outbox.drained.wait()
 
-    async def run(self) -> None:
+    async def run(self) -> NoReturn:
         """Stay connected until cancelled. Cancelling sends no will: `flush` a farewell first."""
         loop = asyncio.get_running_loop()
         retry = FIRST_RETRY
@@ -112,6 +113,7 @@ class Link:
         level = logging.DEBUG if problem == self.problem else logging.WARNING
         log.log(level, "no connection to the broker", broker=str(self.broker), cause=problem)
         self.problem = problem
+        self._on_problem()
 
     async def _serve_connection(self) -> None:
         async with self._client() as client:
@@ -127,7 +129,6 @@ class Link:
             finally:
                 self.connected.clear()
                 self._outbox.rewind()
-                self._on_disconnect()
 
     async def _subscribe(self, client: aiomqtt.Client) -> None:
         if not self._topics:

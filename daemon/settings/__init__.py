@@ -1,7 +1,15 @@
 """Every setting, and how it is read from a file, the environment and flags."""
 
+from daemon.settings.client import ClientSettings
 from daemon.settings.connection import ConnectionSettings
 from daemon.settings.service import Settings
 from daemon.settings.sources import environment_name, flag_name, load_settings
 
-__all__ = ["ConnectionSettings", "Settings", "environment_name", "flag_name", "load_settings"]
+__all__ = [
+    "ClientSettings",
+    "ConnectionSettings",
+    "Settings",
+    "environment_name",
+    "flag_name",
+    "load_settings",
+]

@@ -37,6 +37,9 @@ def _lowered(value: object) -> object:
     return value.strip().lower() if isinstance(value, str) else value
 
 
+Level = Annotated[LogLevel, BeforeValidator(_lowered)]
+
+
 class ConnectionSettings(FileModel):
     model_config = ConfigDict(hide_input_in_errors=True)
 
@@ -70,9 +73,7 @@ class ConnectionSettings(FileModel):
         le=3600,
         description="Seconds between pings. A broker that is silent for two is given up.",
     )
-    log_level: Annotated[LogLevel, BeforeValidator(_lowered)] = Field(
-        default="info", description="debug, info, warning or error."
-    )
+    log_level: Level = Field(default="info", description="debug, info, warning or error.")
     log_format: Annotated[LogFormat, BeforeValidator(_lowered)] = Field(
         default="auto", description="json, text, or auto: text on a terminal and JSON otherwise."
     )

@@ -7,6 +7,7 @@ from typing import TypeVar
 
 from pydantic import ValidationError
 
+from daemon.settings.client import ClientSettings
 from daemon.settings.connection import ConnectionSettings
 from daemon.settings.service import Settings
 from planner.reading import Document, InputError, parse_document, read_text
@@ -15,6 +16,10 @@ from planner.reading.validation import first_mistake
 FORMAT = 1
 
 Model = TypeVar("Model", bound=ConnectionSettings)
+
+
+class EverySetting(Settings, ClientSettings):
+    """What a file may hold, so that one file can serve every command."""
 
 
 def flag_name(key: str) -> str:
@@ -28,7 +33,6 @@ def environment_name(key: str) -> str:
 def load_settings(model: type[Model], file: Path | None, flags: Mapping[str, object]) -> Model:
     """An error names the flag, the variable or the line that the bad value came from."""
     values = _read_file(file) if file else {}
-    # The daemon's file serves the other commands too, which take from it what they know.
     values = {key: value for key, value in values.items() if key in model.model_fields}
     origins = {}
     for key in model.model_fields:
@@ -52,7 +56,7 @@ def _read_file(file: Path) -> dict[str, object]:
     if isinstance(document.data, dict):
         data = {key: value for key, value in document.data.items() if key != "format"}
         document = Document(data, document.source, document.text)
-    settings = document.validate(Settings)
+    settings = document.validate(EverySetting)
     values = {key: getattr(settings, key) for key in settings.model_fields_set}
     return {
         key: file.parent / value.expanduser() if isinstance(value, Path) else value

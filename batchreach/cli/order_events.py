@@ -1,0 +1,66 @@
+"""From a command line or a sheet to order events. The daemon judges the values."""
+
+import hashlib
+import secrets
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from planner.measures import as_quantity
+from planner.reading import InputError, load_plant, time_frame, unknown_name
+from planner.reading.orders import DateOrder, DecimalMark, read_orders
+from planner.reading.text import read_bytes
+
+Event: TypeAlias = dict[str, Any]
+
+_ACTIONS = {
+    "place": ("order_placed", ["product", "quantity"]),
+    "change": ("order_changed", ["order"]),
+    "cancel": ("order_cancelled", ["order"]),
+}
+
+
+def event_from_words(words: Sequence[str], flags: Mapping[str, str]) -> Event:
+    if not words:
+        raise InputError("say what to do: place PRODUCT QUANTITY, change ORDER, cancel ORDER")
+    action, *values = words
+    if action not in _ACTIONS:
+        raise InputError(unknown_name("action", action, _ACTIONS))
+    event_type, keys = _ACTIONS[action]
+    fields = dict(zip(keys, values, strict=False))
+    if twice := fields.keys() & flags.keys():
+        raise InputError(f"the {min(twice)} is given twice")
+    fields.update(flags)
+    if len(values) > len(keys) or not fields.keys() >= set(keys):
+        raise InputError(f"expected: batchreach order {action} {' '.join(keys).upper()}")
+    if action == "change" and len(fields) == 1:
+        raise InputError("say what changes: --product, --quantity, --due or --weight")
+    if action == "cancel" and len(fields) > 1:
+        raise InputError("cancel takes only the order's id")
+    token = secrets.token_hex(8)
+    return {"id": f"cli-{token}", "type": event_type, "order": f"order-{token[:6]}", **fields}
+
+
+def sheet_events(
+    sheet: Path,
+    plant_file: Path,
+    date_order: DateOrder | None,
+    decimal: DecimalMark | None,
+    speed: float,
+) -> list[Event]:
+    """Event ids come from the file's content, so sending it again places nothing twice."""
+    plant = load_plant(plant_file)
+    frame = time_frame(plant, speed=speed)
+    fingerprint = hashlib.sha256(read_bytes(sheet)).hexdigest()[:16]
+    return [
+        {
+            "id": f"sheet-{fingerprint}-{number}",
+            "type": "order_placed",
+            "order": order.id,
+            "product": order.product,
+            "quantity": as_quantity(order.quantity),
+            "weight": order.weight,
+            **({} if order.due is None else {"due": frame.moment_at(order.due).isoformat()}),
+        }
+        for number, order in enumerate(read_orders(sheet, plant, frame, date_order, decimal), 1)
+    ]

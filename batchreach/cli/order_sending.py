@@ -1,0 +1,57 @@
+"""Send order events, and say what became of each."""
+
+import sys
+from collections.abc import Callable
+
+from batchreach.cli.order_events import Event
+from batchreach.cli.remote import Remote, UnreachableError
+from batchreach.cli.status_view import clock_time
+from daemon.protocol.replies import Ack
+from daemon.protocol.schedule import SchedulePayload
+from daemon.settings import ClientSettings
+from planner.reading.errors import printable
+
+_PLAN_PATIENCE = 3.0
+"""Seconds. The order stands without the plan, which only adds when it will be ready."""
+
+
+async def send_orders(settings: ClientSettings, events_at: Callable[[float], list[Event]]) -> int:
+    """`events_at` takes the daemon's speed. Returns how many events were rejected."""
+    async with Remote(settings).connected() as remote:
+        await remote.wait_until(remote.state, _PLAN_PATIENCE)
+        state = remote.state()
+        events = events_at(state.speed if state else 1)
+        acks = await remote.send(events)
+        last = max((ack.seq for ack in acks if ack and ack.status == "accepted"), default=0)
+
+        def plan() -> SchedulePayload | None:
+            schedule = remote.schedule()
+            return schedule if schedule and schedule.as_of >= last else None
+
+        await remote.wait_until(plan, _PLAN_PATIENCE)
+        outlooks = _outlooks(plan())
+    for event, ack in zip(events, acks, strict=True):
+        if ack:
+            _report(event, ack, outlooks.get(event["order"], ""))
+    if unanswered := [event["order"] for event, ack in zip(events, acks, strict=True) if not ack]:
+        more = f" and {len(unanswered) - 1} more" if len(unanswered) > 1 else ""
+        raise UnreachableError(
+            f"no answer for {unanswered[0]}{more}. It may still arrive: see `batchreach status`"
+        )
+    return sum(ack.status == "rejected" for ack in acks if ack)
+
+
+def _outlooks(schedule: SchedulePayload | None) -> dict[str, str]:
+    if schedule is None:
+        return {}
+    expected = {o.id: f", expected at {clock_time(o.completed_at)}" for o in schedule.orders}
+    return expected | {o.order: f", but blocked: {o.reason}" for o in schedule.blocked}
+
+
+def _report(event: Event, ack: Ack, outlook: str) -> None:
+    if ack.status == "rejected":
+        print(printable(f"error: {event['order']}: rejected: {ack.reason}"), file=sys.stderr)
+        return
+    done = event["type"].removeprefix("order_")
+    already = "already " if ack.status == "duplicate" else ""
+    print(printable(f"{event['order']}: {already}{done}{outlook}"))
