@@ -1,0 +1,1 @@
+"""What decides when a job starts: the daemon's commands, or its schedule."""

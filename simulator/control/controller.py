@@ -1,0 +1,10 @@
+"""What the simulation asks of anything that starts jobs."""
+
+from typing import Protocol
+
+from planner.measures import Ticks
+
+
+class Controller(Protocol):
+    def act(self) -> Ticks | None:
+        """Start whatever should start now, and say when to look again if nothing changes."""

@@ -1,0 +1,102 @@
+"""Follow a schedule, as a careful operator would."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Final, NamedTuple
+
+from planner.measures import Ticks
+from simulator.physics.floor import Job
+from simulator.physics.interlocks import Subject, obstacle, subjects
+from simulator.works import Works
+
+_LOOK_AHEAD: Final = 200
+"""How many jobs down the schedule the operator reads."""
+
+
+class Planned(NamedTuple):
+    job: Job
+    start: Ticks
+
+
+@dataclass(slots=True)
+class _Started:
+    job: Job
+    seq: int | None = None
+    """The place of its event in the daemon's journal, once that is known."""
+
+
+class Follower:
+    """Starts each job at its time, or as soon after as the interlocks allow.
+
+    Jobs that share a unit or a limited material keep their order, so a delay cannot deadlock a
+    sound schedule. A job starts early only to keep a wait limit.
+    """
+
+    def __init__(self, works: Works) -> None:
+        self._works = works
+        self.waiting: list[Planned] = []
+        self._started: dict[str, _Started] = {}
+        """By event id, the starts that a schedule may not yet include."""
+
+    def acknowledged(self, event_id: str, seq: int) -> None:
+        if event_id in self._started:
+            self._started[event_id].seq = seq
+
+    def follow(self, schedule: Iterable[Planned], as_of: int) -> None:
+        """Take up a schedule that knows the daemon's journal up to `as_of`."""
+        works = self._works
+        planned = sorted(schedule, key=lambda entry: (entry.start, entry.job.task is None))
+        listed = {entry.job.id for entry in planned}
+        self.waiting = [entry for entry in planned if entry.job.id not in works.progress]
+        self._started = {
+            event_id: started
+            for event_id, started in self._started.items()
+            if started.seq is None or started.seq > as_of
+        }
+        for started in self._started.values():
+            if started.job.id not in listed:
+                self._strike_twin(started.job)
+        self._make_up_for_transit()
+
+    def _strike_twin(self, job: Job) -> None:
+        """A schedule that crossed a start on the wire may list the same work under a new id."""
+        for entry in self.waiting:
+            if job.task is not None and entry.job.task == job.task:
+                self.waiting.remove(entry)
+                return
+
+    def _make_up_for_transit(self) -> None:
+        """If the schedule came too late for a start, keep its spacing: wait limits rest on that."""
+        floor, now = self._works.floor, self._works.now
+        for job, start in self.waiting:
+            if start >= now:
+                return
+            if obstacle(floor, job, now) is None:
+                self.waiting = [Planned(job, at + now - start) for job, at in self.waiting]
+                return
+
+    def act(self) -> Ticks | None:
+        while True:
+            ready, wake_at = self._next_ready()
+            if ready is None:
+                return wake_at
+            self.waiting.remove(ready)
+            self._started[self._works.start(ready.job)] = _Started(ready.job)
+
+    def _next_ready(self) -> tuple[Planned | None, Ticks | None]:
+        floor, now = self._works.floor, self._works.now
+        spoken_for: set[Subject] = set()
+        moments = []
+        for entry in self.waiting[:_LOOK_AHEAD]:
+            touched = subjects(floor, entry.job)
+            if touched and touched.isdisjoint(spoken_for):
+                deadline = floor.deadline(entry.job)
+                start = entry.start if deadline is None else min(entry.start, deadline)
+                if start > now:
+                    moments.append(start)
+                elif (found := obstacle(floor, entry.job, now)) is None:
+                    return entry, None
+                elif found.until is not None:
+                    moments.append(found.until)
+            spoken_for |= touched
+        return None, min(moments, default=None)

@@ -1,0 +1,135 @@
+"""The plant's end of the protocol."""
+
+from datetime import datetime
+
+from daemon.protocol import commands
+from daemon.protocol.events import OrderPlaced
+from daemon.protocol.payload import Payload
+from daemon.protocol.replies import Ack, Notice, NoticeType
+from daemon.protocol.schedule import SchedulePayload
+from daemon.protocol.state import OrderState, StatePayload
+from planner.measures import AMOUNT_PER_UNIT, Ticks
+from planner.plant import Order
+from simulator.control.commands import CommandQueue
+from simulator.control.follower import Follower, Planned
+from simulator.physics.floor import Job
+from simulator.simulation import Simulation
+from simulator.snapshots import snapshot
+
+
+class Endpoint:
+    """Hears what the daemon publishes. The plant's own events gather in `outbox`."""
+
+    def __init__(self, simulation: Simulation) -> None:
+        self.simulation = simulation
+        self.outbox = simulation.works.outbox
+        self.blocked: dict[str, str] = {}
+        """Why the daemon cannot make an order, by order."""
+        self._commands = CommandQueue(simulation.works)
+        self._follower = Follower(simulation.works)
+        self._version = 0
+        self._last_planned: str | None = None
+        self._acknowledged_seq = 0
+        simulation.controllers += [self._commands, self._follower]
+
+    @property
+    def at_rest(self) -> bool:
+        """Nothing runs, waits to start or waits to be acknowledged, and no more is to happen."""
+        floor = self.simulation.works.floor
+        return self.simulation.scenario_over and not (
+            any(run.paused_at is None for run in floor.runs.values())
+            or self._commands.armed
+            or self.outbox.unacknowledged
+        )
+
+    @property
+    def finished(self) -> bool:
+        """At rest, with no work planned and no order left that could still be made."""
+        simulation = self.simulation
+        if not self.at_rest or self._work_planned:
+            return False
+        unmade = simulation.warehouse.open.keys()
+        return not unmade or (unmade <= self.blocked.keys() and simulation.next_moment is None)
+
+    def hear(self, payload: Payload, now: Ticks) -> None:
+        self.simulation.advance(now)
+        match payload:
+            case Ack():
+                self._acknowledge(payload)
+            case commands.Start() | commands.Clean():
+                self._commands.accept(payload)
+            case commands.Cancel():
+                self._commands.cancel(payload.operation)
+            case commands.Report() | Notice(type=NoticeType.SNAPSHOT_REQUESTED):
+                self._send_snapshot()
+            case Notice(type=NoticeType.ORDER_COMPLETED):
+                self._ship(OrderState.model_validate(dict(payload)), payload.time)
+            case SchedulePayload():
+                self._read_schedule(payload)
+            case StatePayload():
+                self._read_state(payload)
+        self.simulation.settle()
+
+    def _acknowledge(self, ack: Ack) -> None:
+        if ack.id is None or (event := self.outbox.acknowledge(ack.id)) is None:
+            return
+        self._follower.acknowledged(ack.id, ack.seq)
+        if ack.status == "rejected":
+            self.simulation.tally.rejected_events += 1
+            self.simulation.tally.faults.append(f"{event.type} was rejected: {ack.reason}")
+            if isinstance(event, OrderPlaced):
+                self.simulation.warehouse.open.pop(event.order, None)
+        else:
+            self._acknowledged_seq = max(self._acknowledged_seq, ack.seq)
+
+    def _send_snapshot(self) -> None:
+        waiting = self.outbox.unacknowledged.values()
+        if not any(sent.event.type == "snapshot" for sent in waiting):
+            self.simulation.works.report(snapshot(self.simulation))
+
+    def _ship(self, order: OrderState, completed: datetime) -> None:
+        at = min(self.outbox.clock.ticks(completed), self.simulation.works.now)
+        self.simulation.warehouse.ship(self._order(order), at)
+
+    def _order(self, order: OrderState) -> Order:
+        due = None if order.due is None else self.outbox.clock.ticks(order.due)
+        quantity = round(order.quantity * AMOUNT_PER_UNIT)
+        return Order(order.order, order.product, quantity, due, order.weight)
+
+    def _read_schedule(self, schedule: SchedulePayload) -> None:
+        if schedule.version <= self._version:
+            return
+        self._version = schedule.version
+        self.blocked = {entry.order: entry.reason for entry in schedule.blocked}
+        self._last_planned = schedule.operations[-1].id if schedule.operations else None
+        changes = schedule.changes
+        self.simulation.tally.plans.update(versions=1, moved=changes.moved, near=len(changes.near))
+        if not schedule.dispatch:
+            self._follower.follow(self._jobs_in(schedule), schedule.as_of)
+
+    @property
+    def _work_planned(self) -> bool:
+        """Batches of cancelled orders are still brought to an end."""
+        last = self._last_planned
+        return last is not None and last not in self.simulation.works.progress
+
+    def _jobs_in(self, schedule: SchedulePayload) -> list[Planned]:
+        ticks = self.outbox.clock.ticks
+        runs = [
+            Planned(Job(run.id, run.unit, run.task, sources=run.sources), ticks(run.start_at))
+            for run in schedule.operations
+        ]
+        return runs + [
+            Planned(Job(clean.id, clean.unit, family=clean.family), ticks(clean.start_at))
+            for clean in schedule.changeovers
+        ]
+
+    def _read_state(self, state: StatePayload) -> None:
+        """Learn of other people's orders, and make up for notices lost with the broker."""
+        warehouse = self.simulation.warehouse
+        listed = {order.order: self._order(order) for order in state.orders}
+        for order in state.recent.orders:
+            if order.order not in listed:
+                self._ship(order, order.completed)
+        if not self.outbox.unacknowledged and state.as_of >= self._acknowledged_seq:
+            warehouse.open = listed

@@ -1,0 +1,41 @@
+"""How each run turns out."""
+
+from dataclasses import dataclass, field
+from random import Random
+from typing import NamedTuple
+
+
+class Fate(NamedTuple):
+    duration_factor: float = 1.0
+    delay_reported: bool = False
+    fails_after: float | None = None
+    """The share of its duration after which the run fails."""
+    yield_factor: float = 1.0
+
+
+@dataclass(slots=True)
+class Luck:
+    """Each task draws from a stream of its own.
+
+    So the n-th run of a task meets the same fate, whoever schedules it, where and when.
+    """
+
+    seed: int = 0
+    duration_factor: tuple[float, float] = (1, 1)
+    delays_reported: float = 0
+    failures: float = 0
+    short_yields: float = 0
+    yield_factor: tuple[float, float] = (1, 1)
+    _streams: dict[str, Random] = field(default_factory=dict)
+
+    def next_fate(self, task: str) -> Fate:
+        if task not in self._streams:
+            self._streams[task] = Random(f"{self.seed}/run/{task}")
+        stream = self._streams[task]
+        fails_after, short = stream.uniform(0.1, 1), stream.uniform(*self.yield_factor)
+        return Fate(
+            duration_factor=stream.uniform(*self.duration_factor),
+            delay_reported=stream.random() < self.delays_reported,
+            fails_after=fails_after if stream.random() < self.failures else None,
+            yield_factor=round(short, 2) if stream.random() < self.short_yields else 1.0,
+        )

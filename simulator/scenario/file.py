@@ -1,0 +1,143 @@
+"""The scenario file."""
+
+import heapq
+from collections.abc import Iterator
+from pathlib import Path
+from random import Random
+from typing import Annotated, Final, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from planner.plant import Plant
+from planner.reading import Document, read_document, shown, time_frame, unknown_name
+from planner.reading.consistency import Mistake
+from planner.reading.fields import FileModel, Price, TimeSpan
+from planner.reading.values import parse_count
+from simulator.luck import Luck
+from simulator.scenario import actions
+from simulator.scenario.names import misnamed
+from simulator.scenario.streams import Arrivals, Breakdowns, HandStarts, Happening, Range, Share
+
+FORMAT: Final = 1
+
+Whole = Annotated[int, BeforeValidator(parse_count)]
+
+
+class Step(FileModel):
+    """One action, and its time from the scenario's start."""
+
+    at: TimeSpan
+    order: actions.PlaceOrder | None = None
+    change: actions.ChangeOrder | None = None
+    cancel: actions.CancelOrder | None = None
+    breakdown: actions.BreakDown | None = None
+    repair: actions.Repair | None = None
+    fail: actions.FailRun | None = None
+    delay: actions.DelayRun | None = None
+    start: actions.StartByHand | None = None
+    deliver: actions.Deliver | None = None
+    count: actions.CountStock | None = None
+    scrap: actions.ScrapBatch | None = None
+
+    @model_validator(mode="after")
+    def _has_one_action(self) -> Self:
+        if sum(isinstance(value, actions.Action) for _, value in self) != 1:
+            kinds = ", ".join(name for name in Step.model_fields if name != "at")
+            raise ValueError(f"needs exactly one of: {kinds}")
+        return self
+
+    @property
+    def action(self) -> actions.Action:
+        return next(value for _, value in self if isinstance(value, actions.Action))
+
+
+class Scenario(FileModel):
+    """With no keys at all, nothing happens beyond what the plant file says."""
+
+    format: Whole = Field(default=FORMAT, ge=1)
+    plant: str | None = None
+    seed: Whole = 0
+    until: TimeSpan | None = None
+    script: tuple[Step, ...] = ()
+    arrivals: tuple[Arrivals, ...] = ()
+    breakdowns: tuple[Breakdowns, ...] = ()
+    hand_starts: tuple[HandStarts, ...] = ()
+    duration_factor: Range[Price] = (1, 1)
+    delays_reported: Share = 0
+    failures: Share = 0
+    short_yields: Share = 0
+    yield_factor: Range[Share] = (0.5, 0.9)
+
+    @property
+    def endless(self) -> bool:
+        return self.until is None and bool(self.arrivals or self.breakdowns or self.hand_starts)
+
+    def with_seed(self, seed: int | None) -> "Scenario":
+        return self if seed is None else self.model_copy(update={"seed": seed})
+
+    def luck(self) -> Luck:
+        return Luck(
+            self.seed,
+            self.duration_factor,
+            self.delays_reported,
+            self.failures,
+            self.short_yields,
+            self.yield_factor,
+        )
+
+    def happenings(self, plant: Plant, label: str = "") -> Iterator[Happening]:
+        """In order of time. They depend on the seed alone, never on how the plant is run.
+
+        `label` goes into the ids of random orders, to tell them from those of an earlier run.
+        """
+        scripted = [Happening(step.at, step.action) for step in self.script]
+        streams = [
+            stream.happenings(plant, Random(f"{self.seed}/{kind}/{index}"), label, self.until)
+            for kind in ("arrivals", "breakdowns", "hand_starts")
+            for index, stream in enumerate(getattr(self, kind))
+        ]
+        return heapq.merge(sorted(scripted, key=_time), *streams, key=_time)
+
+
+def _time(happening: Happening) -> int:
+    return happening.at
+
+
+def load_scenario(path: Path, plant: Plant) -> Scenario:
+    document = _read(path)
+    scenario = document.validate(Scenario, time_frame(plant))
+    if mistake := next(misnamed(scenario, plant), None) or next(_doubled(scenario, plant), None):
+        raise document.error(*mistake)
+    return scenario
+
+
+def plant_path_in(path: Path) -> Path | None:
+    """The plant file that a scenario names, relative to the scenario."""
+    document = _read(path)
+    named = document.data.get("plant") if isinstance(document.data, dict) else None
+    if named is not None and not isinstance(named, str):
+        raise document.error(["plant"], "must be the path of a plant file")
+    return None if named is None else path.parent / named.strip().replace("\\", "/")
+
+
+def _read(path: Path) -> Document:
+    document = read_document(path)
+    document.check_format(FORMAT)
+    return document
+
+
+def _doubled(scenario: Scenario, plant: Plant) -> Iterator[Mistake]:
+    """Order ids that would stand for two orders, or for none."""
+    names = [stream.name for stream in scenario.arrivals]
+    for index, name in enumerate(names):
+        if name in names[:index]:
+            yield ["arrivals", index, "name"], f"another stream is already named {shown(name)}"
+    known = {order.id for order in plant.orders}
+    for index, step in sorted(enumerate(scenario.script), key=lambda entry: entry[1].at):
+        if step.order is not None:
+            if step.order.id in known:
+                yield ["script", index, "order", "id"], f"duplicate order id {shown(step.order.id)}"
+            known.add(step.order.id)
+        for key, action in [("change", step.change), ("cancel", step.cancel)]:
+            if action and action.id not in known and action.id.rpartition("-")[0] not in names:
+                yield ["script", index, key, "id"], unknown_name("order", action.id, known)

@@ -1,0 +1,85 @@
+"""What has happened, in sums that do not grow with the plant's age."""
+
+from collections import Counter, deque
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+from daemon.charts import OrderResult, Outage, Work
+from planner.measures import Ticks
+from planner.plant import Order
+from simulator.physics.floor import Run
+
+
+class Verdict(StrEnum):
+    """What became of a command."""
+
+    STARTED = "started"
+    CANCELLED = "cancelled"
+    EXPIRED = "expired"
+    KNOCKED_ON = "knocked_on"
+    """An operation that it waited for failed or was refused, before the daemon could know."""
+    OVERTAKEN = "overtaken"
+    """An interlock forbade it, because of a disturbance that the daemon could not yet know."""
+    IMPOSSIBLE = "impossible"
+    """It could not be carried out, on what the daemon had been told."""
+
+
+@dataclass(slots=True)
+class History:
+    work: list[Work] = field(default_factory=list)
+    outages: list[Outage] = field(default_factory=list)
+    orders: list[OrderResult] = field(default_factory=list)
+
+
+@dataclass(slots=True)
+class Tally:
+    history: History | None = None
+    """Every run, outage and order, if a chart is wanted."""
+    last_activity: Ticks = 0
+    runs: int = 0
+    changeovers: int = 0
+    run_costs: float = 0.0
+    busy: Counter[str] = field(default_factory=Counter)
+    completed: int = 0
+    cancelled: int = 0
+    late: int = 0
+    tardiness: Ticks = 0
+    weighted_tardiness: float = 0.0
+    weighted_completion: float = 0.0
+    short_shipments: int = 0
+    rejected_events: int = 0
+    commands: Counter[Verdict] = field(default_factory=Counter)
+    disturbances: Counter[str] = field(default_factory=Counter)
+    plans: Counter[str] = field(default_factory=Counter)
+    faults: deque[str] = field(default_factory=lambda: deque(maxlen=10))
+    """The latest impossible commands, short shipments and rejected events, in words."""
+
+    def run_ended(self, run: Run, now: Ticks) -> None:
+        job = run.job
+        for unit, count in run.claims.items():
+            self.busy[unit] += count * (now - run.start - run.paused_for)
+        if job.task is None:
+            self.changeovers += 1
+        else:
+            self.runs += 1
+            self.last_activity = max(self.last_activity, now)
+        if self.history:
+            work = Work(
+                job.id, job.unit, run.start, now, job.task, job.family, job.sources, run.fails
+            )
+            self.history.work.append(work)
+
+    def outage_ended(self, unit: str, since: Ticks, now: Ticks) -> None:
+        if self.history:
+            self.history.outages.append(Outage(unit, since, now))
+
+    def order_completed(self, order: Order, at: Ticks) -> None:
+        lateness = 0 if order.due is None else max(0, at - order.due)
+        self.completed += 1
+        self.late += lateness > 0
+        self.tardiness += lateness
+        self.weighted_tardiness += order.weight * lateness
+        self.weighted_completion += order.weight * at
+        self.last_activity = max(self.last_activity, at)
+        if self.history:
+            self.history.orders.append(OrderResult(order, at))

@@ -1,0 +1,143 @@
+"""The floor in motion: runs start and end, units break, and each change becomes an event."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from datetime import datetime
+from enum import Enum, auto
+from typing import NamedTuple
+
+from daemon.protocol import events
+from planner.measures import Ticks, as_quantity
+from planner.plant import Storage
+from simulator.luck import Fate, Luck
+from simulator.outbox import Outbox
+from simulator.physics.floor import Breakdown, Floor, Job, Run
+from simulator.physics.interlocks import TIMING, Subject, subjects
+from simulator.recent import Recent
+from simulator.tally import Tally
+
+
+class Stage(Enum):
+    STARTED = auto()
+    FINISHED = auto()
+    FAILED = auto()
+    REFUSED = auto()
+
+
+class Progress(NamedTuple):
+    stage: Stage
+    event_number: int
+
+
+class Works:
+    def __init__(self, floor: Floor, outbox: Outbox, luck: Luck, tally: Tally) -> None:
+        self.plant = floor.plant
+        self.floor = floor
+        self.outbox = outbox
+        self.luck = luck
+        self.tally = tally
+        self.now: Ticks = 0
+        self.progress: Recent[Progress] = Recent()
+        """By operation id."""
+
+    def report(self, event: events.AnyEvent, disturbs: Iterable[Subject] = ()) -> str:
+        return self.outbox.put(event, self.now, disturbs)
+
+    def wall(self, ticks: Ticks | None) -> datetime | None:
+        return None if ticks is None else self.outbox.clock.wall(ticks)
+
+    def moments(self) -> Iterator[Ticks]:
+        """When something is to happen by itself."""
+        for run in self.floor.runs.values():
+            if run.paused_at is None:
+                yield run.end if run.warn_at is None else min(run.end, run.warn_at)
+        yield from (outage.end for outage in self.floor.down.values() if outage.end is not None)
+
+    def catch_up(self) -> None:
+        """Let everything happen that is due by now."""
+        for unit, outage in list(self.floor.down.items()):
+            if outage.end is not None and outage.end <= self.now:
+                self.repair(unit)
+        for run in [run for run in self.floor.runs.values() if run.paused_at is None]:
+            if run.end <= self.now:
+                self.end(run)
+            elif run.warn_at is not None and run.warn_at <= self.now:
+                self.report_delay(run)
+
+    def start(self, job: Job, by_hand: bool = False) -> str:
+        """Start a job that the interlocks allow. Returns the id of the event that says so."""
+        sources = {
+            material: unit
+            for material, unit in self.floor.holders(job).items()
+            if unit is not None and self.plant.materials[material].storage is Storage.UNIT
+        }
+        job = replace(job, sources=sources)
+        run = self._run_of(job, Fate() if job.task is None else self.luck.next_fate(job.task))
+        self.floor.begin(run)
+        self.tally.run_costs += 0 if job.task is None else self.plant.tasks[job.task].cost
+        started = events.OperationStarted.model_validate(
+            {"operation": job.id, "task": job.task, "family": job.family, "unit": job.unit}
+            | {"from": sources or None}
+        )
+        event_id = self.report(started, subjects(self.floor, job) if by_hand else ())
+        self._note(job.id, Stage.STARTED)
+        if run.end == self.now:
+            self.end(run)
+        return event_id
+
+    def _run_of(self, job: Job, fate: Fate) -> Run:
+        nominal = self.floor.nominal_duration(job)
+        duration = round(nominal * fate.duration_factor * (fate.fails_after or 1))
+        outputs = {} if job.task is None else dict(self.plant.tasks[job.task].produces)
+        for material in outputs.keys() & self.floor.tanks.keys():
+            outputs[material] = round(outputs[material] * fate.yield_factor)
+        run = Run(job, self.now, self.now + duration, self.floor.claims(job), outputs)
+        run.fails = fate.fails_after is not None
+        run.on_time = duration == nominal
+        if duration > nominal and fate.delay_reported and not run.fails:
+            run.warn_at = self.now + nominal // 2
+        return run
+
+    def end(self, run: Run) -> None:
+        job = run.job
+        self.floor.end(run, self.now)
+        self.tally.run_ended(run, self.now)
+        if run.fails:
+            self.tally.disturbances["failed_runs"] += 1
+            self.report(events.OperationFailed(operation=job.id), subjects(self.floor, job))
+            self._note(job.id, Stage.FAILED)
+            return
+        disturbs = [] if run.on_time else [TIMING]
+        produced = None
+        if job.task is not None and run.outputs != self.plant.tasks[job.task].produces:
+            self.tally.disturbances["short_yields"] += 1
+            produced = {name: float(as_quantity(amount)) for name, amount in run.outputs.items()}
+            disturbs += [Subject("material", name) for name in run.outputs]
+        self.report(events.OperationFinished(operation=job.id, produced=produced), disturbs)
+        self._note(job.id, Stage.FINISHED)
+
+    def refuse(self, operation: str, reason: str, disturbs: Iterable[Subject] = ()) -> None:
+        self.report(events.OperationRefused(operation=operation, reason=reason), disturbs)
+        self._note(operation, Stage.REFUSED)
+
+    def report_delay(self, run: Run) -> None:
+        run.warn_at = None
+        end = self.outbox.clock.wall(run.end)
+        self.report(events.OperationDelayed(operation=run.job.id, expected_end=end), [TIMING])
+
+    def break_down(self, unit: str, end: Ticks | None, announced: bool) -> None:
+        if unit in self.floor.down:
+            return
+        self.floor.break_down(unit, Breakdown(self.now, end, announced))
+        self.tally.disturbances["breakdowns"] += 1
+        down = events.UnitDown(unit=unit, until=self.wall(end if announced else None))
+        self.report(down, [Subject("unit", unit), TIMING])
+
+    def repair(self, unit: str) -> None:
+        if unit in self.floor.down:
+            self.tally.outage_ended(unit, self.floor.down[unit].since, self.now)
+            self.floor.repair(unit, self.now)
+            self.report(events.UnitUp(unit=unit), [TIMING])
+
+    def _note(self, operation: str, stage: Stage) -> None:
+        self.progress[operation] = Progress(stage, self.outbox.count)
