@@ -1,0 +1,1 @@
+"""The search that proves: cost-optimal reachability on zones."""
