@@ -78,7 +78,7 @@ def _held_bar(plant: Plant, hold: Hold) -> Bar:
 
 def _downtime_bars(plant: Plant, outages: Iterable[Outage]) -> Iterator[Bar]:
     planned = [Outage(name, *span) for name, unit in plant.units.items() for span in unit.downtime]
-    for label, spans in (("planned downtime", planned), ("down", outages)):
+    for label, spans in (("downtime", planned), ("down", outages)):
         for outage in spans:
             start, end = outage.start / plant.time_unit, _time(plant, outage.end)
             yield Bar(kind="downtime", label=label, unit=outage.unit, start=start, end=end)

@@ -1,7 +1,7 @@
 import { html, nothing, svg } from "./dom.js";
 import { formatNumber, formatSeconds, roundValues } from "./numbers.js";
 
-const PLOT = { width: 360, height: 112, left: 52, right: 352, top: 8, bottom: 92 };
+const PLOT = { width: 290, height: 108, left: 42, right: 288, top: 8, bottom: 88 };
 const COMPACT = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 4 });
 
 /** Cost and bound as steps over [time, cost, bound] points. `label` writes a time. */

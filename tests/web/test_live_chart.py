@@ -1,0 +1,57 @@
+import pytest
+
+from daemon.web.history import History
+from daemon.web.live_chart import live_chart
+from tests.support.monitors import Stage
+
+
+@pytest.fixture
+def stage():
+    stage = Stage()
+    stage.history = History()
+    stage.monitor.observers.append(stage.history)
+    return stage
+
+
+def bars(stage, unit):
+    monitor = stage.monitor
+    chart = live_chart(monitor.plant, monitor.state, monitor.schedule, stage.history)
+    return [
+        (bar.get("progress", bar["kind"]), bar["start"], bar["end"])
+        for bar in chart["bars"]
+        if bar["unit"] == unit
+    ]
+
+
+def test_a_run_that_started_after_the_plan_was_made_is_drawn_once(stage):
+    stage.schedule(operations=[stage.planned("op-1", "cook", "kettle", 95, 115)])
+    stage.state(runs=[stage.running("op-1", "cook", "kettle", 99, 119)])
+    assert bars(stage, "kettle") == [("running", 99, 119), ("held", 119, None)]
+
+
+def test_a_run_paused_for_good_has_no_end_and_delivers_nothing(stage):
+    stage.state(runs=[stage.running("op-1", "cook", "kettle", 90, None, paused=True)])
+    assert bars(stage, "kettle") == [("paused", 90, None)]
+
+
+def test_a_waiting_batch_is_held_until_its_planned_run(stage):
+    batch = {"unit": "kettle", "material": "hot", "quantity": 1, "deadline": None}
+    stage.state(
+        work=[stage.ended("op-1", "cook", "kettle", 70, 90)], held=[batch | {"made": stage.at(90)}]
+    )
+    stage.schedule(operations=[stage.planned("op-2", "cool", "filler", 120, 130)])
+    assert bars(stage, "kettle") == [("done", 70, 90), ("held", 90, 120)]
+
+
+def test_a_scrapped_batch_is_not_shown_as_held(stage):
+    stage.state(work=[stage.ended("op-1", "cook", "kettle", 70, 90)])
+    assert bars(stage, "kettle") == [("done", 70, 90)]
+
+
+def test_history_outlasts_the_state_s_short_lists_but_does_not_grow_for_ever(stage):
+    for first in range(0, 1500, 50):
+        ended = [
+            stage.ended(f"op-{n}", "fill", "spare", n, n + 1) for n in range(first, first + 60)
+        ]
+        stage.state(work=ended)
+    assert [start for _, start, _ in bars(stage, "spare")] == list(range(510, 1510))
