@@ -15,11 +15,11 @@ class Start(Payload):
     operation: str
     task: str
     unit: str
-    sources: dict[str, str] = Field(default={}, alias="from")
+    sources: dict[str, str] = Field(default={}, validation_alias="from", serialization_alias="from")
     """For each input that waits in a unit, the unit to take it from."""
-    after: list[str] = []
+    after: list[str] = Field(default=[])
     """Operations that must have finished."""
-    after_start: list[str] = []
+    after_start: list[str] = Field(default=[])
     """Operations that must have started."""
     not_before: datetime | None = None
     expires: datetime | None = None

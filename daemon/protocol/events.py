@@ -1,10 +1,20 @@
 """What the plant, the ERP system and people tell the daemon."""
 
-from typing import Annotated, Literal, get_args
+from typing import Annotated, Any, Literal, get_args
 
-from pydantic import Field
+from pydantic import Field, ValidatorFunctionWrapHandler, field_validator
 
-from daemon.protocol.fields import Count, Deadline, Moment, Name, Quantity, Remark, Weight
+from daemon.protocol.fields import (
+    Count,
+    Due,
+    Moment,
+    Name,
+    Point,
+    Price,
+    Quantity,
+    Remark,
+    read_quantity,
+)
 from daemon.protocol.payload import SparsePayload
 
 
@@ -26,20 +36,20 @@ class OrderPlaced(BaseEvent):
     order: Name
     product: Name
     quantity: Quantity
-    due: Deadline | None = None
-    weight: Weight | None = None
+    due: Due | None = None
+    weight: Price | None = None
     """Multiplies the order's share of the cost. By default 1."""
 
 
 class OrderChanged(BaseEvent):
-    """Changes an open order. What is left out stays as it was."""
+    """Changes an open order. What is left out stays as it was; a `due` of null removes it."""
 
     type: Literal["order_changed"] = "order_changed"
     order: Name
     product: Name | None = None
     quantity: Quantity | None = None
-    due: Deadline | None = None
-    weight: Weight | None = None
+    due: Due | None = None
+    weight: Price | None = None
 
 
 class OrderCancelled(BaseEvent):
@@ -71,13 +81,19 @@ class OperationFinished(BaseEvent):
     produced: dict[Name, Quantity] | Quantity | None = None
     """The real yield by material, or one number for a task with one output."""
 
+    @field_validator("produced", mode="wrap")
+    @classmethod
+    def _one_number(cls, value: Any, validate: ValidatorFunctionWrapHandler) -> Any:
+        """Left to the union, a bad number would be blamed for not being a mapping."""
+        return validate(value) if value is None or isinstance(value, dict) else read_quantity(value)
+
 
 class OperationDelayed(BaseEvent):
     """A run will end at another time than planned."""
 
     type: Literal["operation_delayed"] = "operation_delayed"
     operation: Name
-    expected_end: Deadline
+    expected_end: Point
 
 
 class OperationFailed(BaseEvent):
@@ -94,6 +110,8 @@ class OperationRefused(BaseEvent):
     type: Literal["operation_refused"] = "operation_refused"
     operation: Name
     reason: Remark | None = None
+    unit: Name | None = None
+    """Where it was to run. By default, where it was commanded or planned."""
 
 
 class UnitDown(BaseEvent):
@@ -101,8 +119,8 @@ class UnitDown(BaseEvent):
 
     type: Literal["unit_down"] = "unit_down"
     unit: Name
-    since: Deadline | None = None
-    until: Deadline | None = None
+    since: Point | None = None
+    until: Point | None = None
     """When it should be back. Without it, the unit is not planned on."""
 
 
@@ -116,7 +134,7 @@ class UnitUp(BaseEvent):
 class StockEvent(BaseEvent):
     material: Name
     quantity: Quantity
-    at: Deadline | None = None
+    at: Point | None = None
     """When it was counted or received, or is to arrive. By default, the event's `time`."""
 
 
@@ -133,7 +151,10 @@ class MaterialReceived(StockEvent):
 
 
 class ReceiptExpected(StockEvent):
-    """Stock is to arrive. It is planned with, and used once `material_received` reports it."""
+    """Stock is to arrive. It is planned with, and used once `material_received` reports it.
+
+    A quantity of 0 withdraws all that is expected of the material.
+    """
 
     type: Literal["receipt_expected"] = "receipt_expected"
 
@@ -159,7 +180,7 @@ class ReportedRun(SparsePayload):
     """In place of `task`, for a changeover."""
     unit: Name
     started: Moment | None = None
-    expected_end: Deadline | None = None
+    expected_end: Point | None = None
 
 
 class ReportedBatch(SparsePayload):
@@ -170,8 +191,8 @@ class ReportedBatch(SparsePayload):
 
 class ReportedOutage(SparsePayload):
     unit: Name
-    since: Deadline | None = None
-    until: Deadline | None = None
+    since: Point | None = None
+    until: Point | None = None
 
 
 class Snapshot(BaseEvent):

@@ -1,16 +1,101 @@
-"""The kinds of value in an event."""
+"""The kinds of value in an event, read as plants and people really write them."""
 
-from datetime import datetime
-from typing import Annotated
+from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
+from typing import Annotated, Any
 
-from pydantic import Field
+from pydantic import BeforeValidator, ValidationInfo, WithJsonSchema
 
-from daemon.protocol import limits
+from daemon.protocol.limits import REMARK_LENGTH
+from planner.measures import AMOUNT_PER_UNIT, Amount
+from planner.reading import InputError, TimeFrame, limits, parse_date_time, parse_quantity, shown
+from planner.reading.errors import printable
+from planner.reading.fields import Name, Price
+from planner.reading.values import parse_bounded
 
-Name = Annotated[str, Field(min_length=1, max_length=limits.NAME_LENGTH)]
-Quantity = Annotated[float, Field(ge=0, le=limits.QUANTITY)]
-Weight = Annotated[float, Field(ge=0, le=limits.WEIGHT)]
-Count = Annotated[int, Field(ge=0)]
-Remark = str
-Moment = datetime
-Deadline = datetime
+__all__ = ["Arrival", "Count", "Due", "Moment", "Name", "Point", "Price", "Quantity", "Remark"]
+
+_LARGEST_COUNT = (1 << 63) - 1
+
+
+@dataclass(frozen=True, slots=True)
+class Arrival:
+    """What it takes to read the times in an event: the context of its validation."""
+
+    frame: TimeFrame
+    """Its `start` is the instant at which the event arrived."""
+    skew: timedelta = timedelta()
+    """What to add to the sender's clock."""
+
+    def date_time(self, value: object) -> datetime:
+        return parse_date_time(value, self.frame.zone, near=self.frame.start)
+
+    def corrected(self, value: object) -> datetime:
+        try:
+            return self.date_time(value) + self.skew
+        except OverflowError:
+            raise InputError(f"{shown(value)} is too far from now") from None
+
+    def after_span(self, value: object) -> datetime:
+        try:
+            return self.frame.moment_at(self.frame.point(value)).astimezone(UTC)
+        except OverflowError:
+            raise InputError(f"{shown(value)} is too far from now") from None
+
+
+def amount_of(quantity: float) -> Amount:
+    return round(quantity * AMOUNT_PER_UNIT)
+
+
+def read_quantity(value: object) -> float:
+    return parse_quantity(value) / AMOUNT_PER_UNIT
+
+
+def _arrival(info: ValidationInfo) -> Arrival:
+    return info.context if isinstance(info.context, Arrival) else Arrival(TimeFrame())
+
+
+def _moment(value: object, info: ValidationInfo) -> datetime:
+    return _arrival(info).corrected(value)
+
+
+def _point(value: object, info: ValidationInfo) -> datetime:
+    arrival = _arrival(info)
+    return (arrival.corrected if arrival.frame.is_date_time(value) else arrival.after_span)(value)
+
+
+def _due(value: object, info: ValidationInfo) -> datetime:
+    """A due date is agreed on, not read off the sender's clock, so skew does not apply."""
+    arrival = _arrival(info)
+    return (arrival.date_time if arrival.frame.is_date_time(value) else arrival.after_span)(value)
+
+
+def read_count(value: object) -> int:
+    number = parse_bounded(value, _LARGEST_COUNT)
+    if number != int(number):
+        raise InputError(f"must be a whole number, not {shown(value)}")
+    return int(number)
+
+
+def _remark(value: object) -> str:
+    return printable(str(value)[:REMARK_LENGTH])[:REMARK_LENGTH]
+
+
+def _time_schema(description: str) -> WithJsonSchema:
+    schema: dict[str, Any] = {"type": ["string", "number"], "$comment": description}
+    return WithJsonSchema(schema)
+
+
+_DATE_TIME = "ISO 8601, or epoch seconds or milliseconds"
+_POINT_SCHEMA = _time_schema(f"{_DATE_TIME}, or a span from now such as 90min")
+
+Quantity = Annotated[
+    float,
+    BeforeValidator(read_quantity),
+    WithJsonSchema({"type": "number", "minimum": 0, "maximum": limits.QUANTITY}),
+]
+Count = Annotated[int, BeforeValidator(read_count)]
+Remark = Annotated[str, BeforeValidator(_remark)]
+Moment = Annotated[datetime, BeforeValidator(_moment), _time_schema(_DATE_TIME)]
+Point = Annotated[datetime, BeforeValidator(_point), _POINT_SCHEMA]
+Due = Annotated[datetime, BeforeValidator(_due), _POINT_SCHEMA]

@@ -1,14 +1,13 @@
-"""What the daemon refuses, set well above real use."""
+"""What the daemon refuses in an event, beside the limits on all input."""
 
 from typing import Final
 
 PAYLOAD_BYTES: Final = 256 * 1024
-NESTING: Final = 16
-NAME_LENGTH: Final = 200
-QUANTITY: Final = 1_000_000_000
-WEIGHT: Final = 1_000_000
-RUNS_PER_ORDER: Final = 100_000
-"""How many times over an order may ask for the largest batch of its product."""
+REMARK_LENGTH: Final = 500
+"""A longer `reason` is cut short, not refused."""
+BATCHES_PER_ORDER: Final = 10_000
+"""How many of its product's largest batch an order may ask for."""
+OPEN_BATCHES: Final = 100_000
+"""The same, for all open orders together."""
 EXPECTED_RECEIPTS: Final = 10_000
-YEARS_AHEAD: Final = 100
-"""Of plant time, either way from now."""
+OUTAGES_PER_UNIT: Final = 1_000

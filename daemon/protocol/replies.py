@@ -17,6 +17,8 @@ class Ack(Payload):
     """Its place in the journal. For a duplicate, that of the first copy."""
     reason: str | None = None
     """Why it was rejected."""
+    retry: bool = False
+    """It was rejected only because too many events came at once, and should be sent again."""
 
 
 class NoticeType(StrEnum):

@@ -72,7 +72,7 @@ class Changes(Payload):
     """Put on another unit, or at another place in its unit's sequence."""
     shifted: int = 0
     """Only earlier or later."""
-    near: list[str] = []
+    near: list[str] = Field(default=[])
     """The operations that were moved or removed although they were about to start."""
 
 

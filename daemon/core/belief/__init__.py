@@ -1,0 +1,1 @@
+"""The plant as the daemon believes it to be: a fold over the journal."""

@@ -1,0 +1,34 @@
+"""What an event meant."""
+
+from dataclasses import dataclass, field
+from enum import IntEnum
+from typing import Any
+
+from daemon.core.belief.ledger import Ledger
+from daemon.protocol.replies import Notice, NoticeType
+
+
+class Impact(IntEnum):
+    NONE = 0
+    """The plan is as good as it was."""
+    PROGRESS = 1
+    """Planned work has gone ahead, at another time than planned."""
+    NEWS = 2
+    """There may be a better plan, but the present one can still be followed."""
+    UPSET = 3
+    """The plan rests on something that is no longer true."""
+
+
+@dataclass(slots=True)
+class Effect:
+    impact: Impact = Impact.NONE
+    notices: list[Notice] = field(default_factory=list)
+    doubt: str | None = None
+    """Why the belief may be wrong, so that a snapshot is worth asking for."""
+
+    def raise_to(self, impact: Impact) -> None:
+        self.impact = max(self.impact, impact)
+
+
+def notice(ledger: Ledger, kind: NoticeType, message: str, **subject: Any) -> Notice:
+    return Notice(type=kind, time=ledger.clock.wall(ledger.now), message=message, **subject)

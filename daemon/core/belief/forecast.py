@@ -1,0 +1,66 @@
+"""When things that are under way should end, also once they are overdue."""
+
+from dataclasses import dataclass
+
+from daemon.core.belief.ledger import Ledger
+from daemon.core.belief.outages import end_of_work, given_up_at, is_open, pauses
+from daemon.core.belief.parts import Outage, Run
+from planner.measures import FOREVER, Ticks
+from planner.plant import Receipt, Span
+
+
+@dataclass(frozen=True, slots=True)
+class Forecast:
+    ledger: Ledger
+    tolerance: Ticks
+    typical_run: Ticks
+
+    def guess(self, due: Ticks, length: Ticks) -> Ticks:
+        """When to expect something of this `length` that has not happened yet.
+
+        Once overdue it is given a tenth of its length more, and twice that whenever it lapses.
+        """
+        now = self.ledger.now
+        if now < due + self.tolerance:
+            return max(due, now)
+        extra = max(length // 10, 2 * self.tolerance, 1)
+        while due + extra <= now:
+            extra *= 2
+        return due + extra
+
+    def lapses(self, due: Ticks, length: Ticks) -> Ticks:
+        """When `guess` next changes."""
+        return max(due + self.tolerance, self.guess(due, length))
+
+    def length(self, run: Run) -> Ticks:
+        return self.ledger.plant.tasks[run.task].durations[run.unit] if run.task else run.work
+
+    def due(self, run: Run) -> Ticks:
+        """When the run is meant to end; `FOREVER` if it is paused with no end in sight."""
+        if not self.ledger.outages:
+            return run.anchor + run.work
+        ledger, now = self.ledger, self.ledger.now
+        spans = [span for unit in ledger.units_of(run) for span in self.outages(unit)]
+        due = end_of_work(run.anchor, run.work, sorted([*pauses(ledger, run), *spans]))
+        # An overdue run cannot end either, while its unit is down.
+        return max([due, *(span.end for span in spans if span.start <= now)])
+
+    def end(self, run: Run) -> Ticks:
+        due = self.due(run)
+        return due if due >= FOREVER else self.guess(due, self.length(run))
+
+    def arrival(self, receipt: Receipt) -> Ticks:
+        return self.guess(receipt.at, 4 * self.typical_run)
+
+    def repair(self, outage: Outage) -> Ticks:
+        if outage.until is None:
+            return FOREVER
+        if outage.settled or not is_open(self.ledger, outage, self.ledger.now):
+            return outage.until
+        guess = self.guess(outage.until, outage.until - outage.since)
+        return min(guess, given_up_at(self.ledger, outage))
+
+    def outages(self, unit: str) -> list[Span]:
+        """Those that are not over, beside the plant file's."""
+        spans = (Span(each.since, self.repair(each)) for each in self.ledger.outages.get(unit, ()))
+        return [span for span in spans if span.end > self.ledger.now]

@@ -1,0 +1,115 @@
+"""Everything that the journal adds up to. None of it grows with the daemon's age."""
+
+from dataclasses import dataclass, field
+from typing import Final, TypeVar
+
+from daemon.core.belief.parts import (
+    Command,
+    EarlyNews,
+    Ended,
+    Job,
+    MissingBatch,
+    Outage,
+    Outcome,
+    Refusals,
+    Run,
+    Shipment,
+    Stamp,
+)
+from daemon.core.belief.sources import Source
+from daemon.core.belief.tank import Tank
+from daemon.protocol.clock import PlantClock
+from planner.measures import Amount, Ticks
+from planner.plant import Order, Plant, Receipt, Storage
+from planner.state import HeldBatch, Residue
+
+REMEMBERED: Final = 4096
+"""How many event ids, ended operations, closed orders and sources are kept."""
+RECENT: Final = 100
+"""How many completed orders are kept in full."""
+REORDER_SECONDS: Final = 0.5
+"""How far apart events without a `time` may arrive, and still be taken to have been swapped."""
+
+Value = TypeVar("Value")
+
+
+@dataclass(slots=True, eq=False)
+class Ledger:
+    plant: Plant
+    clock: PlantClock
+    series: str
+    """Part of every id issued, so that a plant never sees one again after a fresh start."""
+    seq: int = 0
+    now: Ticks = 0
+    version: int = 0
+    ids_issued: int = 0
+
+    orders: dict[str, Order] = field(default_factory=dict)
+    demand: dict[str, Amount] = field(default_factory=dict)
+    """The sum of the open orders, by product."""
+    order_changed_at: dict[str, Ticks] = field(default_factory=dict)
+    closed_orders: dict[str, str] = field(default_factory=dict)
+    """By id, `completed` or `cancelled`."""
+    shipments: list[Shipment] = field(default_factory=list)
+    unannounced: dict[str, Shipment] = field(default_factory=dict)
+    """Completed orders whose notice the broker has not confirmed."""
+    orders_completed: int = 0
+
+    tanks: dict[str, Tank] = field(default_factory=dict)
+    receipts: list[Receipt] = field(default_factory=list)
+    """Earliest first."""
+    held: dict[str, HeldBatch] = field(default_factory=dict)
+    residues: dict[str, Residue] = field(default_factory=dict)
+    outages: dict[str, list[Outage]] = field(default_factory=dict)
+    repaired_at: dict[str, Ticks] = field(default_factory=dict)
+    refusals: dict[str, Refusals] = field(default_factory=dict)
+
+    commands: dict[str, Command] = field(default_factory=dict)
+    """Not yet started or refused, in the order they were issued."""
+    runs: dict[str, Run] = field(default_factory=dict)
+    ended: dict[str, Ended] = field(default_factory=dict)
+
+    # What it takes to cope with events that are repeated, late, swapped or lost.
+    event_ids: dict[str, int] = field(default_factory=dict)
+    sources: dict[str, Source] = field(default_factory=dict)
+    early: dict[str, EarlyNews] = field(default_factory=dict)
+    missing_batches: list[MissingBatch] = field(default_factory=list)
+    presumed: dict[str, Ticks] = field(default_factory=dict)
+    """Operations presumed to have finished, and since when."""
+    last_start: dict[str, Ticks] = field(default_factory=dict)
+    """By unit."""
+    surveyed: Ticks | None = None
+    """The time of the last snapshot that gave one."""
+
+    def knows(self, operation: str) -> bool:
+        """Whether the operation has been commanded, or is under way or over."""
+        return operation in self.runs or operation in self.commands or operation in self.ended
+
+    def outcome(self, operation: str) -> Outcome | None:
+        ended = self.ended.get(operation)
+        return ended.outcome if ended else None
+
+    def tank(self, name: str) -> Tank | None:
+        """None for a material that is unlimited, or waits in units."""
+        return self.tanks.get(name)
+
+    def waits_in_unit(self, material: str) -> bool:
+        return self.plant.materials[material].storage is not Storage.TANK
+
+    def units_of(self, job: Job) -> tuple[str, ...]:
+        """Its own unit, and the units and pools that it uses."""
+        return (job.unit, *self.plant.tasks[job.task].uses) if job.task else (job.unit,)
+
+    def before_survey(self, stamp: Stamp) -> bool:
+        return stamp.superseded or (self.surveyed is not None and stamp.at < self.surveyed)
+
+    def slack(self, stamp: Stamp) -> Ticks:
+        """How much later than `stamp` something may seem to be that really came before."""
+        return 0 if stamp.reported else self.clock.span(REORDER_SECONDS)
+
+
+def remember(memory: dict[str, Value], key: str, value: Value) -> None:
+    """Add to a memory that forgets its oldest entry when it is full."""
+    memory[key] = value
+    if len(memory) > REMEMBERED:
+        del memory[next(iter(memory))]

@@ -1,0 +1,110 @@
+"""The pieces of the ledger."""
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import NamedTuple
+
+from planner.measures import Amount, Ticks
+from planner.plant import Order
+
+
+class Stamp(NamedTuple):
+    """When something happened in the plant."""
+
+    at: Ticks
+    reported: bool = False
+    """The plant said so. Otherwise it is only known to have happened by then."""
+    superseded: bool = False
+    """Its source has since sent a snapshot, which includes it."""
+
+
+@dataclass(slots=True, kw_only=True)
+class Job:
+    """A run, which has a `task`, or a changeover, which has a `family`."""
+
+    id: str
+    unit: str
+    task: str | None = None
+    family: str | None = None
+    sources: dict[str, str] = field(default_factory=dict)
+
+
+@dataclass(slots=True, kw_only=True)
+class Run(Job):
+    started: Ticks
+    anchor: Ticks
+    work: Ticks
+    """What was left to do at `anchor`. Outages since then put off the end."""
+
+
+@dataclass(slots=True, kw_only=True)
+class Command(Job):
+    start: Ticks
+    """When it was planned to start."""
+    duration: Ticks
+    issued: Ticks
+    after: tuple[str, ...] = ()
+    after_start: tuple[str, ...] = ()
+    not_before: Ticks | None = None
+    expires: Ticks | None = None
+    cancelled: Ticks | None = None
+    cancel_reason: str = ""
+
+
+class Outcome(StrEnum):
+    FINISHED = "finished"
+    FAILED = "failed"
+    REFUSED = "refused"
+    PRESUMED = "presumed"
+    """Later work shows that it must have finished, but the plant has not said so yet."""
+
+
+@dataclass(slots=True, kw_only=True)
+class Ended(Job):
+    started: Ticks
+    ended: Ticks
+    outcome: Outcome
+
+
+@dataclass(slots=True)
+class EarlyNews:
+    """What was heard of an operation before its start was."""
+
+    heard: Ticks
+    ended: Stamp | None = None
+    failed: bool = False
+    produced: dict[str, float] | float | None = None
+    expected_end: Ticks | None = None
+
+
+class MissingBatch(NamedTuple):
+    """A run took a batch that was not known to exist."""
+
+    material: str
+    unit: str | None
+    at: Ticks
+
+
+@dataclass(slots=True)
+class Outage:
+    since: Ticks
+    until: Ticks | None
+    settled: bool = False
+    """Its end needs no `unit_up`: that has come, or the outage was announced ahead."""
+
+
+class Refusals(NamedTuple):
+    """Refusals in a row on one unit, and until when the unit is left alone for them."""
+
+    times: int
+    until: Ticks
+
+
+class Shipment(NamedTuple):
+    order: Order
+    at: Ticks
+
+
+class Move(NamedTuple):
+    at: Ticks
+    change: Amount

@@ -1,0 +1,97 @@
+"""The stock of one material. It comes out the same in whichever order its events arrive."""
+
+from bisect import insort
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from daemon.core.belief.parts import Move, Stamp
+from planner.measures import Amount, Ticks
+from planner.state import Lot
+
+_MOVES_KEPT = 32
+_LOTS_KEPT = 10_000
+
+
+@dataclass(slots=True)
+class Tank:
+    ages: bool = False
+    """The material has a wait window, so its lots are told apart."""
+    lots: list[Lot] = field(default_factory=list)
+    counted: Ticks | None = None
+    """The last count's time. It includes whatever happened earlier, however late that is heard."""
+    moves: list[Move] = field(default_factory=list)
+    """The latest changes, to add to a count that arrives after them."""
+    owed: list[Move] = field(default_factory=list)
+    """Taken without being there, and the time by which it must have been made."""
+
+    @property
+    def level(self) -> Amount:
+        return sum(lot.quantity for lot in self.lots)
+
+    def ripe_at(self, amount: Amount, min_wait: Ticks) -> Ticks | None:
+        """When so much will have waited long enough, or None if there is not so much."""
+        for lot in self.lots:
+            amount -= lot.quantity
+            if amount <= 0:
+                return lot.made + min_wait
+        return None if amount > 0 else 0
+
+    def add(self, amount: Amount, stamp: Stamp) -> None:
+        if not self._note(amount, stamp):
+            return
+        debts, self.owed = self.owed, []
+        for debt in debts:
+            paid = min(amount, debt.change) if stamp.at <= debt.at else 0
+            amount -= paid
+            if paid < debt.change:
+                self.owed.append(Move(debt.at, debt.change - paid))
+        self._put(Lot(stamp.at, amount))
+
+    def take(self, amount: Amount, stamp: Stamp, slack: Ticks = 0) -> None:
+        """What is lacking is owed, by a lot made up to `slack` later that is yet to be heard of."""
+        if self._note(-amount, stamp) and (lacking := self.remove_oldest(amount)):
+            self.owed = [*self.owed[1 - _MOVES_KEPT :], Move(stamp.at + slack, lacking)]
+
+    def remove_oldest(self, amount: Amount) -> Amount:
+        """Returns how much was lacking."""
+        while amount and self.lots:
+            made, quantity = self.lots[0]
+            if quantity > amount:
+                self.lots[0] = Lot(made, quantity - amount)
+                return 0
+            amount -= self.lots.pop(0).quantity
+        return amount
+
+    def count(self, level: Amount, stamp: Stamp, lots: Iterable[Lot] | None = None) -> None:
+        if self._included_in_count(stamp):
+            return
+        if lots is not None:
+            self.lots = []
+            for lot in lots:
+                self._put(lot)
+        if stamp.reported:
+            self.counted = stamp.at
+            level += sum(move.change for move in self.moves if move.at > stamp.at)
+        self.owed = []
+        surplus = max(level, 0) - self.level
+        if surplus < 0:
+            self.remove_oldest(-surplus)
+        self._put(Lot(stamp.at, surplus))
+
+    def _included_in_count(self, stamp: Stamp) -> bool:
+        return stamp.superseded or (self.counted is not None and stamp.at < self.counted)
+
+    def _note(self, change: Amount, stamp: Stamp) -> bool:
+        if self._included_in_count(stamp):
+            return False
+        if stamp.reported:
+            self.moves = [*self.moves[1 - _MOVES_KEPT :], Move(stamp.at, change)]
+        return True
+
+    def _put(self, lot: Lot) -> None:
+        if lot.quantity <= 0:
+            return
+        if self.lots and (not self.ages or len(self.lots) >= _LOTS_KEPT):
+            last = self.lots.pop()
+            lot = Lot(max(last.made, lot.made), last.quantity + lot.quantity)
+        insort(self.lots, lot)

@@ -1,0 +1,55 @@
+"""What every part of the core works with: the ledger, the policy, and the step under way."""
+
+from statistics import median_low
+
+from daemon.core.belief.effect import Effect
+from daemon.core.belief.entries import Entry
+from daemon.core.belief.fold import apply
+from daemon.core.belief.forecast import Forecast
+from daemon.core.belief.ledger import Ledger
+from daemon.core.policy import Policy
+from daemon.core.recovery import as_record
+from daemon.core.step import Message, Step
+from daemon.protocol.payload import Payload
+from daemon.protocol.replies import Notice
+from daemon.protocol.topics import Topic
+from planner.measures import Ticks
+from planner.plant import Plant
+
+
+class Books:
+    def __init__(self, plant: Plant, policy: Policy, ledger: Ledger) -> None:
+        self.policy = policy
+        self.ledger = ledger
+        self.step = Step()
+        durations = [time for task in plant.tasks.values() for time in task.durations.values()]
+        self.typical_run = median_low([time for time in durations if time] or [plant.time_unit])
+        self.margin = round(policy.safety_margin * plant.time_unit)
+
+    @property
+    def now(self) -> Ticks:
+        return self.ledger.now
+
+    @property
+    def tolerance(self) -> Ticks:
+        return self.span(self.policy.timing_tolerance)
+
+    @property
+    def forecast(self) -> Forecast:
+        return Forecast(self.ledger, self.tolerance, self.typical_run)
+
+    def span(self, seconds: float) -> Ticks:
+        """Seconds on the wall clock in plant time; never nothing, so that timers move on."""
+        return max(1, self.ledger.clock.span(seconds))
+
+    def write(self, entry: Entry) -> Effect:
+        """The only way in which the ledger changes, so that it stays the journal's sum."""
+        seq = self.ledger.seq + 1
+        self.step.records.append(as_record(entry, seq, self.now))
+        return apply(self.ledger, entry, seq, self.now)
+
+    def send(self, topic: Topic, payload: Payload, confirm: str | None = None) -> None:
+        self.step.messages.append(Message(topic, payload, confirm))
+
+    def tell(self, notice: Notice) -> None:
+        self.send(Topic.NOTICES, notice)

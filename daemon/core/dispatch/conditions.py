@@ -1,0 +1,150 @@
+"""Work out what a run must wait for, so that it is possible whenever it comes to start."""
+
+from collections.abc import Set
+from dataclasses import dataclass, field
+
+from daemon.core.belief.outages import is_down
+from daemon.core.belief.parts import Job
+from daemon.core.belief.runs import changeover_time
+from daemon.core.dispatch.floor import Floor, Share
+from daemon.core.planning.situation import unavailable
+from planner.measures import Amount, Ticks
+from planner.plant import Task
+
+
+class Impossible(Exception):
+    """No conditions make the job possible, as things stand. Its text says why."""
+
+
+@dataclass
+class Conditions:
+    floor: Floor
+    job: Job
+    planned: Ticks
+    duration: Ticks
+    finished_anyway: Set[str] = frozenset()
+    started_anyway: Set[str] = frozenset()
+    """Where there is a choice of what to wait for, these are taken first."""
+    after: dict[str, None] = field(default_factory=dict)
+    after_start: dict[str, None] = field(default_factory=dict)
+    not_before: Ticks = 0
+    expires: Ticks | None = None
+
+    def work_out(self) -> "Conditions":
+        ledger = self.floor.ledger
+        task = ledger.plant.tasks[self.job.task] if self.job.task else Task({})
+        emptied = self._wait_for_inputs(task)
+        for unit, count in {self.job.unit: 1, **task.uses}.items():
+            self._wait_for_unit(unit, count, emptied)
+        for material, amount in task.produces.items():
+            self._wait_for_room(material, amount - task.consumes.get(material, 0))
+        if task.family and self.job.unit not in emptied:
+            self._require_clean(task.family)
+        for name in (*self.after, *self.after_start):
+            if not self.floor.pending[name].reliable:
+                raise Impossible(f"{name}, which it waits for, is held up")
+        self.after_start = {name: None for name in self.after_start if name not in self.after}
+        self._avoid_downtime()
+        return self
+
+    @property
+    def earliest(self) -> Ticks:
+        return self.floor.earliest(self.after, self.after_start, self.not_before)
+
+    def _wait_for_inputs(self, task: Task) -> set[str]:
+        """Returns the units that it takes a batch from."""
+        emptied = set()
+        for material, amount in task.consumes.items():
+            if source := self.floor.source_of(self.job, material):
+                self._wait_for_batch(material, source)
+                emptied.add(source)
+            else:
+                self._wait_for_stock(material, amount)
+        return emptied
+
+    def _wait_for_batch(self, material: str, source: str) -> None:
+        batch = self.floor.batches.get(source)
+        min_wait = self.floor.ledger.plant.materials[material].min_wait
+        if batch is None or batch.material != material or (batch.maker and min_wait):
+            raise Impossible(f"{source} has no {material} ready")
+        if batch.maker:
+            self.after[batch.maker] = None
+        elif min_wait:
+            self.not_before = max(self.not_before, batch.made + min_wait)
+
+    def _wait_for_stock(self, material: str, amount: Amount) -> None:
+        ledger, needed = self.floor.ledger, amount + self.floor.claimed[material]
+        tank, min_wait = ledger.tank(material), ledger.plant.materials[material].min_wait
+        if tank is None:
+            return
+        # No condition can count a wait from the end of a run, so such lots must be there.
+        suppliers = [] if min_wait else self.floor.suppliers[material]
+        if not self._wait_to_finish(suppliers, needed - tank.level):
+            raise Impossible(f"there is too little {material}")
+        if min_wait:
+            self.not_before = max(self.not_before, tank.ripe_at(needed, min_wait) or 0)
+
+    def _wait_for_unit(self, unit: str, count: int, emptied: set[str]) -> None:
+        floor, size = self.floor, self.floor.ledger.plant.units[unit].count
+        if is_down(floor.ledger, unit):
+            raise Impossible(f"{unit} is down")
+        if unit in floor.batches and unit not in emptied:
+            raise Impossible(f"{unit} holds {floor.batches[unit].material}")
+        occupants = floor.occupants[unit]
+        if size == 1:
+            occupants = occupants[-1:]  # It waits for the others itself.
+        if not self._wait_to_finish(occupants, sum(o.amount for o in occupants) + count - size):
+            raise Impossible(f"{unit} is too small")
+        if unit in floor.emptied_by:
+            self.after_start[floor.emptied_by[unit]] = None
+
+    def _wait_for_room(self, material: str, rise: Amount) -> None:
+        floor, tank = self.floor, self.floor.ledger.tank(material)
+        capacity = floor.ledger.plant.materials[material].capacity
+        if tank is None or capacity is None:
+            return
+        excess = tank.level + sum(s.amount for s in floor.suppliers[material]) + rise - capacity
+        sure = {*self.started_anyway, *self.after, *self.after_start}
+        for name, amount in sorted(floor.takers[material], key=lambda s: s.operation not in sure):
+            if excess > 0:
+                self.after_start[name] = None
+                excess -= amount
+        if excess > 0:
+            raise Impossible(f"there is no room for {material}")
+
+    def _wait_to_finish(self, shares: list[Share], lacking: Amount) -> bool:
+        """Wait for the first of them to end, until they make up what is lacking."""
+
+        def preference(share: Share) -> tuple[bool, bool, Ticks]:
+            name, pending = share.operation, self.floor.pending[share.operation]
+            sure = name in self.finished_anyway or name in self.after
+            return not sure, not pending.reliable, pending.end
+
+        for name, amount in sorted(shares, key=preference) if lacking > 0 else ():
+            if lacking > 0:
+                self.after[name] = None
+                lacking -= amount
+        return lacking <= 0
+
+    def _require_clean(self, family: str) -> None:
+        unit, residue = self.job.unit, self.floor.residues.get(self.job.unit)
+        if residue is None or residue == (family, True):
+            return
+        if changeover_time(self.floor.ledger, unit, residue.family, family):
+            raise Impossible(f"{unit} is not clean for {family}")
+
+    def _avoid_downtime(self) -> None:
+        """Keep to the stretch between downtimes in which it is planned."""
+        ledger = self.floor.ledger
+        planned = max(self.planned, ledger.now)
+        for unit in ledger.units_of(self.job):
+            downtime = ledger.plant.units[unit].downtime + unavailable(self.floor.forecast, unit)
+            for start, end in downtime:
+                if end <= max(ledger.now, start):
+                    continue
+                if end <= planned:
+                    self.not_before = max(self.not_before, end)
+                elif self.expires is None or start - self.duration < self.expires:
+                    self.expires = start - self.duration
+        if self.expires is not None and max(self.earliest, planned) > self.expires:
+            raise Impossible("it would run into downtime")

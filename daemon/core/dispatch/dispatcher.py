@@ -1,0 +1,174 @@
+"""Command the work that is about to start: as late as can be, and in the plan's order."""
+
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import NamedTuple
+
+from daemon.core.belief.parts import Command, Job
+from daemon.core.books import Books
+from daemon.core.dispatch.conditions import Conditions, Impossible
+from daemon.core.dispatch.floor import Floor
+from daemon.core.dispatch.margin import delay_for_margin
+from planner.measures import FOREVER, Ticks
+from planner.plant import Plant, Storage
+from planner.schedule import Changeover, Operation, Schedule
+
+_NEGLIGIBLE = 100
+"""A round trip does not matter to a run that takes this many times the lead."""
+
+
+class Recipe(NamedTuple):
+    """What dispatch needs to know of a task."""
+
+    contested: frozenset[str | tuple[str, str]]
+    """The units that it uses, and the stock and room that it competes for."""
+    urgent_inputs: tuple[str, ...]
+    """Inputs that cannot wait for a round trip through the daemon."""
+    limits_wait: bool
+    """It makes something that has a wait limit."""
+
+
+@lru_cache(maxsize=4)
+def recipes(plant: Plant, lead: Ticks) -> dict[str, Recipe]:
+    materials = plant.materials
+    tanks = {n for n, m in materials.items() if m.storage is Storage.TANK and not m.unlimited}
+    urgent = {n for n, m in materials.items() if m.max_wait is not None and m.max_wait <= 2 * lead}
+    return {
+        name: Recipe(
+            frozenset(
+                [
+                    *task.uses,
+                    *((m, "stock") for m in task.consumes if m in tanks),
+                    *((m, "room") for m in task.produces if materials[m].capacity is not None),
+                ]
+            ),
+            tuple(m for m in task.consumes if m in urgent),
+            any(materials[m].max_wait is not None for m in task.produces),
+        )
+        for name, task in plant.tasks.items()
+    }
+
+
+class Round:
+    """One walk along the plan. Work never overtakes earlier work that it competes with."""
+
+    def __init__(self, books: Books, schedule: Schedule) -> None:
+        self._books = books
+        self._schedule = schedule
+        self._lead = books.span(books.policy.command_lead)
+        self._recipes = recipes(books.ledger.plant, self._lead)
+        self._exact = any(recipe.urgent_inputs for recipe in self._recipes.values())
+        self._floor = Floor.with_commands(books.forecast)
+        self.next_due: Ticks = FOREVER
+        """When more work comes within the lead."""
+        self.held_up_since: Ticks = FOREVER
+        """The earliest start of work that is due, but could not be commanded."""
+        self.departed = False
+        """A start was put off for the safety margin, so the plan's times no longer hold."""
+
+    def commands(self) -> Iterator[Command]:
+        ledger = self._books.ledger
+        cleans = {c.before: c for c in self._schedule.changeovers if not ledger.knows(c.id)}
+        passed_over: set[str | tuple[str, str]] = set()
+        for index, operation in enumerate(self._schedule.operations):
+            name, task, unit, *_ = operation
+            contested = self._recipes[task].contested
+            if unit not in passed_over:
+                if ledger.knows(name):
+                    continue
+                if name in cleans and (clean := self._clean(cleans[name])):
+                    self._floor.add(clean)
+                    yield clean
+                free = passed_over.isdisjoint((*contested, *operation.sources.values()))
+                if free and (command := self._start(operation, index)):
+                    self._floor.add(command)
+                    yield command
+                    if self.departed:
+                        return
+                    continue
+            elif ledger.knows(name):
+                continue
+            passed_over.add(unit)
+            passed_over.update(contested, operation.sources.values())
+
+    def _is_near(self, start: Ticks) -> bool:
+        if start - self._lead > self._books.now:
+            self.next_due = min(self.next_due, start - self._lead)
+            return False
+        return True
+
+    def _hold(self, start: Ticks) -> None:
+        self.held_up_since = min(self.held_up_since, start)
+        if start > self._books.now:
+            self.next_due = min(self.next_due, start)
+
+    def _clean(self, changeover: Changeover) -> Command | None:
+        """`clean` carries no conditions, so it is sent only to a unit that is ready for it."""
+        if not self._is_near(changeover.start):
+            return None
+        job = Job(id=changeover.id, unit=changeover.unit, family=changeover.family)
+        now, duration = self._books.now, changeover.end - changeover.start
+        try:
+            needs = Conditions(self._floor, job, now, duration).work_out()
+        except Impossible:
+            needs = None
+        if needs is None or needs.after or needs.after_start:
+            self._hold(changeover.start)
+            return None
+        return self._command(needs, None)
+
+    def _start(self, operation: Operation, index: int) -> Command | None:
+        name, task, unit, start, end, sources, _ = operation
+        job = Job(id=name, unit=unit, task=task, sources=dict(sources))
+        urgent = self._follows_at_once(job)
+        if not urgent and not self._is_near(start):
+            return None
+        try:
+            needs = Conditions(self._floor, job, start, end - start).work_out()
+        except Impossible:
+            needs = None
+        unhurried = not self._exact and end - start > _NEGLIGIBLE * self._lead
+        if needs is None or (unhurried and needs.after):
+            if self._is_near(start):
+                self._hold(start)
+            return None
+        if self._recipes[task].limits_wait and not urgent:
+            # Starting early would only make its output wait for the next step.
+            delay = delay_for_margin(self._books, self._schedule, index)
+            if delay and start + delay <= (needs.expires or FOREVER):
+                start, self.departed = start + delay, True
+            return self._command(needs, start)
+        waits = start > needs.earliest + (self._books.tolerance if needs.after or urgent else 0)
+        return self._command(needs, start if waits else None)
+
+    def _follows_at_once(self, job: Job) -> bool:
+        """Whether it takes, with no time to spare, what a running or commanded run is making."""
+        floor = self._floor
+        for material in self._recipes[job.task or ""].urgent_inputs:
+            if source := floor.source_of(job, material):
+                batch = floor.batches.get(source)
+                if batch and batch.material == material:
+                    return True
+            elif tank := floor.ledger.tank(material):
+                coming = sum(share.amount for share in floor.suppliers[material])
+                if tank.level + coming > floor.claimed[material]:
+                    return True
+        return False
+
+    def _command(self, needs: Conditions, not_before: Ticks | None) -> Command:
+        job, now = needs.job, self._books.now
+        not_before = max(not_before or 0, needs.not_before)
+        return Command(
+            id=job.id,
+            unit=job.unit,
+            task=job.task,
+            family=job.family,
+            sources=job.sources,
+            start=max(needs.earliest, not_before),
+            duration=needs.duration,
+            issued=now,
+            after=tuple(needs.after),
+            after_start=tuple(needs.after_start),
+            not_before=not_before if not_before > now else None,
+            expires=needs.expires,
+        )

@@ -1,0 +1,121 @@
+"""The plant as it will be once all that is running or commanded has gone through.
+
+A plant obeys conditions, not times, so a command must be possible in every order that its
+conditions allow. Each command is judged against all earlier ones: it counts on stock only from
+runs that it waits to finish, and on room only from runs that it waits to start. Then whichever
+commands have started, the last issued of them vouches for all.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Set
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from daemon.core.belief.forecast import Forecast
+from daemon.core.belief.outages import is_paused
+from daemon.core.belief.parts import Command, Job
+from planner.measures import Amount, Ticks
+from planner.plant import Storage
+from planner.state import Residue
+
+
+class Share(NamedTuple):
+    operation: str
+    amount: Amount
+
+
+class Batch(NamedTuple):
+    material: str
+    maker: str | None
+    """None once it has been made."""
+    made: Ticks
+
+
+@dataclass(slots=True)
+class Pending:
+    """A run or a command that others may wait for."""
+
+    start: Ticks
+    end: Ticks
+    reliable: bool
+    """It is neither paused nor being cancelled."""
+    finished_first: Set[str] = field(default_factory=frozenset)
+    started_first: Set[str] = field(default_factory=frozenset)
+
+
+class Floor:
+    def __init__(self, forecast: Forecast) -> None:
+        self.forecast = forecast
+        self.ledger = ledger = forecast.ledger
+        self.pending: dict[str, Pending] = {}
+        self.occupants: defaultdict[str, list[Share]] = defaultdict(list)
+        self.batches = {u: Batch(b.material, None, b.made) for u, b in ledger.held.items()}
+        self.emptied_by: dict[str, str] = {}
+        self.residues = dict(ledger.residues)
+        self.suppliers: defaultdict[str, list[Share]] = defaultdict(list)
+        self.takers: defaultdict[str, list[Share]] = defaultdict(list)
+        self.claimed: Counter[str] = Counter()
+        for run in ledger.runs.values():
+            end = forecast.end(run)
+            self.pending[run.id] = Pending(run.started, end, not is_paused(ledger, run))
+            self._occupy(run, end)
+
+    @classmethod
+    def with_commands(cls, forecast: Forecast) -> "Floor":
+        floor = cls(forecast)
+        for command in forecast.ledger.commands.values():
+            floor.add(command)
+        return floor
+
+    def add(self, command: Command) -> None:
+        start = self.earliest(command.after, command.after_start, command.not_before)
+        end = start + command.duration
+        self.pending[command.id] = Pending(
+            start, end, command.cancelled is None, *self.ancestors(command)
+        )
+        if command.task:
+            task = self.ledger.plant.tasks[command.task]
+            for material, amount in task.consumes.items():
+                if source := self.source_of(command, material):
+                    self.batches.pop(source, None)
+                    self.emptied_by[source] = command.id
+                else:
+                    self.claimed[material] += amount
+                    self.takers[material].append(Share(command.id, amount))
+            if task.family:
+                self.residues[command.unit] = Residue(task.family)
+        self._occupy(command, end)
+
+    def source_of(self, job: Job, material: str) -> str | None:
+        """The unit that an input is taken from; None for a tank."""
+        storage = self.ledger.plant.materials[material].storage
+        return None if storage is Storage.TANK else job.sources.get(material, job.unit)
+
+    def earliest(
+        self, after: Iterable[str], after_start: Iterable[str], not_before: Ticks | None
+    ) -> Ticks:
+        ends = [self.pending[name].end for name in after if name in self.pending]
+        starts = [self.pending[name].start for name in after_start if name in self.pending]
+        return max([self.ledger.now, not_before or 0, *ends, *starts])
+
+    def ancestors(self, command: Command) -> tuple[Set[str], Set[str]]:
+        """What has surely finished, and what has surely started, when the command starts."""
+        finished, started = set(command.after), {*command.after, *command.after_start}
+        for name in started & self.pending.keys():
+            finished |= self.pending[name].finished_first
+            started |= self.pending[name].started_first
+        return finished, started
+
+    def _occupy(self, job: Job, end: Ticks) -> None:
+        self.occupants[job.unit].append(Share(job.id, 1))
+        if job.task is None:
+            self.residues[job.unit] = Residue(job.family or "", cleaned=True)
+            return
+        task = self.ledger.plant.tasks[job.task]
+        for unit, count in task.uses.items():
+            self.occupants[unit].append(Share(job.id, count))
+        for material, amount in task.produces.items():
+            if self.ledger.waits_in_unit(material):
+                self.batches[job.unit] = Batch(material, job.id, end)
+            else:
+                self.suppliers[material].append(Share(job.id, amount))

@@ -1,0 +1,79 @@
+"""Send commands, and repeat them until the plant answers."""
+
+from datetime import datetime
+from typing import NamedTuple
+
+from daemon.core.belief.entries import Cancelled, Commanded
+from daemon.core.belief.parts import Command
+from daemon.core.books import Books
+from daemon.protocol.commands import AnyCommand, Cancel, Clean, Start
+from daemon.protocol.topics import Topic
+from planner.measures import FOREVER, Ticks
+
+_LONGEST_REPEAT = 5
+"""In multiples of `command_repeat`, for a command that the plant could have started."""
+
+
+class _Repeat(NamedTuple):
+    at: Ticks
+    times: int
+
+
+class Outbox:
+    def __init__(self, books: Books) -> None:
+        self._books = books
+        self._repeats: dict[str, _Repeat] = {}
+
+    @property
+    def due(self) -> Ticks:
+        return min((repeat.at for repeat in self._repeats.values()), default=FOREVER)
+
+    def issue(self, command: Command) -> None:
+        self._books.write(Commanded(command=command))
+        self._send(command, 0)
+
+    def cancel(self, command: Command, reason: str) -> None:
+        self._books.write(Cancelled(operation=command.id, reason=reason))
+        self._send(command, 0)
+
+    def send_all(self) -> None:
+        for command in self._books.ledger.commands.values():
+            self._send(command, 0)
+
+    def repeat(self) -> None:
+        commands = self._books.ledger.commands
+        self._repeats = {name: each for name, each in self._repeats.items() if name in commands}
+        for name, command in commands.items():
+            if (repeat := self._repeats.get(name)) and repeat.at <= self._books.now:
+                self._send(command, repeat.times + 1)
+
+    def _send(self, command: Command, times: int) -> None:
+        books = self._books
+        if not books.policy.dispatch:
+            return
+        books.send(Topic.COMMANDS, self._payload(command))
+        interval = books.span(books.policy.command_repeat) * min(times + 1, _LONGEST_REPEAT)
+        if times and command.cancelled is None:
+            # One that is armed far ahead cannot be answered yet, and is in no hurry.
+            interval = max(interval, (command.start - books.now) // 2)
+        self._repeats[command.id] = _Repeat(books.now + interval, times)
+
+    def _payload(self, command: Command) -> AnyCommand:
+        if command.cancelled is not None:
+            return Cancel(operation=command.id, reason=command.cancel_reason)
+        name, unit, expires = command.id, command.unit, self._wall(command.expires)
+        if command.task is None:
+            return Clean(operation=name, unit=unit, family=command.family or "", expires=expires)
+        return Start(
+            operation=name,
+            task=command.task,
+            unit=unit,
+            sources=command.sources,
+            after=list(command.after),
+            after_start=list(command.after_start),
+            not_before=self._wall(command.not_before),
+            expires=expires,
+        )
+
+    def _wall(self, ticks: Ticks | None) -> datetime | None:
+        return None if ticks is None else self._books.ledger.clock.wall(ticks)

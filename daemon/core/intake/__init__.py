@@ -1,0 +1,1 @@
+"""From a payload to an entry of the journal: read, checked, and placed in time."""

@@ -1,0 +1,1 @@
+"""When to plan, what to plan from, and which result to adopt."""

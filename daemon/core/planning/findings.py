@@ -1,0 +1,79 @@
+"""Tell people what a plan foresees, once for each thing."""
+
+from collections.abc import Hashable, Iterator
+
+from daemon.core.belief.effect import notice
+from daemon.core.books import Books
+from daemon.protocol.replies import Notice, NoticeType
+from planner.measures import in_time_units
+from planner.schedule import Schedule
+
+
+class Findings:
+    def __init__(self, books: Books) -> None:
+        self._books = books
+        self._blocked: set[str] = set()
+        self._at_risk: dict[str, Hashable] = {}
+        self._waits: set[str] = set()
+        self._stranded: set[str] = set()
+
+    def report(self, schedule: Schedule) -> None:
+        for kind in (self._blocked_orders, self._late_orders, self._broken_waits, self._leftovers):
+            for found in kind(schedule):
+                self._books.tell(found)
+
+    def _blocked_orders(self, schedule: Schedule) -> Iterator[Notice]:
+        ledger, before = self._books.ledger, self._blocked
+        self._blocked = {each.order for each in schedule.blocked}
+        for order, reason in schedule.blocked:
+            if order not in before:
+                message = f"order {order} cannot be made for now: {reason}"
+                yield notice(ledger, NoticeType.ORDER_BLOCKED, message, order=order, reason=reason)
+        for order in sorted((before - self._blocked) & ledger.orders.keys()):
+            message = f"order {order} can be made again"
+            yield notice(ledger, NoticeType.ORDER_RESUMED, message, order=order)
+
+    def _late_orders(self, schedule: Schedule) -> Iterator[Notice]:
+        """An order that hovers about its due date is reported once, not with each plan."""
+        ledger, wall = self._books.ledger, self._books.ledger.clock.wall
+        self._at_risk = {name: due for name, due in self._at_risk.items() if name in ledger.orders}
+        for name, at, _ in schedule.completions:
+            order = ledger.orders.get(name)
+            if order and order.due is not None and order.due < at:
+                if self._at_risk.get(name) == order.due:
+                    continue
+                self._at_risk[name] = order.due
+                late = in_time_units(at - order.due, ledger.plant.time_unit)
+                message = f"order {name} is expected {late:.4g} time units after it is due"
+                subject = {"order": name, "due": wall(order.due), "expected": wall(at)}
+                yield notice(ledger, NoticeType.ORDER_AT_RISK, message, **subject)
+
+    def _broken_waits(self, schedule: Schedule) -> Iterator[Notice]:
+        ledger, before = self._books.ledger, self._waits
+        deadlines = {each.material: each.deadline for each in reversed(schedule.broken_waits)}
+        self._waits = set()
+        for material, deadline in deadlines.items():
+            limit = ledger.plant.materials[material]
+            deadline += min(self._books.margin, (limit.max_wait or 0) - limit.min_wait)
+            if not self._is_missed(schedule, material, deadline):
+                continue
+            self._waits.add(material)
+            if material not in before:
+                message = f"{material} can no longer be taken within its wait limit"
+                subject = {"material": material, "deadline": ledger.clock.wall(deadline)}
+                yield notice(ledger, NoticeType.WAIT_AT_RISK, message, **subject)
+
+    def _is_missed(self, schedule: Schedule, material: str, deadline: int) -> bool:
+        """Not if it is taken inside the safety margin, or too little late to matter."""
+        tasks, tolerance = self._books.ledger.plant.tasks, self._books.tolerance
+        earliest = deadline - self._books.margin
+        return not any(
+            earliest < each.start <= deadline + tolerance and material in tasks[each.task].consumes
+            for each in schedule.operations
+        )
+
+    def _leftovers(self, schedule: Schedule) -> Iterator[Notice]:
+        before, self._stranded = self._stranded, set(schedule.stranded)
+        for material in sorted(self._stranded - before):
+            message = f"no task can take the {material} that is left; it waits for a person"
+            yield notice(self._books.ledger, NoticeType.BATCH_STRANDED, message, material=material)

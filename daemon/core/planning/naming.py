@@ -1,0 +1,80 @@
+"""Keep an operation's id from one plan to the next.
+
+The search counts equal batches and does not name them. So the first run of a task on a unit takes
+the id that the first one had, and so on; a run that changed its unit takes an id left over.
+"""
+
+from collections import defaultdict, deque
+from collections.abc import Callable, Hashable, Iterable, Sequence, Set
+from dataclasses import replace
+from typing import TypeVar
+
+from daemon.core.belief.ledger import Ledger
+from planner.schedule import Changeover, Operation, Schedule
+from planner.state import PlantState
+
+Work = TypeVar("Work", Operation, Changeover)
+
+
+class Namer:
+    def __init__(self, ledger: Ledger) -> None:
+        self._ledger = ledger
+        self.issued = ledger.ids_issued
+
+    def name(
+        self, schedule: Schedule, state: PlantState, before: Schedule | None, spent: Set[str]
+    ) -> Schedule:
+        """Give a schedule the ids of the one `before`, except those that are `spent`."""
+        fixed = {each.id for each in (*state.running, *state.committed, *state.stalled)}
+        free = [each for each in schedule.operations if each.id not in fixed]
+        donors = [each for each in (before.operations if before else ()) if each.id not in spent]
+        names = _matched(free, donors, lambda each: (each.task, each.unit))
+        if len(names) < len(free):
+            given = set(names.values())
+            rest = [each for each in free if each.id not in names]
+            names |= _matched(rest, [d for d in donors if d.id not in given], lambda e: e.task)
+        names |= {each.id: self._fresh("op") for each in free if each.id not in names}
+        operations = [
+            Operation(names.get(name, name), task, unit, start, end, sources, rank)
+            for name, task, unit, start, end, sources, rank in schedule.operations
+        ]
+        changeovers = self._changeovers(schedule, state, before, spent, names)
+        return replace(schedule, operations=tuple(operations), changeovers=changeovers)
+
+    def _changeovers(
+        self,
+        schedule: Schedule,
+        state: PlantState,
+        before: Schedule | None,
+        spent: Set[str],
+        operation_names: dict[str, str],
+    ) -> tuple[Changeover, ...]:
+        fixed = {each.id for each in state.cleaning}
+        free = [each for each in schedule.changeovers if each.id not in fixed]
+        donors = [each for each in (before.changeovers if before else ()) if each.id not in spent]
+        names = _matched(free, donors, lambda each: (each.unit, each.family))
+        planned = [
+            Changeover(
+                names.get(name) or self._fresh("co"),
+                unit,
+                start,
+                end,
+                family,
+                operation_names.get(prepares or "", prepares),
+            )
+            for name, unit, start, end, family, prepares in free
+        ]
+        return (*state.cleaning, *planned)
+
+    def _fresh(self, kind: str) -> str:
+        self.issued += 1
+        return f"{kind}-{self._ledger.series}-{self.issued}"
+
+
+def _matched(
+    takers: Iterable[Work], donors: Sequence[Work], likeness: Callable[[Work], Hashable]
+) -> dict[str, str]:
+    queues: defaultdict[Hashable, deque[str]] = defaultdict(deque)
+    for donor in donors:
+        queues[likeness(donor)].append(donor.id)
+    return {each.id: queue.popleft() for each in takers if (queue := queues.get(likeness(each)))}

@@ -1,0 +1,70 @@
+"""When the next search is due, and how long it may take."""
+
+from daemon.core.books import Books
+from daemon.core.planning.backlog import Backlog
+from planner.measures import Ticks
+
+_BURST_GAP_SECONDS = 0.003
+"""Events that follow each other as closely as this are one burst."""
+_LONGEST_BURST_SECONDS = 0.015
+_STARVED_SECONDS = 1.0
+_LEAST_INTERVAL_SECONDS = 5.0
+_FIRST_RETRY_SECONDS = 0.1
+_LONGEST_RETRY_SECONDS = 10.0
+_FIRST_SLICE = 4
+"""In multiples of `search_time`. Each slice of refinement is twice as long as the last."""
+
+
+class Pacing:
+    def __init__(self, books: Books) -> None:
+        self._books = books
+        self.searches = 0
+        self.failures = 0
+        self._retry_at = 0
+        self._refined = 0.0
+        self._proved = False
+        self._cut_short_since: Ticks | None = None
+
+    def reaction_due(self, backlog: Backlog) -> Ticks:
+        span = self._books.span
+        quiet = backlog.last + span(_BURST_GAP_SECONDS) if backlog.cause.events else backlog.last
+        return max(min(quiet, backlog.first + span(_LONGEST_BURST_SECONDS)), self._retry_at)
+
+    def timer_due(self, planned_at: Ticks) -> Ticks:
+        books = self._books
+        if books.policy.replan_interval is not None:
+            return planned_at + books.span(books.policy.replan_interval)
+        return planned_at + max(books.span(_LEAST_INTERVAL_SECONDS), books.typical_run // 4)
+
+    def next_slice(self) -> float | None:
+        """Seconds for the next refinement, if there is to be one."""
+        policy = self._books.policy
+        left = policy.refine_time - self._refined
+        if self._proved or self.failures or left < policy.search_time / 2:
+            return None
+        return min(left, self._refined + _FIRST_SLICE * policy.search_time)
+
+    @property
+    def starved(self) -> bool:
+        """Whether events have kept every search from improving on its first schedule."""
+        since = self._cut_short_since
+        return since is not None and self._books.now - since > self._books.span(_STARVED_SECONDS)
+
+    def plant_moved(self) -> None:
+        self._refined = 0.0
+
+    def refined(self, seconds: float) -> None:
+        self._refined += seconds
+
+    def search_ended(self, *, cut_short: bool, proved: bool) -> None:
+        self.searches += 1
+        self.failures, self._proved = 0, proved
+        if not cut_short:
+            self._cut_short_since = None
+        elif self._cut_short_since is None:
+            self._cut_short_since = self._books.now
+
+    def search_failed(self) -> None:
+        seconds = min(_FIRST_RETRY_SECONDS * 2 ** min(self.failures, 20), _LONGEST_RETRY_SECONDS)
+        self.failures += 1
+        self._retry_at = self._books.now + self._books.span(seconds)

@@ -1,0 +1,245 @@
+"""Keep the published plan up with the plant: react at once, and refine while it is quiet."""
+
+from collections.abc import Set
+
+from daemon.core.belief.effect import Impact
+from daemon.core.books import Books
+from daemon.core.planning.backlog import Backlog
+from daemon.core.planning.edition import Editions
+from daemon.core.planning.naming import Namer
+from daemon.core.planning.pacing import Pacing
+from daemon.core.planning.search import Search
+from daemon.core.planning.situation import situation, still_open, with_margin
+from daemon.core.step import PlanRequest
+from daemon.protocol.schedule import Cause
+from planner.measures import FOREVER, Ticks
+from planner.options import SearchOptions
+from planner.schedule import Schedule
+
+_PATIENCE_SECONDS = 0.04
+"""How long events may go unanswered before an outdated result is published all the same."""
+_REFINEMENT = Cause(type="refinement")
+
+
+class Replanner:
+    def __init__(self, books: Books) -> None:
+        self._books = books
+        self._namer = Namer(books.ledger)
+        self._pacing = Pacing(books)
+        self.editions = Editions(books, self._namer)
+        self.search: Search | None = None
+        self.backlog: Backlog | None = None
+        """What has changed since the running search began, or else since the plan's did."""
+        self._unanswered: Backlog | None = None
+        """What searches have answered, but no published plan."""
+        self._unstated: Backlog | None = None
+        """Events that changed nothing, which the plan's `as_of` does not include yet."""
+        self._latest: Schedule | None = None
+        """What the next search starts from."""
+        self._promised: Set[str] = frozenset()
+        self._searched_at: Ticks = 0
+        self._too_tight: set[str] = set()
+        self._blocked_anyway: set[str] = set()
+
+    @property
+    def behind(self) -> Impact:
+        """The weightiest change that the published plan does not include."""
+        changes = (self.backlog, self._unanswered)
+        return max((each.impact for each in changes if each), default=Impact.NONE)
+
+    @property
+    def reacting(self) -> bool:
+        return self.search is not None and not self.search.request.refining
+
+    def changed(self, impact: Impact, cause: Cause) -> None:
+        change = Backlog(impact, cause, self._books.now, self._books.now)
+        if cause.events:
+            self._pacing.plant_moved()
+        if impact is Impact.NONE:
+            self._unstated = self._unstated.joined_by(change) if self._unstated else change
+            return
+        self.backlog = self.backlog.joined_by(change) if self.backlog else change
+        if self.search and not self.search.protected:
+            self.search.request.stop.set()
+
+    def acted(self) -> None:
+        """The daemon has commanded work or completed an order, which no running search knows."""
+        if self.search:
+            self.search.overtaken = True
+            self.search.request.stop.set()
+
+    def offer(self, request: PlanRequest, schedule: Schedule, *, final: bool) -> bool:
+        """Take a result. Returns whether it has settled the plan."""
+        search = self.search
+        if search is None or search.request is not request:
+            return False
+        if schedule.cost is not None:
+            search.offered = schedule
+        if search.best is None:
+            search.weigh()
+            if request.refining and not final:
+                search.published = search.best
+            elif not final:
+                self._publish(search)
+        if final and search.best is None:
+            self.failed(request)
+        elif final:
+            return self._conclude(search)
+        return False
+
+    def failed(self, request: PlanRequest) -> None:
+        if self.search is None or self.search.request is not request:
+            return
+        self.backlog = (self._unanswered or self.search.answers).joined_by(self.backlog)
+        self.search = self._unanswered = None
+        self._pacing.search_failed()
+
+    def advance(self) -> None:
+        """Do what is due: publish, or ask for a search."""
+        now, search = self._books.now, self.search
+        if search and self._improvement_due() <= now:
+            search.weigh()
+            self._publish(search)
+        if self._restatement_due() <= now and self._unstated:
+            self.editions.restate(self._unstated.cause)
+            self._unstated = None
+        if self._timer_due() <= now:
+            self.changed(Impact.PROGRESS, Cause(type="timer"))
+        if search:
+            return
+        if self.backlog:
+            if self._pacing.reaction_due(self.backlog) <= now:
+                self._begin(self.backlog, self._books.policy.search_time, refining=False)
+        elif self._has_choices() and (seconds := self._pacing.next_slice()):
+            self._begin(Backlog(Impact.NONE, _REFINEMENT, now, now), seconds, refining=True)
+
+    @property
+    def due(self) -> Ticks:
+        waiting = self.backlog and not self.search
+        reaction = self._pacing.reaction_due(self.backlog) if self.backlog and waiting else FOREVER
+        return min(reaction, self._improvement_due(), self._restatement_due(), self._timer_due())
+
+    def _improvement_due(self) -> Ticks:
+        search = self.search
+        if search is None or search.offered is None or search.overtaken or self.backlog:
+            return FOREVER
+        # A short search is about to end anyway, and publishes its best then.
+        return max(self.editions.next_allowed, self._searched_at + self._books.tolerance // 2)
+
+    def _restatement_due(self) -> Ticks:
+        if self._unstated is None or self.behind or self.editions.plan is None:
+            return FOREVER
+        return self.editions.next_allowed
+
+    def _timer_due(self) -> Ticks:
+        ledger, plan = self._books.ledger, self.editions.plan
+        if self.backlog or self.reacting or plan is None:
+            return FOREVER
+        return self._pacing.timer_due(plan.now) if ledger.orders or ledger.runs else FOREVER
+
+    def _has_choices(self) -> bool:
+        plan, ledger = self.editions.plan, self._books.ledger
+        return bool(plan and any(not ledger.knows(e.id) for e in plan.schedule.operations[::-1]))
+
+    def _begin(self, answers: Backlog, seconds: float, *, refining: bool) -> None:
+        books, latest = self._books, self._latest
+        ledger, policy, plan = books.ledger, books.policy, self.editions.plan
+        options = SearchOptions(
+            time_limit=seconds,
+            seed=(policy.seed + ledger.seq + self._pacing.searches) % (1 << 31),
+            threads=policy.threads,
+            memory_limit=policy.memory_limit,
+            horizon=policy.horizon,
+        )
+        # If searches keep failing, the plan that they start from may be what trips them.
+        previous = still_open(ledger, latest) if latest and self._pacing.failures < 2 else None
+        plant = with_margin(ledger.plant, 0 if self._too_tight else books.margin)
+        request = PlanRequest(
+            plant, situation(books.forecast), options, previous, ledger.seq, refining
+        )
+        spent = {*ledger.runs, *ledger.commands}
+        for schedule in {id(s): s for s in (latest, plan and plan.schedule) if s}.values():
+            spent.update([e.id for e in schedule.operations if e.id in ledger.ended])
+            spent.update([e.id for e in schedule.changeovers if e.id in ledger.ended])
+        protected = self._pacing.starved and not refining
+        self.search = Search(
+            books, self._namer, request, answers, latest, spent, self._promised, protected
+        )
+        if not refining:
+            self._unanswered = self._unanswered.joined_by(answers) if self._unanswered else answers
+            self.backlog = self._unstated = None
+        self._searched_at = books.now
+        books.step.request = request
+
+    def _publish(self, search: Search) -> None:
+        books, best, request = self._books, search.best, search.request
+        if best is None or best is search.published:
+            return
+        if request.refining:
+            if self.backlog or search.overtaken:
+                return
+            if self._has_gone_stale(best, request):
+                self._latest = best
+                self.changed(Impact.NEWS, _REFINEMENT)
+                return
+        elif self.backlog and not self._has_waited_long():
+            return
+        cause = self._unanswered.cause if self._unanswered else search.answers.cause
+        as_of = request.as_of if self.backlog else books.ledger.seq
+        self.editions.publish(best, request.state.now, as_of, cause, search.spent)
+        search.published, self._latest, self._unanswered = best, best, None
+        if any(name in books.ledger.ended for name in search.spent & self._fixed(request)):
+            self.changed(Impact.NONE, cause)
+        elif not self.backlog:
+            self._unstated = None
+
+    def _fixed(self, request: PlanRequest) -> set[str]:
+        state = request.state
+        return {e.id for e in (*state.running, *state.committed)} | {e.id for e in state.cleaning}
+
+    def _has_waited_long(self) -> bool:
+        since = self._unanswered.first if self._unanswered else self.editions.next_allowed
+        return self._books.now >= since + self._books.span(_PATIENCE_SECONDS)
+
+    def _has_gone_stale(self, schedule: Schedule, request: PlanRequest) -> bool:
+        """Whether it starts new work at a time that has passed while the search ran."""
+        books = self._books
+        passed = books.now - books.span(books.policy.search_time)
+        starts = (e.start for e in schedule.operations if not books.ledger.knows(e.id))
+        return request.state.now <= next(starts, FOREVER) < passed
+
+    def _conclude(self, search: Search) -> bool:
+        request = search.request
+        search.weigh()
+        self._publish(search)
+        self.search, best, plan = None, search.best, self.editions.plan
+        assert best is not None
+        outdated = self.backlog is not None or search.overtaken
+        cut_short = request.stop.is_set() and not request.refining
+        self._pacing.search_ended(cut_short=cut_short, proved=search.proved and not outdated)
+        if request.refining:
+            self._pacing.refined(request.options.time_limit or 0)
+        if not request.refining or (
+            outdated and plan and not search.disturbs(plan.schedule, best, plan.work.keys())
+        ):
+            self._latest = best
+        if self._margin_blocks(best, request):
+            return False
+        settled = best is search.published
+        if settled and plan:
+            self._promised = plan.work.keys()
+        return settled
+
+    def _margin_blocks(self, schedule: Schedule, request: PlanRequest) -> bool:
+        """Whether to plan again without the margin, since it may be what blocks an order."""
+        blocked = {each.order for each in schedule.blocked}
+        if request.plant is self._books.ledger.plant:
+            self._blocked_anyway = blocked
+            self._too_tight = (self._too_tight & self._books.ledger.orders.keys()) - blocked
+        elif blocked - self._blocked_anyway:
+            self._too_tight = blocked
+            self.changed(
+                Impact.UPSET, self.editions.plan.cause if self.editions.plan else _REFINEMENT
+            )
+            return True
+        return False

@@ -1,0 +1,89 @@
+"""From the ledger to the state that a search starts from."""
+
+from dataclasses import replace
+from functools import lru_cache
+
+from daemon.core.belief.forecast import Forecast
+from daemon.core.belief.ledger import Ledger
+from daemon.core.belief.parts import Outcome
+from planner.measures import FOREVER, Ticks
+from planner.plant import Plant, Span
+from planner.schedule import Changeover, Operation, Schedule
+from planner.state import PlantState, Residue
+
+
+def situation(forecast: Forecast) -> PlantState:
+    ledger = forecast.ledger
+    running: list[Operation] = []
+    stalled: list[Operation] = []
+    cleaning = []
+    for run in ledger.runs.values():
+        end = forecast.end(run)
+        if run.task is None:
+            cleaning.append(Changeover(run.id, run.unit, run.started, end, run.family))
+            continue
+        operation = Operation(run.id, run.task, run.unit, run.started, end, run.sources)
+        (running if end < FOREVER else stalled).append(operation)
+    committed = []
+    for command in ledger.commands.values():
+        start = max(ledger.now, command.not_before or 0)
+        end = start + command.duration
+        if command.task is not None:
+            committed.append(
+                Operation(command.id, command.task, command.unit, start, end, command.sources)
+            )
+        elif all(run.unit != command.unit for run in ledger.runs.values()):
+            cleaning.append(Changeover(command.id, command.unit, start, end, command.family))
+    cleaning = [each for each in cleaning if each.end < FOREVER]
+    cleaned = {each.unit: Residue(each.family, cleaned=True) for each in cleaning if each.family}
+    return PlantState(
+        now=ledger.now,
+        orders=tuple(ledger.orders.values()),
+        receipts=tuple(each._replace(at=forecast.arrival(each)) for each in ledger.receipts),
+        lots={name: tuple(tank.lots) for name, tank in ledger.tanks.items() if tank.lots},
+        held=dict(ledger.held),
+        residues=ledger.residues | cleaned,
+        running=tuple(sorted(running, key=lambda operation: operation.start)),
+        cleaning=tuple(cleaning),
+        stalled=tuple(stalled),
+        committed=tuple(committed),
+        outages={
+            unit: spans
+            for unit in ledger.outages.keys() | ledger.refusals.keys()
+            if (spans := unavailable(forecast, unit))
+        },
+        live=True,
+    )
+
+
+def unavailable(forecast: Forecast, unit: str) -> tuple[Span, ...]:
+    """The unit's outages, and the rest that it is given after a refusal."""
+    ledger, spans = forecast.ledger, forecast.outages(unit)
+    refusals = ledger.refusals.get(unit)
+    if refusals and refusals.until > ledger.now:
+        spans.append(Span(ledger.now, refusals.until))
+    return tuple(spans)
+
+
+def still_open(ledger: Ledger, schedule: Schedule) -> Schedule:
+    """The part of a schedule that is still the search's to decide."""
+
+    def is_open(name: str) -> bool:
+        return not ledger.knows(name) or ledger.outcome(name) is Outcome.REFUSED
+
+    return replace(
+        schedule,
+        operations=tuple([each for each in schedule.operations if is_open(each.id)]),
+        completions=tuple([each for each in schedule.completions if each.order in ledger.orders]),
+    )
+
+
+@lru_cache(maxsize=4)
+def with_margin(plant: Plant, margin: Ticks) -> Plant:
+    """The plant with each wait limit shortened, as far as its window allows."""
+    shortened = {
+        name: replace(material, max_wait=max(material.min_wait, material.max_wait - margin))
+        for name, material in plant.materials.items()
+        if margin and material.max_wait
+    }
+    return replace(plant, materials={**plant.materials, **shortened}) if shortened else plant

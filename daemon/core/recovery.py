@@ -1,0 +1,94 @@
+"""Store the ledger, and rebuild it from a snapshot and the records after it."""
+
+import json
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from pydantic import TypeAdapter
+
+from daemon.core.belief.entries import ENTRY_MODELS, FORMAT, Accepted, Entry, Started
+from daemon.core.belief.fold import apply, blank_ledger
+from daemon.core.belief.ledger import Ledger
+from daemon.core.step import Record
+from planner.measures import Ticks
+
+
+class StoredStateError(Exception):
+    """A snapshot or a record is damaged, or is from a newer batchreach."""
+
+
+@dataclass
+class _Stored:
+    format: int
+    ledger: Ledger
+
+
+_STORED = TypeAdapter(_Stored)
+
+
+def dump(ledger: Ledger) -> bytes:
+    """The snapshot as of `ledger.seq`."""
+    return _STORED.dump_json(_Stored(FORMAT, ledger))
+
+
+def as_record(entry: Entry, seq: int, at: Ticks) -> Record:
+    key = entry.key if isinstance(entry, Accepted) else None
+    payload = entry.model_dump_json(by_alias=True, exclude_unset=True).encode()
+    return Record(seq, entry.kind, at, payload, key)
+
+
+def recover(snapshot: bytes | None, records: Iterable[Record]) -> Ledger | None:
+    """The ledger after the last record, or None if nothing has been stored."""
+    ledger = None if snapshot is None else _restore(snapshot)
+    for record in records:
+        last = ledger.seq if ledger else 0
+        if record.seq <= last:
+            continue
+        if record.seq != last + 1:
+            raise StoredStateError(f"the journal lacks records {last + 1} to {record.seq - 1}")
+        entry = _read(record)
+        if ledger is None:
+            if not isinstance(entry, Started):
+                raise StoredStateError("the journal does not begin with the daemon's start")
+            ledger = blank_ledger(entry.plant, entry.clock)
+        try:
+            apply(ledger, entry, record.seq, record.at)
+        except KeyError as error:
+            raise StoredStateError(f"record {record.seq} names the unknown {error}") from error
+    return ledger
+
+
+def recorded_event(record: Record) -> bytes | None:
+    """The payload that would lead to this record again, if it is an event's."""
+    entry = _read(record) if record.kind == Accepted.kind else None
+    if not isinstance(entry, Accepted):
+        return None
+    return entry.event.model_dump_json(by_alias=True, exclude_unset=True).encode()
+
+
+def _restore(snapshot: bytes) -> Ledger:
+    try:
+        _refuse_newer(snapshot, "the snapshot")
+        return _STORED.validate_json(snapshot).ledger
+    except ValueError as error:
+        raise StoredStateError("the snapshot is damaged") from error
+
+
+def _read(record: Record) -> Entry:
+    if record.kind not in ENTRY_MODELS:
+        raise StoredStateError(f"record {record.seq} is of the unknown kind {record.kind!r}")
+    try:
+        if record.kind == Started.kind:
+            _refuse_newer(record.payload, f"record {record.seq}")
+        return ENTRY_MODELS[record.kind].model_validate_json(record.payload)
+    except ValueError as error:
+        raise StoredStateError(f"record {record.seq} is damaged") from error
+
+
+def _refuse_newer(stored: bytes, name: str) -> None:
+    document = json.loads(stored)
+    written = document.get("format") if isinstance(document, dict) else None
+    if isinstance(written, int) and written > FORMAT:
+        raise StoredStateError(
+            f"{name} has format {written}, and this batchreach reads up to format {FORMAT}"
+        )
