@@ -13,6 +13,7 @@ from planner.plant import Order
 from simulator.control.commands import CommandQueue
 from simulator.control.follower import Follower, Planned
 from simulator.physics.floor import Job
+from simulator.report import Outcome, Report, report
 from simulator.simulation import Simulation
 from simulator.snapshots import snapshot
 
@@ -51,6 +52,10 @@ class Endpoint:
         unmade = simulation.warehouse.open.keys()
         return not unmade or (unmade <= self.blocked.keys() and simulation.next_moment is None)
 
+    def report(self, unfinished: Outcome = Outcome.STOPPED) -> Report:
+        done = Outcome.BLOCKED if self.simulation.warehouse.open else Outcome.COMPLETE
+        return report(self.simulation, done if self.finished else unfinished, self.blocked)
+
     def hear(self, payload: Payload, now: Ticks) -> None:
         self.simulation.advance(now)
         match payload:
@@ -71,7 +76,7 @@ class Endpoint:
         self.simulation.settle()
 
     def _acknowledge(self, ack: Ack) -> None:
-        if ack.id is None or (event := self.outbox.acknowledge(ack.id)) is None:
+        if ack.retry or ack.id is None or (event := self.outbox.acknowledge(ack.id)) is None:
             return
         self._follower.acknowledged(ack.id, ack.seq)
         if ack.status == "rejected":
@@ -102,8 +107,7 @@ class Endpoint:
         self._version = schedule.version
         self.blocked = {entry.order: entry.reason for entry in schedule.blocked}
         self._last_planned = schedule.operations[-1].id if schedule.operations else None
-        changes = schedule.changes
-        self.simulation.tally.plans.update(versions=1, moved=changes.moved, near=len(changes.near))
+        self.simulation.tally.plan_published(schedule.changes)
         if not schedule.dispatch:
             self._follower.follow(self._jobs_in(schedule), schedule.as_of)
 

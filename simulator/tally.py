@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 
 from daemon.charts import OrderResult, Outage, Work
+from daemon.protocol.schedule import Changes
 from planner.measures import Ticks
 from planner.plant import Order
 from simulator.physics.floor import Run
@@ -36,9 +37,8 @@ class Tally:
     history: History | None = None
     """Every run, outage and order, if a chart is wanted."""
     last_activity: Ticks = 0
-    runs: int = 0
+    runs: Counter[str] = field(default_factory=Counter)
     changeovers: int = 0
-    run_costs: float = 0.0
     busy: Counter[str] = field(default_factory=Counter)
     completed: int = 0
     cancelled: int = 0
@@ -61,13 +61,16 @@ class Tally:
         if job.task is None:
             self.changeovers += 1
         else:
-            self.runs += 1
+            self.runs[job.task] += 1
             self.last_activity = max(self.last_activity, now)
         if self.history:
             work = Work(
                 job.id, job.unit, run.start, now, job.task, job.family, job.sources, run.fails
             )
             self.history.work.append(work)
+
+    def plan_published(self, changes: Changes) -> None:
+        self.plans.update(versions=1, moved=changes.moved, near=len(changes.near))
 
     def outage_ended(self, unit: str, since: Ticks, now: Ticks) -> None:
         if self.history:

@@ -3,7 +3,7 @@
 import bisect
 
 from daemon.protocol import events
-from planner.measures import Ticks, as_quantity
+from planner.measures import Amount, Ticks, as_quantity
 from planner.plant import Order, Receipt
 from simulator.physics.interlocks import Subject
 from simulator.recent import Recent
@@ -19,6 +19,16 @@ class Warehouse:
 
     def expect(self, receipt: Receipt) -> None:
         bisect.insort(self.expected, receipt, key=lambda receipt: receipt.at)
+
+    def strike_off(self, material: str, quantity: Amount) -> None:
+        """So much has come early, and settles the earliest expected receipts."""
+        remaining = []
+        for receipt in self.expected:
+            settled = min(quantity, receipt.quantity) if receipt.material == material else 0
+            quantity -= settled
+            if settled < receipt.quantity:
+                remaining.append(receipt._replace(quantity=receipt.quantity - settled))
+        self.expected = remaining
 
     def catch_up(self) -> None:
         works = self._works

@@ -74,7 +74,6 @@ class Works:
         job = replace(job, sources=sources)
         run = self._run_of(job, Fate() if job.task is None else self.luck.next_fate(job.task))
         self.floor.begin(run)
-        self.tally.run_costs += 0 if job.task is None else self.plant.tasks[job.task].cost
         started = events.OperationStarted.model_validate(
             {"operation": job.id, "task": job.task, "family": job.family, "unit": job.unit}
             | {"from": sources or None}

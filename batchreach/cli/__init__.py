@@ -11,6 +11,7 @@ from batchreach.cli.exits import ExitStatus, fail
 from batchreach.cli.init import init
 from batchreach.cli.order import order
 from batchreach.cli.schema import schema
+from batchreach.cli.simulate import simulate
 from batchreach.cli.solve import solve
 from batchreach.cli.status import status
 from batchreach.cli.verify import verify
@@ -44,6 +45,7 @@ def _options(
 
 app.command()(solve)
 app.command()(verify)
+app.command()(simulate)
 app.command()(order)
 app.command()(status)
 app.command()(init)

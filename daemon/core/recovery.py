@@ -1,7 +1,8 @@
 """Store the ledger, and rebuild it from a snapshot and the records after it."""
 
 import json
-from collections.abc import Iterable
+from collections import deque
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 from pydantic import TypeAdapter
@@ -40,6 +41,14 @@ def as_record(entry: Entry, seq: int, at: Ticks) -> Record:
 def recover(snapshot: bytes | None, records: Iterable[Record]) -> Ledger | None:
     """The ledger after the last record, or None if nothing has been stored."""
     ledger = None if snapshot is None else _restore(snapshot)
+    last_step = deque(retrace(ledger, records), maxlen=1)
+    return last_step[0][0] if last_step else ledger
+
+
+def retrace(
+    ledger: Ledger | None, records: Iterable[Record]
+) -> Iterator[tuple[Ledger, Record, Entry]]:
+    """Apply the records to the ledger, or to none at first, and pause after each."""
     for record in records:
         last = ledger.seq if ledger else 0
         if record.seq <= last:
@@ -55,7 +64,7 @@ def recover(snapshot: bytes | None, records: Iterable[Record]) -> Ledger | None:
             apply(ledger, entry, record.seq, record.at)
         except KeyError as error:
             raise StoredStateError(f"record {record.seq} names the unknown {error}") from error
-    return ledger
+        yield ledger, record, entry
 
 
 def recorded_event(record: Record) -> bytes | None:

@@ -97,13 +97,16 @@ class StartByHand(Action):
     unit: Name | None = None
 
     def apply(self, works: Works, warehouse: Warehouse) -> None:
-        operation = f"{works.outbox.source}-hand-{works.outbox.count + 1}"
-        for unit in [self.unit] if self.unit else works.plant.tasks[self.task].durations:
-            job = Job(operation, unit, self.task)
-            if obstacle(works.floor, job, works.now) is None and not _deadlocks(works.floor, job):
-                works.tally.disturbances["starts_by_hand"] += 1
-                works.start(job, by_hand=True)
-                return
+        _start_by_hand(works, self.task, self.unit)
+
+
+class StartSomethingByHand(Action):
+    """Starts the first of the tasks that can start."""
+
+    tasks: tuple[Name, ...]
+
+    def apply(self, works: Works, warehouse: Warehouse) -> None:
+        any(_start_by_hand(works, task) for task in self.tasks)
 
 
 class Deliver(Action):
@@ -133,6 +136,17 @@ class ScrapBatch(Action):
         if (batch := works.floor.held.pop(self.unit, None)) is not None:
             scrapped = events.BatchScrapped(material=batch.material, unit=self.unit)
             works.report(scrapped, [Subject("material", batch.material)])
+
+
+def _start_by_hand(works: Works, task: str, only_unit: str | None = None) -> bool:
+    operation = f"{works.outbox.source}-hand-{works.outbox.count + 1}"
+    for unit in [only_unit] if only_unit else works.plant.tasks[task].durations:
+        job = Job(operation, unit, task)
+        if obstacle(works.floor, job, works.now) is None and not _deadlocks(works.floor, job):
+            works.tally.disturbances["starts_by_hand"] += 1
+            works.start(job, by_hand=True)
+            return True
+    return False
 
 
 def _run_on(floor: Floor, unit: str) -> Run | None:

@@ -12,7 +12,13 @@ from pydantic import AfterValidator, BeforeValidator
 from planner.measures import AMOUNT_PER_UNIT, Ticks
 from planner.plant import Plant
 from planner.reading.fields import FileModel, Name, PositiveQuantity, Price, TimeSpan
-from simulator.scenario.actions import Action, BreakDown, CancelOrder, PlaceOrder, StartByHand
+from simulator.scenario.actions import (
+    Action,
+    BreakDown,
+    CancelOrder,
+    PlaceOrder,
+    StartSomethingByHand,
+)
 
 Value = TypeVar("Value")
 
@@ -126,5 +132,6 @@ class HandStarts(Stream):
     tasks: Choices[Name] | None = None
 
     def _draw(self, plant: Plant, chance: Random, number: str) -> Iterator[Happening]:
-        task = chance.choice(self.tasks or list(plant.tasks))
-        yield Happening(0, StartByHand.model_construct(task=task))
+        tasks = list(self.tasks or plant.tasks)
+        chance.shuffle(tasks)
+        yield Happening(0, StartSomethingByHand.model_construct(tasks=tuple(tasks)))

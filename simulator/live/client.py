@@ -1,0 +1,176 @@
+"""The plant's connection to the broker, and its timers."""
+
+import asyncio
+import contextlib
+import itertools
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, Final
+
+import structlog
+from pydantic import TypeAdapter, ValidationError
+
+from daemon.mqtt import Broker, Link, Message
+from daemon.protocol.commands import Command
+from daemon.protocol.payload import Payload
+from daemon.protocol.replies import Ack, DaemonStatus, Notice
+from daemon.protocol.schedule import SchedulePayload
+from daemon.protocol.state import StatePayload
+from daemon.protocol.topics import Topic
+from planner.measures import Ticks
+from simulator.endpoint import Endpoint
+from simulator.live.bystander import Bystander
+from simulator.live.race import first_to_end
+from simulator.live.session import Session
+from simulator.scenario import Scenario
+from simulator.scenario.actions import Action
+
+log = structlog.get_logger()
+
+_RESEND_AFTER: Final = 1.0
+_RESEND_AT_MOST: Final = 500
+"""Events at a time: a broker queues only so many."""
+_READERS: Final[dict[str, TypeAdapter[Any]]] = {
+    Topic.STATUS: TypeAdapter(DaemonStatus),
+    Topic.STATE: TypeAdapter(StatePayload),
+    Topic.SCHEDULE: TypeAdapter(SchedulePayload),
+    Topic.ACKS: TypeAdapter(Ack),
+    Topic.NOTICES: TypeAdapter(Notice),
+    Topic.COMMANDS: TypeAdapter(Command),
+}
+
+
+class PlantClient:
+    """Waits for a daemon, then runs on the daemon's clock, also while the daemon is away."""
+
+    def __init__(
+        self,
+        plant_file: Path,
+        scenario: Scenario,
+        broker: Broker,
+        prefix: str,
+        speed: float | None = None,
+        overhear: Callable[[Payload, Ticks], None] = lambda payload, now: None,
+    ) -> None:
+        self._plant_file, self._scenario, self._speed = plant_file, scenario, speed
+        self._prefix = prefix
+        self._overhear = overhear
+        topics = [f"{prefix}/{topic}" for topic in (*_READERS, f"{Topic.EVENTS}/#")]
+        self._link = Link(broker, topics, self._on_message, on_connect=self._resend)
+        self._bystander = Bystander()
+        self._session: Session | None = None
+        self._retained: dict[str, Any] = {}
+        self._online = False
+        self._changed = asyncio.Event()
+        self._sent_before = 0
+        """How many events there were at the last round of resending."""
+
+    @property
+    def endpoint(self) -> Endpoint | None:
+        """None until a daemon has been heard."""
+        return self._session.endpoint if self._session else None
+
+    async def run(self, until_done: bool = False) -> None:
+        """With `until_done`, return once there have been orders and none is left to make."""
+        await first_to_end(self._link.run(), self._keep_time(until_done))
+
+    def catch_up(self) -> None:
+        """Bring the plant to the present instant."""
+        if self._session is not None:
+            self._session.endpoint.simulation.advance(self._session.now())
+            self._send_new()
+
+    def apply(self, action: Action) -> None:
+        """Make something happen now, beside the scenario."""
+        if self._session is None:
+            raise RuntimeError("no daemon has been heard yet")
+        simulation = self._session.endpoint.simulation
+        simulation.advance(self._session.now())
+        action.apply(simulation.works, simulation.warehouse)
+        simulation.settle()
+        self._send_new()
+
+    async def _keep_time(self, until_done: bool) -> None:
+        resend_at = time.monotonic() + _RESEND_AFTER
+        while not (until_done and self._done()):
+            pause = resend_at - time.monotonic()
+            if pause <= 0:
+                self._resend(overdue_only=True)
+                resend_at, pause = time.monotonic() + _RESEND_AFTER, _RESEND_AFTER
+            if self._session is not None:
+                pause = min(pause, self._session.seconds_to_next_moment())
+            self._changed.clear()
+            with contextlib.suppress(TimeoutError):
+                async with asyncio.timeout(pause):
+                    await self._changed.wait()
+            self.catch_up()
+
+    def _done(self) -> bool:
+        if (endpoint := self.endpoint) is None or not endpoint.finished:
+            return False
+        warehouse = endpoint.simulation.warehouse
+        return bool(warehouse.shipped or warehouse.open or endpoint.simulation.tally.cancelled)
+
+    def _on_message(self, message: Message) -> None:
+        topic = message.topic.removeprefix(f"{self._prefix}/")
+        if topic in _READERS and message.payload:
+            try:
+                payload = _READERS[topic].validate_json(message.payload)
+            except ValidationError as error:
+                log.warning("unreadable message", topic=topic, cause=error.errors()[0]["msg"])
+                return
+            if Topic(topic).retained or not message.retained:
+                self._hear(topic, payload, live=not message.retained)
+        elif topic.partition("/")[0] == Topic.EVENTS and self._session and not message.retained:
+            simulation = self._session.endpoint.simulation
+            self._bystander.witness(simulation, message.payload, self._session.now())
+        self._send_new()
+
+    def _hear(self, topic: str, payload: Payload, live: bool) -> None:
+        if isinstance(payload, DaemonStatus):
+            self._online = payload.state == "online"
+            if self._online:
+                self._resend()
+        elif isinstance(payload, StatePayload | SchedulePayload):
+            self._retained[topic] = payload
+        state = self._retained.get(Topic.STATE)
+        if self._session is None:
+            # What is retained may be all that is left of a daemon long gone.
+            present = self._online or (live and topic == Topic.STATE)
+            if not ((present and state) or (topic == Topic.COMMANDS)):
+                return
+            self._session = self._join(state if present else None)
+        elif payload is state and not self._session.continues_with(state):
+            self._session = self._join(state)
+        self._overhear(payload, self._session.now())
+        self._session.endpoint.hear(payload, self._session.now())
+
+    def _join(self, state: StatePayload | None) -> Session:
+        session = Session(self._plant_file, self._scenario, state, self._speed or 1)
+        self._sent_before = 0
+        log.info("the plant is running", speed=session.endpoint.outbox.clock.speed)
+        if state is not None:
+            if self._speed not in (None, state.speed):
+                log.warning("following the daemon's speed", asked=self._speed, speed=state.speed)
+            session.endpoint.hear(state, session.now())
+            schedule = self._retained.get(Topic.SCHEDULE)
+            if schedule is not None and schedule.origin == state.origin:
+                session.endpoint.hear(schedule, session.now())
+        return session
+
+    def _send_new(self) -> None:
+        if self._session is not None:
+            for event in self._session.endpoint.outbox.take_new():
+                self._overhear(event, self._session.now())
+                self._link.publish(Topic.EVENTS.under(self._prefix), event.encode())
+            self._changed.set()
+
+    def _resend(self, overdue_only: bool = False) -> None:
+        if self._session is None:
+            return
+        outbox = self._session.endpoint.outbox
+        for sent in itertools.islice(outbox.unacknowledged.values(), _RESEND_AT_MOST):
+            if sent.number <= self._sent_before or not overdue_only:
+                self._link.publish(Topic.EVENTS.under(self._prefix), sent.event.encode())
+        self._sent_before = outbox.count

@@ -1,0 +1,76 @@
+"""What a plant has achieved, whether simulated or real."""
+
+from dataclasses import asdict, dataclass
+from typing import Any, Final
+
+from planner.measures import TICKS_PER_SECOND, Ticks, plain_number
+from planner.plant import Plant
+from simulator.tally import Tally
+
+FORMAT: Final = 1
+_HOUR: Final = 3600 * TICKS_PER_SECOND
+
+
+@dataclass(frozen=True)
+class Performance:
+    """Times are in the plant's `time_unit`."""
+
+    plant: str
+    time_unit_seconds: float
+    cost: float
+    makespan: float
+    tardiness: float
+    throughput: float
+    """Orders per hour of plant time."""
+    orders: dict[str, int]
+    runs: int
+    changeovers: int
+    utilisation: dict[str, float]
+    broken_waits: int
+    plan_changes: dict[str, int]
+
+    def document(self) -> dict[str, Any]:
+        return {"format": FORMAT, **asdict(self)}
+
+
+def performance(
+    plant: Plant, tally: Tally, since: Ticks, open_orders: int, broken_waits: int
+) -> Performance:
+    span = max(0, tally.last_activity - since)
+    return Performance(
+        plant=plant.name,
+        time_unit_seconds=plain_number(plant.time_unit / TICKS_PER_SECOND),
+        cost=_rounded(_cost(plant, tally)),
+        makespan=_rounded(tally.last_activity / plant.time_unit),
+        tardiness=_rounded(tally.tardiness / plant.time_unit),
+        throughput=_rounded(span and tally.completed * _HOUR / span),
+        orders={
+            "completed": tally.completed,
+            "late": tally.late,
+            "cancelled": tally.cancelled,
+            "open": open_orders,
+        },
+        runs=tally.runs.total(),
+        changeovers=tally.changeovers,
+        utilisation={
+            name: _rounded(span and min(1, tally.busy[name] / unit.count / span))
+            for name, unit in plant.units.items()
+        },
+        broken_waits=broken_waits,
+        plan_changes={kind: tally.plans[kind] for kind in ("versions", "moved", "near")},
+    )
+
+
+def _cost(plant: Plant, tally: Tally) -> float:
+    """The plant's objective, on the runs that have ended and the orders that were shipped."""
+    priced_time = (
+        plant.objective.makespan * tally.last_activity
+        + plant.objective.tardiness * tally.weighted_tardiness
+        + plant.objective.completion * tally.weighted_completion
+    )
+    run_costs = sum(task.cost * tally.runs[name] for name, task in plant.tasks.items())
+    return priced_time / plant.time_unit + run_costs
+
+
+def _rounded(value: float) -> float:
+    return plain_number(round(value, 3))

@@ -1,0 +1,98 @@
+"""A journal's entries in words, each decision with its cause."""
+
+from datetime import datetime
+from typing import NamedTuple
+
+from daemon.core.belief import entries
+from daemon.core.belief.ledger import Ledger
+from daemon.core.belief.parts import Command
+from daemon.core.step import Record
+from daemon.protocol.events import AnyEvent, BaseEvent, Snapshot
+from daemon.protocol.schedule import Cause
+from planner.measures import Ticks, plain_number
+
+
+class Remark(NamedTuple):
+    seq: int
+    time: float
+    """In `time_unit` from time 0."""
+    at: str
+    """The same on the wall clock."""
+    kind: str
+    text: str
+
+
+def remark_on(ledger: Ledger, record: Record, entry: entries.Entry) -> Remark | None:
+    """None for the daemon's bookkeeping."""
+    if (text := _text(ledger, entry)) is None:
+        return None
+    at = ledger.clock.wall(record.at).isoformat()
+    return Remark(record.seq, _time(ledger, record.at), at, record.kind, text)
+
+
+def _text(ledger: Ledger, entry: entries.Entry) -> str | None:
+    match entry:
+        case entries.Started():
+            return f"the daemon starts on {entry.plant.name}"
+        case entries.ClockSet():
+            return "the wall clock was stepped"
+        case entries.Accepted():
+            return _event_text(ledger, entry.event)
+        case entries.Rejected():
+            return f"{entry.id or 'an event'}: {entry.reason}"
+        case entries.Planned():
+            return _plan_text(entry)
+        case entries.Commanded():
+            return _command_text(ledger, entry.command)
+        case entries.Cancelled():
+            return f"{entry.operation}, because {entry.reason}"
+        case entries.Completed():
+            return f"order {entry.order}, as its product is in stock"
+    return None
+
+
+def _event_text(ledger: Ledger, event: AnyEvent) -> str:
+    if isinstance(event, Snapshot):
+        return "snapshot"
+    fields = event.model_dump(
+        by_alias=True, exclude={"type", *BaseEvent.model_fields}, exclude_none=True
+    )
+    details = [f"{key} {_value(ledger, value)}" for key, value in fields.items()]
+    return f"{event.type}: {', '.join(details)}"
+
+
+def _value(ledger: Ledger, value: object) -> object:
+    if isinstance(value, datetime):
+        return _time(ledger, ledger.clock.ticks(value))
+    if isinstance(value, dict):
+        return " and ".join(f"{key} {_value(ledger, part)}" for key, part in value.items())
+    return plain_number(value) if isinstance(value, float) else value
+
+
+def _plan_text(plan: entries.Planned) -> str:
+    counts = plan.changes.model_dump(exclude={"near"})
+    changes = ", ".join(f"{count} {kind}" for kind, count in counts.items() if count)
+    near = f"; near their start: {' '.join(plan.changes.near)}" if plan.changes.near else ""
+    cost = plain_number(round(plan.cost or 0, 2))
+    return f"version {plan.version} for {_cause(plan.cause)}: cost {cost}, {changes or 'same runs'}{near}"
+
+
+def _cause(cause: Cause) -> str:
+    place = "" if cause.seq is None else f" at seq {cause.seq}"
+    others = f" and {cause.events - 1} more" if cause.events > 1 else ""
+    return f"{cause.type}{place}{others}"
+
+
+def _command_text(ledger: Ledger, command: Command) -> str:
+    work = command.task or f"clean for {command.family}"
+    parts = [f"{command.id}: {work} on {command.unit}"]
+    parts.append(f"at {_time(ledger, command.start)} in version {ledger.version}")
+    if command.after:
+        parts.append(f"after the end of {' '.join(command.after)}")
+    if command.after_start:
+        parts.append(f"after the start of {' '.join(command.after_start)}")
+    return ", ".join(parts)
+
+
+def _time(ledger: Ledger, ticks: Ticks) -> float:
+    return plain_number(round(ticks / ledger.plant.time_unit, 3))

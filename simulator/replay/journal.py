@@ -1,0 +1,118 @@
+"""Go through a recorded journal again, with the code that the daemon itself folds it with."""
+
+from collections.abc import Iterable, Iterator
+
+from daemon.core.belief import entries
+from daemon.core.belief.ledger import Ledger
+from daemon.core.belief.parts import Outcome
+from daemon.core.core import Core
+from daemon.core.policy import Policy
+from daemon.core.recovery import dump, recover, retrace
+from daemon.core.step import Record
+from daemon.protocol import events
+from daemon.protocol.payload import Payload
+from daemon.protocol.schedule import SchedulePayload
+from daemon.protocol.state import StatePayload
+from daemon.protocol.topics import Topic
+from planner.measures import Ticks
+from simulator.performance import Performance, performance
+from simulator.physics.floor import Job, Run
+from simulator.replay.commentary import Remark, remark_on
+from simulator.replay.virtual_daemon import VirtualDaemon
+from simulator.tally import Tally
+
+
+class Retrospect:
+    """What the daemon heard, believed and decided, one record after another."""
+
+    def __init__(self, ledger: Ledger, policy: Policy, tally: Tally) -> None:
+        self.ledger = ledger
+        self.tally = tally
+        self._policy = policy
+        self._since = ledger.now
+        self._deadlines: set[tuple[str, Ticks]] = set()
+        self._taken_late = 0
+        self._under_way: set[str] = set(ledger.runs)
+        self._down: dict[str, Ticks] = {}
+
+    def note(self, record: Record, entry: entries.Entry) -> Remark | None:
+        """Take in an entry that has just been applied to the ledger."""
+        self._count(entry)
+        self._count_ended_runs()
+        self._count_waits(entry.happened if isinstance(entry, entries.Accepted) else record.at)
+        return remark_on(self.ledger, record, entry)
+
+    def performance(self) -> Performance:
+        ledger = self.ledger
+        broken = self._taken_late + self._overdue(self._deadlines, ledger.now)
+        return performance(ledger.plant, self.tally, self._since, len(ledger.orders), broken)
+
+    def plan_again(self) -> tuple[StatePayload, SchedulePayload | None]:
+        """What the daemon believed at this point, and the plan that a search finds from there."""
+        ledger = recover(dump(self.ledger), [])
+        assert ledger is not None
+        latest: dict[Topic, Payload] = {}
+        core = Core(ledger.plant, self._policy, ledger)
+        daemon = VirtualDaemon(
+            core, ledger.clock, lambda message, _: latest.update({message.topic: message.payload})
+        )
+        daemon.start(ledger.now)
+        while Topic.SCHEDULE not in latest and (moment := daemon.next_moment) is not None:
+            daemon.wake(moment)
+        state, schedule = latest[Topic.STATE], latest.get(Topic.SCHEDULE)
+        assert isinstance(state, StatePayload)
+        return state, schedule if isinstance(schedule, SchedulePayload) else None
+
+    def _count(self, entry: entries.Entry) -> None:
+        match entry:
+            case entries.Planned():
+                self.tally.plan_published(entry.changes)
+            case entries.Completed():
+                self.tally.order_completed(*self.ledger.shipments[-1])
+            case entries.Accepted(event=events.OrderCancelled()):
+                self.tally.cancelled += 1
+            case entries.Accepted(event=events.UnitDown(unit=unit)):
+                self._down.setdefault(unit, entry.happened)
+            case entries.Accepted(event=events.UnitUp(unit=unit)) if unit in self._down:
+                self.tally.outage_ended(unit, self._down.pop(unit), entry.happened)
+
+    def _count_ended_runs(self) -> None:
+        ledger = self.ledger
+        for name in sorted(self._under_way - ledger.runs.keys()):
+            if (ended := ledger.ended.get(name)) and ended.outcome is not Outcome.REFUSED:
+                family = None if ended.task else ended.family
+                job = Job(name, ended.unit, ended.task, family, ended.sources)
+                claims = {
+                    ended.unit: 1,
+                    **(ledger.plant.tasks[ended.task].uses if ended.task else {}),
+                }
+                run = Run(
+                    job, ended.started, ended.ended, claims, {}, ended.outcome is Outcome.FAILED
+                )
+                self.tally.run_ended(run, ended.ended)
+        self._under_way = set(ledger.runs)
+
+    def _count_waits(self, now: Ticks) -> None:
+        ledger = self.ledger
+        waiting = [(batch.material, batch.made) for batch in ledger.held.values()]
+        waiting += [(name, lot.made) for name, tank in ledger.tanks.items() for lot in tank.lots]
+        deadlines = {
+            (material, made + limit)
+            for material, made in waiting
+            if (limit := ledger.plant.materials[material].max_wait) is not None
+        }
+        self._taken_late += self._overdue(self._deadlines - deadlines, now)
+        self._deadlines = deadlines
+
+    def _overdue(self, deadlines: Iterable[tuple[str, Ticks]], now: Ticks) -> int:
+        tolerance = self.ledger.clock.span(self._policy.timing_tolerance)
+        return sum(now > deadline + tolerance for _, deadline in deadlines)
+
+
+def look_back(
+    snapshot: bytes | None, records: Iterable[Record], policy: Policy, tally: Tally
+) -> Iterator[tuple[Retrospect, Remark | None]]:
+    retrospect = None
+    for ledger, record, entry in retrace(recover(snapshot, []), records):
+        retrospect = retrospect or Retrospect(ledger, policy, tally)
+        yield retrospect, retrospect.note(record, entry)
