@@ -24,9 +24,20 @@ class Row(TypedDict):
     lanes: int
 
 
+class Colour(TypedDict):
+    """The lightness is left to tell the state."""
+
+    hue: int
+    saturation: int
+
+
+class Group(TypedDict):
+    name: str
+    colour: Colour
+
+
 class Recipe(TypedDict):
-    group: int
-    """An index into the chart's `groups`; it decides the colour."""
+    group: Group
     consumes: str
     produces: str
 
@@ -56,7 +67,6 @@ class Chart(TypedDict):
     calendar: Calendar | None
     rows: list[Row]
     bars: list[Bar]
-    groups: list[str]
     recipes: dict[str, Recipe]
     """By task, for the tasks that have a bar."""
     orders: list[OrderLine]

@@ -13,6 +13,7 @@ from daemon.charts.picture import picture
 
 ASSETS = Path(__file__).parent / "assets"
 
+_STYLES = ("theme.css", "page.css", "gantt.css", "bars.css")
 _OTHER_FORMATS = {".bmp", ".eps", ".gif", ".jpeg", ".jpg", ".pdf", ".png", ".tiff", ".webp"}
 _IMPORT = re.compile(r'^import \{[^}]*\} from "\./([\w.]+)";\n', re.MULTILINE)
 _EXPORT = re.compile(r"^export ", re.MULTILINE)
@@ -33,7 +34,7 @@ def write_chart(path: Path, chart: Chart) -> None:
 
 def _page(chart: Chart) -> str:
     script = _bundle("report.js", set())
-    style = _asset("page.css") + _asset("gantt.css")
+    style = "".join(map(_asset, _STYLES))
     return Template(_asset("report.html")).substitute(
         title=html.escape(chart["title"]),
         script=script,

@@ -28,7 +28,6 @@ def lay_out(
         *(bar for item in work for bar in _work_bars(plant, item)),
     ]
     bars = sorted((bar for bar in bars if bar["unit"] in plant.units), key=lambda bar: bar["start"])
-    groups, recipes = _recipes(plant, {bar["label"] for bar in bars if bar["kind"] == "run"})
     return Chart(
         title=plant.name,
         seconds_per_time_unit=plant.time_unit / TICKS_PER_SECOND,
@@ -39,8 +38,7 @@ def lay_out(
         ),
         rows=_assign_lanes(plant, bars),
         bars=bars,
-        groups=groups,
-        recipes=recipes,
+        recipes=_recipes(plant, {bar["label"] for bar in bars if bar["kind"] == "run"}),
         orders=[_order_line(plant, result) for result in orders],
         facts=[],
         trace=[],
@@ -97,20 +95,15 @@ def _assign_lanes(plant: Plant, bars: list[Bar]) -> list[Row]:
     return [Row(unit=unit, lanes=len(ends)) for unit, ends in lane_ends.items()]
 
 
-def _recipes(plant: Plant, shown: set[str]) -> tuple[list[str], dict[str, Recipe]]:
-    group_of = task_groups(plant)
-    # Numbered over the whole plant, so that a colour keeps its meaning from plan to plan.
-    numbers = {group: number for number, group in enumerate(dict.fromkeys(group_of.values()))}
-    recipes = {
+def _recipes(plant: Plant, shown: set[str]) -> dict[str, Recipe]:
+    groups = task_groups(plant)
+    return {
         name: Recipe(
-            group=numbers[group_of[name]],
-            consumes=_amounts(task.consumes),
-            produces=_amounts(task.produces),
+            group=groups[name], consumes=_amounts(task.consumes), produces=_amounts(task.produces)
         )
         for name, task in plant.tasks.items()
         if name in shown
     }
-    return list(numbers), recipes
 
 
 def _amounts(amounts: Mapping[str, Amount]) -> str:

@@ -9,7 +9,6 @@ from daemon.charts.chart import Bar, Chart
 
 _WIDTH, _MARGIN, _HEADER, _LANE, _LETTER = 1400, 16, 76, 28, 6.8
 _LONGEST_UNIT_NAME = 32
-_HUES = (212, 28, 150, 280, 350, 185, 55, 245, 100, 320)  # As in assets/gantt.css.
 _FILLS = {"changeover": "#fff", "held": "#f6edd5", "downtime": "#f3c9c6"}
 _PREFIXES = {"changeover": "clean for ", "held": "holds "}
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
@@ -31,7 +30,7 @@ def picture(chart: Chart) -> str:
 
     size = f"0 0 {_WIDTH} {bottom + _MARGIN}"
     svg = Element("svg", xmlns="http://www.w3.org/2000/svg", viewBox=size)
-    svg.attrib |= {"font-family": "sans-serif", "font-size": "12"}
+    svg.attrib |= {"width": str(_WIDTH), "font-family": "sans-serif", "font-size": "12"}
     _add(svg, "rect", width="100%", height="100%", fill="#fff")
     _add(svg, "text", chart["title"], x=_MARGIN, y=26, font_size=18)
     facts = [*chart["facts"], ("Time unit", f"{chart['seconds_per_time_unit']:g} s")]
@@ -59,7 +58,7 @@ def _draw_bar(svg: Element, chart: Chart, bar: Bar, x: Scale, top: float) -> Non
     left, width = x(bar["start"]), max(x(end) - x(bar["start"]), 1)
     fill = _FILLS.get(bar["kind"], "#ddd")
     if bar["kind"] == "run" and (recipe := chart["recipes"].get(bar["label"])):
-        fill = f"hsl({_HUES[recipe['group'] % len(_HUES)]}, 70%, 84%)"
+        fill = "hsl({hue}, {saturation}%, 84%)".format(**recipe["group"]["colour"])
     prefix = "failed: " if bar.get("progress") == "failed" else _PREFIXES.get(bar["kind"], "")
     label = prefix + bar["label"]
     box = _add(svg, "rect", x=left, y=top + 3, width=width, height=_LANE - 6, fill=fill)

@@ -67,11 +67,20 @@ def test_work_from_before_the_plant_file_changed_does_not_break_the_chart():
 
 def test_tasks_share_the_colour_of_the_product_they_lead_to():
     groups = task_groups(load_plant(THREE_STAGE))
-    assert [groups[task] for task in ["fill_A", "ship_X", "fill_C"]] == ["X", "X", "X, Y"]
+    assert [groups[task]["name"] for task in ["fill_A", "ship_X", "fill_C"]] == ["X", "X", "X, Y"]
 
 
 def test_a_plant_with_one_product_is_coloured_by_task():
-    assert len(set(task_groups(PLANT).values())) == len(PLANT.tasks)
+    assert len({group["colour"]["hue"] for group in task_groups(PLANT).values()}) == len(
+        PLANT.tasks
+    )
+
+
+def test_a_family_named_for_a_colour_gets_that_colour_and_no_other_does():
+    families = {"cook": "plain", "cool": "Red", "fill": "blue"}
+    tasks = {name: task | {"family": families[name]} for name, task in KITCHEN["tasks"].items()}
+    groups = task_groups(plant_from_mapping(KITCHEN | {"tasks": tasks}))
+    assert [group["colour"]["hue"] for group in groups.values()] == [28, 355, 212]
 
 
 def test_without_a_schedule_the_chart_says_why():

@@ -1,9 +1,8 @@
 // What one bar looks like. Each kind and state has a sign and an outline or pattern of its own.
 
-import { svg } from "./dom.js";
+import { svg, update } from "./dom.js";
 
 export const LANE_HEIGHT = 30;
-const COLOURS = 10;
 const LETTER_WIDTH = 6.7;
 const INSETS = { run: 3, changeover: 5, held: 7, downtime: 0 };
 
@@ -19,8 +18,12 @@ export const SIGNS = {
   downtime: "▼",
 };
 
-export function colourClass(group) {
-  return `colour-${group % COLOURS}`;
+export function coloured(element, group) {
+  if (group) {
+    element.style.setProperty("--hue", group.colour.hue);
+    element.style.setProperty("--saturation", `${group.colour.saturation}%`);
+  }
+  return element;
 }
 
 /** The patterns that gantt.css fills bars with. */
@@ -28,32 +31,51 @@ export function patterns() {
   const stripes = (id, angle, gap) =>
     svg(
       "pattern",
-      { id, width: gap, height: gap, patternUnits: "userSpaceOnUse", patternTransform: `rotate(${angle})` },
+      {
+        id,
+        width: gap,
+        height: gap,
+        patternUnits: "userSpaceOnUse",
+        patternTransform: `rotate(${angle})`,
+      },
       svg("rect", { width: gap, height: gap }),
       svg("line", { x1: 1, x2: 1, y2: gap }),
     );
   return svg("defs", {}, stripes("changeover-stripes", -45, 5), stripes("downtime-stripes", 45, 8));
 }
 
-/** The shape of a bar in a box of {x, y, width, height}, and its label if there is room. */
-export function barElements(bar, group, box) {
-  const classes = [bar.kind, bar.progress, bar.assists && "assists", group >= 0 && colourClass(group)]
-    .filter(Boolean)
-    .join(" ");
-  const inset = INSETS[bar.kind];
-  const shape = svg("rect", {
-    class: `bar ${classes}`,
-    x: box.x.toFixed(1),
-    y: box.y + inset,
-    width: Math.max(box.width - 1, 1.5).toFixed(1),
-    height: box.height - 2 * inset,
-    rx: bar.kind === "downtime" || box.width < 8 ? 0 : 3,
-  });
-  const left = Math.max(box.x, 0) + 4;
-  const text = fittedLabel(bar, Math.floor((box.x + box.width - left - 2) / LETTER_WIDTH));
-  if (!text) return [shape];
-  const position = { x: left.toFixed(1), y: box.y + box.height / 2 + 4 };
-  return [shape, svg("text", { class: `label ${classes}`, ...position }, text)];
+/** The elements of one bar. They are moved rather than made anew, which keeps dragging smooth. */
+export class BarView {
+  #bar;
+  #shape;
+  #label;
+
+  constructor(bar, group) {
+    const classes = [bar.kind, bar.progress, bar.assists && "assists"].filter(Boolean).join(" ");
+    this.#bar = bar;
+    this.#shape = coloured(svg("rect", { class: `bar ${classes}` }), group);
+    this.#label = svg("text", { class: `label ${classes}` });
+  }
+
+  /** Fit it into a box of {x, y, width, height}, and return the elements to show. */
+  place(box, faded = false) {
+    const inset = INSETS[this.#bar.kind];
+    update(this.#shape, {
+      x: box.x.toFixed(1),
+      y: box.y + inset,
+      width: Math.max(box.width - 1, 1.5).toFixed(1),
+      height: box.height - 2 * inset,
+      rx: inset === 0 || box.width < 16 ? 0 : 3,
+    });
+    this.#shape.classList.toggle("faded", faded);
+
+    const left = Math.max(box.x, 0) + 4;
+    const text = fittedLabel(this.#bar, Math.floor((box.x + box.width - left - 2) / LETTER_WIDTH));
+    if (!text || faded) return [this.#shape];
+    update(this.#label, { x: left.toFixed(1), y: box.y + box.height / 2 + 4 });
+    if (this.#label.textContent !== text) this.#label.textContent = text;
+    return [this.#shape, this.#label];
+  }
 }
 
 function fittedLabel(bar, room) {

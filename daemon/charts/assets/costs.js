@@ -12,7 +12,8 @@ export function costPlot(title, points, label) {
   const margin = (most - least) * 0.12 || Math.abs(most) * 0.05 || 1;
   const [low, high] = [Math.max(least - margin, Math.min(least, 0)), most + margin];
   const [first, [last, cost, bound]] = [points[0][0], points.at(-1)];
-  const x = (time) => PLOT.left + ((time - first) / (last - first || 1)) * (PLOT.right - PLOT.left - 12);
+  const x = (time) =>
+    PLOT.left + ((time - first) / (last - first || 1)) * (PLOT.right - PLOT.left - 12);
   const y = (value) => PLOT.bottom - ((value - low) / (high - low)) * (PLOT.bottom - PLOT.top);
 
   const steps = (name, column) => {
@@ -27,7 +28,9 @@ export function costPlot(title, points, label) {
     svg("text", { x: PLOT.left - 6, y: y(value) + 4, "text-anchor": "end" }, COMPACT.format(value)),
   ]);
   const key = (name, value) =>
-    value === null ? null : html("span", { class: `key ${name}` }, `${name} ${formatNumber(value)}`);
+    value === null
+      ? null
+      : html("span", { class: `key ${name}` }, `${name} ${formatNumber(value)}`);
   return html(
     "figure",
     { class: "costs" },
@@ -39,7 +42,11 @@ export function costPlot(title, points, label) {
       steps("bound", 2),
       steps("cost", 1),
       svg("text", { x: PLOT.left, y: PLOT.height - 4 }, label(first)),
-      svg("text", { x: PLOT.right, y: PLOT.height - 4, "text-anchor": "end" }, last > first ? label(last) : ""),
+      svg(
+        "text",
+        { x: PLOT.right, y: PLOT.height - 4, "text-anchor": "end" },
+        last > first ? label(last) : "",
+      ),
     ),
   );
 }

@@ -23,7 +23,10 @@ export class Details {
       ["Consumes", recipe?.consumes],
       ["Produces", recipe?.produces],
     ].filter(([, value]) => value);
-    this.element.replaceChildren(html("strong", {}, heading(bar)), html("dl", {}, definitions(entries)));
+    this.element.replaceChildren(
+      html("strong", {}, heading(bar)),
+      html("dl", {}, definitions(entries)),
+    );
     this.element.hidden = false;
 
     const beside = (at, size, limit) =>

@@ -3,7 +3,7 @@
 const SVG_NAMESPACE = "http://www.w3.org/2000/svg";
 
 function filled(element, attributes, children) {
-  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
+  update(element, attributes);
   for (const child of children.flat()) if (child != null) element.append(child);
   return element;
 }
@@ -14,6 +14,23 @@ export function html(tag, attributes = {}, ...children) {
 
 export function svg(tag, attributes = {}, ...children) {
   return filled(document.createElementNS(SVG_NAMESPACE, tag), attributes, children);
+}
+
+export function update(element, attributes) {
+  for (const [name, value] of Object.entries(attributes)) {
+    if (element.getAttribute(name) !== String(value)) element.setAttribute(name, value);
+  }
+}
+
+/** Like `replaceChildren`, but those that stay are left alone and need no new styling. */
+export function syncChildren(parent, children) {
+  const wanted = new Set(children);
+  for (const child of [...parent.children]) if (!wanted.has(child)) child.remove();
+  let next = parent.firstChild;
+  for (const child of children) {
+    if (child === next) next = next.nextSibling;
+    else parent.insertBefore(child, next);
+  }
 }
 
 export function byId(id) {

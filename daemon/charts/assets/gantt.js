@@ -1,6 +1,7 @@
+import { timeAxis } from "./axis.js";
 import { SIGNS, patterns } from "./bars.js";
 import { Details } from "./details.js";
-import { html, svg } from "./dom.js";
+import { html, svg, syncChildren } from "./dom.js";
 import { listenForGestures } from "./gestures.js";
 import { legendEntries } from "./legend.js";
 import { Scene } from "./scene.js";
@@ -8,7 +9,6 @@ import { Times } from "./times.js";
 import { Toolbar } from "./toolbar.js";
 import { Viewport } from "./viewport.js";
 
-const MARK_PIXELS = 84;
 const ACTIVITY_SIGNS = {
   running: SIGNS.running,
   cleaning: SIGNS.changeover,
@@ -24,8 +24,14 @@ export class Gantt {
   #caption = html("div", { class: "caption" });
   #axis = svg("svg", { class: "axis", "aria-hidden": true });
   #units = html("div", { class: "units" });
-  #layer = svg("g");
-  #plot = svg("svg", { role: "img", "aria-label": "Gantt chart" }, patterns(), this.#layer);
+  #behind = svg("g");
+  #bars = svg("g");
+  #inFront = svg("g");
+  #plot = svg("svg", { role: "img", "aria-label": "Gantt chart" }, patterns(), [
+    this.#behind,
+    this.#bars,
+    this.#inFront,
+  ]);
   #surface = html("div", { class: "surface", tabindex: 0 }, this.#plot);
   #scene = null;
   #now = null;
@@ -85,7 +91,11 @@ export class Gantt {
   }
 
   #unitLabel(unit, activity) {
-    const label = html("div", { class: "unit" }, html("span", { class: "name", title: unit }, unit));
+    const label = html(
+      "div",
+      { class: "unit" },
+      html("span", { class: "name", title: unit }, unit),
+    );
     if (activity) {
       const text = `${ACTIVITY_SIGNS[activity] ?? ""} ${activity}`;
       label.append(html("span", { class: `activity ${activity}` }, text));
@@ -107,36 +117,15 @@ export class Gantt {
     const [viewport, times, now] = [this.#viewport, this.times, this.#now];
     viewport.width = Math.max(this.#surface.clientWidth, 1);
     viewport.settle(now);
-    const upright = (time, name) => {
-      const x = Math.round(viewport.x(time)) + 0.5;
-      return svg("line", { class: name, x1: x, x2: x, y2: "100%" });
-    };
-    const marks = times.marks(viewport.from, viewport.to, viewport.time(MARK_PIXELS) - viewport.from);
-    const nowInView = now !== null && now >= viewport.from && now <= viewport.to;
-
-    this.#layer.replaceChildren(
-      ...this.#scene.stripes(),
-      ...marks.map(({ time }) => upright(time, "grid")),
-      svg("g", {}, this.#scene.draw(viewport, now, this.#toolbar.sought)),
-      ...(nowInView ? [upright(now, "now")] : []),
-    );
-    this.#axis.replaceChildren(
-      ...marks.map(({ time, label }) => svg("text", { x: viewport.x(time), y: 17 }, label)),
-      ...(nowInView ? [this.#nowFlag(viewport.x(now))] : []),
-    );
+    const axis = timeAxis(viewport, times, now);
+    this.#behind.replaceChildren(...this.#scene.stripes(), ...axis.behind);
+    syncChildren(this.#bars, this.#scene.draw(viewport, now, this.#toolbar.sought));
+    this.#inFront.replaceChildren(...axis.inFront);
+    this.#axis.replaceChildren(...axis.labels);
     this.#caption.textContent = times.caption;
     this.#toolbar.refresh(times);
     this.#drawnNow = now;
     this.#describe();
-  }
-
-  #nowFlag(x) {
-    return svg(
-      "g",
-      { class: "now-flag", transform: `translate(${Math.round(x) + 0.5})` },
-      svg("path", { d: "M-19 3h38v18h-14l-5 5l-5 -5h-14z" }),
-      svg("text", { y: 16 }, "now"),
-    );
   }
 
   #describe() {

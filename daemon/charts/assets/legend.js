@@ -1,4 +1,4 @@
-import { barElements, colourClass } from "./bars.js";
+import { BarView, coloured } from "./bars.js";
 import { html, svg } from "./dom.js";
 
 const MOST_GROUPS_NAMED = 10;
@@ -7,7 +7,7 @@ const STATES = ["done", "running", "overdue", "paused", "commanded", "planned", 
 const KINDS = { changeover: "changeover", held: "held batch", downtime: "downtime" };
 
 function legendEntry(bar, name) {
-  const shapes = barElements({ label: "", ...bar }, -1, { x: 1, y: -2, width: 20, height: 22 });
+  const shapes = new BarView({ label: "", ...bar }).place({ x: 1, y: -2, width: 20, height: 22 });
   return html("li", {}, svg("svg", { width: 21, height: 18, "aria-hidden": true }, shapes), name);
 }
 
@@ -17,14 +17,14 @@ export function legendEntries(chart, live) {
   const states = STATES.filter(
     (state) => present.has(state) || (live && ALWAYS_WHEN_LIVE.includes(state)),
   );
-  const groups = [...new Set(Object.values(chart.recipes).map((recipe) => recipe.group))];
+  const groups = new Map(Object.values(chart.recipes).map(({ group }) => [group.name, group]));
   return [
     ...states.map((progress) => legendEntry({ kind: "run", progress }, progress)),
     ...Object.entries(KINDS)
       .filter(([kind]) => present.has(kind))
       .map(([kind, name]) => legendEntry({ kind }, name)),
-    ...(chart.groups.length > MOST_GROUPS_NAMED ? [] : groups).map((group) =>
-      html("li", {}, html("span", { class: `swatch ${colourClass(group)}` }), chart.groups[group]),
+    ...(groups.size > MOST_GROUPS_NAMED ? [] : [...groups.values()]).map((group) =>
+      html("li", {}, coloured(html("span", { class: "swatch" }), group), group.name),
     ),
   ];
 }

@@ -1,6 +1,11 @@
 const PRECISE = new Intl.NumberFormat("en", { maximumFractionDigits: 3 });
 const SMALL = new Intl.NumberFormat("en", { maximumSignificantDigits: 3 });
-const SPANS = [["d", 86400], ["h", 3600], ["min", 60], ["s", 1]];
+const SPANS = [
+  ["d", 86400],
+  ["h", 3600],
+  ["min", 60],
+  ["s", 1],
+];
 
 export function formatNumber(value) {
   if (Math.abs(value) >= 100) return PRECISE.format(Math.round(value * 10) / 10);

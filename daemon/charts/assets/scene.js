@@ -1,4 +1,4 @@
-import { LANE_HEIGHT, barElements } from "./bars.js";
+import { BarView, LANE_HEIGHT } from "./bars.js";
 import { svg } from "./dom.js";
 
 const DEPTH = { held: 0, changeover: 1, run: 2, downtime: 3 };
@@ -8,6 +8,7 @@ const OFF_SCREEN = 10;
 export class Scene {
   height = 0;
   #rows = new Map();
+  #views = new Map();
   #drawn = [];
 
   constructor(chart) {
@@ -48,9 +49,8 @@ export class Scene {
       if (box.width < 1 && covered.get(line) === edge && !matches) continue;
       covered.set(line, edge);
 
-      const shapes = barElements(bar, this.recipeOf(bar)?.group ?? -1, box);
-      if (sought && !matches) for (const shape of shapes) shape.classList.add("faded");
-      elements.push(...shapes);
+      if (!this.#views.has(bar)) this.#views.set(bar, new BarView(bar, this.recipeOf(bar)?.group));
+      elements.push(...this.#views.get(bar).place(box, sought !== "" && !matches));
       this.#drawn.push({ bar, box });
     }
     return elements;
@@ -58,13 +58,18 @@ export class Scene {
 
   /** The topmost bar drawn at a point, or else one just beside it. */
   barAt(x, y) {
-    const within = (slack) => ({ box }) =>
-      x >= box.x - slack && x <= box.x + box.width + slack && y >= box.y && y < box.y + box.height;
+    const within =
+      (slack) =>
+      ({ box }) =>
+        x >= box.x - slack &&
+        x <= box.x + box.width + slack &&
+        y >= box.y &&
+        y < box.y + box.height;
     return (this.#drawn.findLast(within(0)) ?? this.#drawn.findLast(within(3)))?.bar;
   }
 
   #matches(bar, sought) {
-    const group = this.chart.groups[this.recipeOf(bar)?.group];
+    const group = this.recipeOf(bar)?.group.name;
     return [bar.label, bar.id, group].some((text) => text?.toLowerCase().includes(sought));
   }
 

@@ -58,7 +58,11 @@ export class Times {
     // Marks hours apart keep to round local times across a change of daylight saving time.
     const offset = this.#offset(first);
     const marks = [];
-    for (let local = Math.ceil((first + offset) / step) * step; local - offset <= last; local += step) {
+    for (
+      let local = Math.ceil((first + offset) / step) * step;
+      local - offset <= last;
+      local += step
+    ) {
       const at = local - (step > HOUR ? this.#offset(local - offset) : offset);
       const midnight = (at + this.#offset(at)) % DAY === 0;
       const fields = midnight ? "date" : step < MINUTE ? "second" : "minute";

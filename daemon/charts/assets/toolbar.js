@@ -6,7 +6,11 @@ export class Toolbar {
   #viewport;
   #modes;
   #clock;
-  #finder = html("input", { type: "search", placeholder: "Find a task", "aria-label": "Find a task" });
+  #finder = html("input", {
+    type: "search",
+    placeholder: "Find a task",
+    "aria-label": "Find a task",
+  });
 
   constructor(viewport, { live, moved, switchClock }) {
     const control = (text, title, action) =>

@@ -58,7 +58,10 @@ export class Viewport {
   zoom(factor, aroundX = this.width / 2) {
     const whole = Math.max(this.#last - this.#first, this.length / WIDEST_ZOOM, 1e-3);
     const anchor = this.time(aroundX);
-    this.length = Math.min(Math.max(this.length * factor, whole * DEEPEST_ZOOM), whole * WIDEST_ZOOM);
+    this.length = Math.min(
+      Math.max(this.length * factor, whole * DEEPEST_ZOOM),
+      whole * WIDEST_ZOOM,
+    );
     this.from = anchor - (aroundX / this.width) * this.length;
     this.#zoomed = true;
     if (this.mode === "all") this.mode = "still";

@@ -52,6 +52,8 @@ export function showAlarms({ health, stale, silentSeconds }) {
   if (badges === shownBadges) return;
   shownBadges = badges;
   byId("alarms").replaceChildren(
-    ...alarms.map(({ title, text }) => html("p", { class: "alarm" }, html("strong", {}, title), " ", text)),
+    ...alarms.map(({ title, text }) =>
+      html("p", { class: "alarm" }, html("strong", {}, title), " ", text),
+    ),
   );
 }

@@ -4,7 +4,11 @@ const GOOD_NEWS = new Set(["order_completed", "order_resumed"]);
 const BAD_NEWS = new Set(["order_blocked", "wait_exceeded", "batch_stranded", "operation_failed"]);
 
 function noticeItem({ type, time, message }, times) {
-  const [tone, sign] = GOOD_NEWS.has(type) ? ["good", "✓"] : BAD_NEWS.has(type) ? ["bad", "■"] : ["warning", "▲"];
+  const [tone, sign] = GOOD_NEWS.has(type)
+    ? ["good", "✓"]
+    : BAD_NEWS.has(type)
+      ? ["bad", "■"]
+      : ["warning", "▲"];
   return html(
     "li",
     {},
@@ -16,5 +20,9 @@ function noticeItem({ type, time, message }, times) {
 
 export function noticeList(notices, times) {
   if (notices.length === 0) return nothing("No notices.");
-  return html("ul", { class: "notices" }, notices.map((notice) => noticeItem(notice, times)));
+  return html(
+    "ul",
+    { class: "notices" },
+    notices.map((notice) => noticeItem(notice, times)),
+  );
 }

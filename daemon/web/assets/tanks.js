@@ -4,7 +4,13 @@ import { formatNumber } from "../../charts/assets/numbers.js";
 function tankRow({ material, level, capacity }) {
   const name = html("span", { class: "name", title: material }, material);
   if (capacity === null) {
-    return html("li", {}, name, html("span"), html("span", { class: "figure" }, formatNumber(level)));
+    return html(
+      "li",
+      {},
+      name,
+      html("span"),
+      html("span", { class: "figure" }, formatNumber(level)),
+    );
   }
   const remark = level > capacity ? "over " : level === capacity ? "full " : "";
   const filling = html("span", { class: remark });
@@ -14,7 +20,12 @@ function tankRow({ material, level, capacity }) {
     {},
     name,
     html("span", { class: "gauge" }, filling),
-    html("span", { class: "figure" }, html("b", {}, remark), `${formatNumber(level)} / ${formatNumber(capacity)}`),
+    html(
+      "span",
+      { class: "figure" },
+      html("b", {}, remark),
+      `${formatNumber(level)} / ${formatNumber(capacity)}`,
+    ),
   );
 }
 
