@@ -2,4 +2,5 @@ pytest_plugins = [
     "tests.support.brokers",
     "tests.support.browser",
     "tests.support.processes",
+    "tests.support.works",
 ]

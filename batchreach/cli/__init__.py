@@ -10,6 +10,7 @@ import typer
 from batchreach.cli.exits import ExitStatus, fail
 from batchreach.cli.init import init
 from batchreach.cli.order import order
+from batchreach.cli.run import run
 from batchreach.cli.schema import schema
 from batchreach.cli.simulate import simulate
 from batchreach.cli.solve import solve
@@ -46,6 +47,7 @@ def _options(
 app.command()(solve)
 app.command()(verify)
 app.command()(simulate)
+app.command()(run)
 app.command()(order)
 app.command()(status)
 app.command()(init)

@@ -1,0 +1,151 @@
+"""Drives the core: whatever it decides is stored first, and only then published."""
+
+import asyncio
+import time
+from collections.abc import Callable
+from functools import partial
+
+import structlog
+
+from daemon.core.recovery import dump
+from daemon.core.step import Message, PlanRequest, Step
+from daemon.journal import Journal, JournalError
+from daemon.monitor import Monitor
+from daemon.mqtt import Link
+from daemon.protocol.topics import Topic
+from daemon.service.rate_limit import RateLimit
+from daemon.service.reporter import Reporter
+from daemon.service.restore import restore
+from daemon.service.searcher import Searcher
+from daemon.settings import Settings
+from planner.measures import Ticks
+from planner.schedule import Schedule
+
+log = structlog.get_logger()
+
+
+class Engine:
+    """Lives on the event loop. After a failure the core may be ahead of the journal, so the
+    engine then does nothing more, and `failure` holds the cause."""
+
+    def __init__(self, settings: Settings, journal: Journal, monitor: Monitor, link: Link) -> None:
+        self._loop = asyncio.get_running_loop()
+        self.failure: asyncio.Future[Exception] = self._loop.create_future()
+        self._settings = settings
+        self._journal = journal
+        self._monitor = monitor
+        self._link = link
+        self._prefix = settings.topic_prefix(monitor.plant.name)
+        self._reporter = Reporter(monitor)
+        self._rate = RateLimit(settings.max_event_rate)
+        self._searcher = Searcher(monitor, self._planned, self._search_failed)
+        self._timer: asyncio.TimerHandle | None = None
+
+    def start(self) -> None:
+        """Take up the state that the journal holds."""
+        self._searcher.abandon()
+        self._core, self._monitor.plant, self._clock = restore(self._journal, self._settings)
+        self._monitor.clock = self._clock
+        self._carry_out(self._core.start(self._clock.plant_clock, self._clock.now()))
+
+    def close(self) -> None:
+        self._searcher.close()
+        if self._timer:
+            self._timer.cancel()
+        self.failure.cancel()
+
+    def connected(self) -> None:
+        self._ask(self._core.connected)
+
+    def receive(self, topic: str, payload: bytes, retained: bool) -> None:
+        """When this returns, the event is on disk or has been refused."""
+        if self.failure.done():
+            raise self.failure.result()
+        if retained:
+            self._reporter.retained_event_ignored(topic)
+            return
+        arrived = time.monotonic()
+        try:
+            step = self._judge(payload, arrived)
+            self._carry_out(step)
+        except Exception as error:
+            self.failure.set_result(error)
+            raise
+        self._reporter.event_handled(step, arrived)
+
+    def keep_house(self) -> None:
+        """Call this about once a second."""
+        if self.failure.done():
+            return
+        self._follow_wall_clock()
+        self._journal.prune(before=time.time() - self._settings.retention_seconds)
+        self._monitor.journal_bytes = self._journal.size()
+
+    def _judge(self, payload: bytes, arrived: float) -> Step:
+        if not self._rate.admits(arrived):
+            limit = f"more than the limit of {self._rate.per_second} events a second"
+            return self._core.turn_away(payload, f"{limit}: send it again", self._clock.now())
+        self._follow_wall_clock()
+        try:
+            return self._core.receive(payload, self._clock.now())
+        except JournalError:
+            raise
+        except Exception:
+            # Stopping would not help: the broker would deliver the event again at every start.
+            log.exception("an event broke the daemon's state, which is now read back from disk")
+            self.start()
+            self.connected()
+            reason = "the daemon failed on this event; its log has the cause"
+            return self._core.turn_away(payload, reason, self._clock.now())
+
+    def _follow_wall_clock(self) -> None:
+        if seconds := self._clock.follow_wall_clock():
+            log.warning("the wall clock has stepped; plant time goes on", seconds=round(seconds, 3))
+            self._ask(partial(self._core.set_clock, self._clock.plant_clock))
+
+    def _planned(self, request: PlanRequest, schedule: Schedule, final: bool) -> None:
+        self._ask(lambda now: self._core.planned(request, schedule, now, final))
+
+    def _search_failed(self, request: PlanRequest) -> None:
+        self._ask(partial(self._core.search_failed, request))
+
+    def _ask(self, decide: Callable[[Ticks], Step]) -> None:
+        if self.failure.done():
+            return
+        try:
+            self._carry_out(decide(self._clock.now()))
+        except Exception as error:
+            self.failure.set_result(error)
+
+    def _carry_out(self, step: Step) -> None:
+        self._journal.append(step.records)
+        self._monitor.journal_seq = self._journal.seq
+        for message in step.messages:
+            self._publish(message)
+        if self._journal.seq - self._journal.snapshot_seq >= self._settings.snapshot_every:
+            self._journal.store_snapshot(dump(self._core.ledger), time.time())
+        if step.request:
+            self._searcher.start(step.request)
+        self._set_timer()
+
+    def _publish(self, message: Message) -> None:
+        confirm = message.confirm
+        self._link.publish(
+            message.topic.under(self._prefix),
+            message.payload.encode(),
+            retain=message.topic.retained,
+            # After an outage the core says anew all that still matters, bar passing notices.
+            keep=message.topic is Topic.NOTICES and confirm is None,
+            on_confirm=None if confirm is None else partial(self._delivered, confirm),
+        )
+        self._reporter.published(message)
+
+    def _delivered(self, confirm: str) -> None:
+        self._ask(partial(self._core.delivered, confirm))
+
+    def _set_timer(self) -> None:
+        if self._timer:
+            self._timer.cancel()
+        if (due := self._core.wake_at) is not None:
+            delay = self._clock.wall_seconds(due - self._clock.now())
+            self._timer = self._loop.call_later(delay, self._ask, self._core.tick)
