@@ -3,6 +3,7 @@
 import { svg, update } from "./dom.js";
 
 export const LANE_HEIGHT = 30;
+const CORNER = 1.5;
 const LETTER_WIDTH = 6.7;
 const INSETS = { run: 3, changeover: 5, held: 7, downtime: 0 };
 
@@ -53,20 +54,14 @@ export class BarView {
   constructor(bar, group) {
     const classes = [bar.kind, bar.progress, bar.assists && "assists"].filter(Boolean).join(" ");
     this.#bar = bar;
-    this.#shape = coloured(svg("rect", { class: `bar ${classes}` }), group);
+    // Not a rect, whose position is a style: moving a thousand of those restyles them all.
+    this.#shape = coloured(svg("polygon", { class: `bar ${classes}` }), group);
     this.#label = svg("text", { class: `label ${classes}` });
   }
 
   /** Fit it into a box of {x, y, width, height}, and return the elements to show. */
   place(box, faded = false) {
-    const inset = INSETS[this.#bar.kind];
-    update(this.#shape, {
-      x: box.x.toFixed(1),
-      y: box.y + inset,
-      width: Math.max(box.width - 1, 1.5).toFixed(1),
-      height: box.height - 2 * inset,
-      rx: inset === 0 || box.width < 16 ? 0 : 3,
-    });
+    this.#shape.setAttribute("points", outline(box, INSETS[this.#bar.kind]));
     this.#shape.classList.toggle("faded", faded);
 
     const left = Math.max(box.x, 0) + 4;
@@ -76,6 +71,18 @@ export class BarView {
     if (this.#label.textContent !== text) this.#label.textContent = text;
     return [this.#shape, this.#label];
   }
+}
+
+function outline({ x, y, width, height }, inset) {
+  const left = Math.round(x * 2) / 2;
+  const right = left + Math.max(Math.round(width * 2) / 2 - 1, 1.5);
+  const [top, bottom] = [y + inset, y + height - inset];
+  const cut = inset === 0 || width < 16 ? 0 : CORNER;
+  const edge = (from, to, level, inward) =>
+    cut
+      ? `${from},${level + inward} ${from + inward},${level} ${to - inward},${level} ${to},${level + inward}`
+      : `${from},${level} ${to},${level}`;
+  return `${edge(left, right, top, cut)} ${edge(right, left, bottom, -cut)}`;
 }
 
 function fittedLabel(bar, room) {
