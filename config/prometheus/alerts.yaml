@@ -30,7 +30,7 @@ groups:
           summary: "Another daemon uses the topics of {{ $labels.plant }}."
 
       - alert: BatchreachPlanStale
-        # A quiet plant may keep its plan for long. One that reports events must not.
+        # A quiet plant may keep its plan for long, but every accepted event gets a schedule.
         expr: |
           batchreach_plan_age_seconds > 300
           and sum without (type, outcome) (increase(batchreach_events_total{outcome="accepted"}[4m])) > 0
