@@ -29,8 +29,8 @@ from planner.measures import FOREVER, Ticks
 from planner.plant import Plant
 from planner.schedule import Schedule
 
-_STATE_GAP_SECONDS = 0.05
-_STATE_SECONDS_PER_ORDER = 0.000_1
+_STATE_GAP_SECONDS = 0.02
+_STATE_SECONDS_PER_ORDER = 0.000_2
 
 
 class Core:
@@ -187,7 +187,9 @@ class Core:
             self._foreman.look_again()
         if books.step.records or self._watch.due <= books.now:
             self._watch.look()
-        if self._state_as_of < self.ledger.seq and self._next_state <= books.now:
+        # Whoever hears of a completed order and then reads the state must find it there.
+        urgent = any(message.confirm for message in books.step.messages)
+        if self._state_as_of < self.ledger.seq and (urgent or self._next_state <= books.now):
             self._send_state()
         return books.step
 

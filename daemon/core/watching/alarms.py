@@ -139,8 +139,8 @@ def _unanswered_commands(ledger: Ledger) -> Iterator[Alarm]:
 
 
 def _lost_events(ledger: Ledger) -> Iterator[Alarm]:
-    for name, source in ledger.sources.items():
-        gap = next((gap for gap in reversed(source.gaps) if gap.noticed is not None), None)
+    for name, gaps in [(name, each.gaps) for name, each in ledger.sources.items() if each.gaps]:
+        gap = next((gap for gap in reversed(gaps) if gap.noticed is not None), None)
         if gap and gap.noticed is not None:
             doubt = f"events {gap.first} to {gap.last} of {name or 'a nameless source'} are missing"
             for seconds in _GAP_REMINDER_SECONDS:
