@@ -12,7 +12,7 @@ from itertools import accumulate
 from planner.automata.network import Network, OrderAutomaton
 from planner.automata.readout import earliest_fit
 from planner.measures import FOREVER, Amount, Ticks
-from planner.supply import Group, Source, secured_lots, supply_of, units_free_at
+from planner.supply import Group, Source, secured_lots, supply_of, time_grain, units_free_at
 
 
 def lower_bound(network: Network) -> float:
@@ -56,7 +56,9 @@ class _Relaxation:
 
     def last_order(self) -> Ticks:
         """No schedule completes all of its orders sooner."""
-        return max([self.network.now, *map(self._group_end, self.supply.groups)])
+        end = max([self.network.now, *map(self._group_end, self.supply.groups)])
+        grain = time_grain(self.network)
+        return -(-end // grain) * grain
 
     def completions(self) -> list[Ticks]:
         """Of orders that differ only in their due dates, the earliest due is best served first."""

@@ -3,10 +3,11 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from math import gcd
 from typing import Final, NamedTuple
 
 from planner.automata.network import Action, Flows, Network, Structure
-from planner.measures import Ticks
+from planner.measures import FOREVER, Ticks
 from planner.state import Lot
 
 _MOST_SETS_OF_UNITS: Final = 24
@@ -102,6 +103,19 @@ def units_free_at(network: Network) -> list[Ticks]:
             if structure.units[unit].size == 1:
                 free_at[unit] = max(free_at[unit], run.end)
     return free_at
+
+
+def time_grain(network: Network) -> Ticks:
+    """What all times have in common. Some cheapest schedule has every event on a multiple of it."""
+    structure = network.structure
+    times = {network.now, *[action.duration for action in structure.actions]}
+    times.update([wait or 0 for s in structure.stocks for wait in (s.min_wait, s.max_wait)])
+    times.update([lot.made for lots in secured_lots(network).values() for lot in lots])
+    times.update([run.end for run in network.running])
+    times.update([run.not_before for run in network.committed])
+    for unit, start in zip(structure.units, network.units, strict=True):
+        times.update(unit.changeovers.values(), [start.free_at], *start.downtime)
+    return gcd(*[time for time in times if time < FOREVER]) or 1
 
 
 def _makers_first(

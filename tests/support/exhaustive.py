@@ -87,9 +87,7 @@ class _Rules:
         return self._settled(self._with_receipts(first))
 
     def is_finished(self, at):
-        coming = [r.material for r in self.receipts if r.at > at.now]
-        left = [material for material, _, _ in at.lots] + coming
-        spoiling = any(self.materials[material].max_wait is not None for material in left)
+        spoiling = any(self.materials[name].max_wait is not None for name, _, _ in at.lots)
         return not (at.orders or at.running or at.held or spoiling)
 
     def successors(self, at):

@@ -1,0 +1,26 @@
+"""Enumerate the ways to make one move, by making it again with other answers to `choose`."""
+
+from planner.compiled import inlined
+from planner.exact.kernel.layout import Record
+
+
+@inlined
+def choose(state: Record, options: int) -> int:
+    state.options[state.asked] = options
+    state.asked += 1
+    chosen: int = state.chosen[state.asked - 1]
+    return chosen
+
+
+@inlined
+def next_choices(state: Record) -> bool:
+    """Count on like an odometer. False once it is back at all zeros."""
+    for index in range(state.asked, len(state.chosen)):
+        state.chosen[index] = 0
+    while state.asked:
+        state.asked -= 1
+        state.chosen[state.asked] += 1
+        if state.chosen[state.asked] < state.options[state.asked]:
+            return True
+        state.chosen[state.asked] = 0
+    return False
