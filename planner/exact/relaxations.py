@@ -1,13 +1,18 @@
-"""Networks with some of the rules lifted, which have every schedule that the original has."""
+"""Networks with some of the rules lifted."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from dataclasses import replace
+from typing import Any
 
-from planner.automata.network import Flows, Network, Stock
+from planner.automata.network import NONE, Flows, Network
+from planner.state import Lot
 
 
 def with_unlimited(network: Network, stocks: Collection[int]) -> Network:
-    """These stocks, which wait in tanks, are always at hand and take any amount."""
+    """These stocks, which wait in tanks, are always at hand and take any amount.
+
+    Every schedule of the network is one of the result.
+    """
 
     def rest(flows: Flows) -> Flows:
         return tuple(flow for flow in flows if flow[0] not in stocks)
@@ -25,6 +30,31 @@ def with_unlimited(network: Network, stocks: Collection[int]) -> Network:
     )
 
 
-def with_stocks(network: Network, changed: Mapping[int, Stock]) -> Network:
-    stocks = tuple(changed.get(i, stock) for i, stock in enumerate(network.structure.stocks))
-    return replace(network, structure=replace(network.structure, stocks=stocks))
+def with_tanks(network: Network, stocks: Collection[int]) -> Network:
+    """These stocks, which wait in units, wait in tanks instead."""
+    places, actions = network.structure.places, []
+    in_units = [stock.in_units for stock in network.structure.stocks]
+    for action in network.structure.actions:
+        batches = [stock for stock, _ in action.takes if in_units[stock]]
+        empties = [
+            e for stock, e in zip(batches, action.empties, strict=True) if stock not in stocks
+        ]
+        drains = action.fills != NONE and places[action.fills].stock in stocks
+        actions.append(
+            action._replace(empties=tuple(empties), fills=NONE if drains else action.fills)
+        )
+    lots, filled = dict(network.lots), dict(network.filled)
+    for index in sorted(network.filled, key=network.filled.__getitem__):
+        if (place := places[index]).stock in stocks:
+            lots[place.stock] = (*lots.get(place.stock, ()), Lot(filled.pop(index), place.quantity))
+    structure = replace(network.structure, actions=tuple(actions))
+    drained = replace(network, structure=structure, lots=lots, filled=filled)
+    return with_stocks(drained, stocks, in_units=False, moves=False)
+
+
+def with_stocks(network: Network, stocks: Collection[int], **changes: Any) -> Network:
+    changed = tuple(
+        stock._replace(**changes) if index in stocks else stock
+        for index, stock in enumerate(network.structure.stocks)
+    )
+    return replace(network, structure=replace(network.structure, stocks=changed))

@@ -1,0 +1,122 @@
+"""Find the limits that stand in the way: lift them all, and put back as many as can be."""
+
+from collections.abc import Callable
+from enum import Enum, auto
+from typing import Final, NamedTuple
+
+from planner.automata.network import Network
+from planner.diagnosis.obstacles import structural_obstacle
+from planner.diagnosis.wording import listed, orders_held_up
+from planner.exact.method import Method
+from planner.exact.relaxations import with_stocks, with_tanks, with_unlimited
+from planner.exact.search import ExactSearch
+from planner.measures import as_quantity, in_time_units
+from planner.supply import secured_lots, supply_of
+
+_WORK_PER_SLICE: Final = 40
+_SLICES_PER_TRIAL: Final = 50
+_SLICES_IN_ALL: Final = 1000
+_MEMORY_BYTES: Final = 64 << 20
+
+
+class _Kind(Enum):
+    """Put back in this order, so that the last kind is blamed where either would do."""
+
+    SUPPLY = auto()
+    HOLDING = auto()
+    CAPACITY = auto()
+    WAIT = auto()
+
+
+class _Limit(NamedTuple):
+    kind: _Kind
+    stock: int
+
+
+def explain_infeasible(network: Network, should_stop: Callable[[], bool] = lambda: False) -> str:
+    """Why a network that is known to have no schedule has none.
+
+    The answer names limits without which there is a schedule. It is less precise if stopped early.
+    """
+    if obstacle := structural_obstacle(network):
+        return obstacle
+    trials, every_limit = _Trials(network, should_stop), _limits_of(network)
+    culprits = trials.fewest([], every_limit) if trials.succeeds_without(every_limit) else []
+    if not culprits:
+        stocks = [order.stock for order in network.orders]
+        return f"{orders_held_up(network, stocks)}: every way to run the tasks reaches a dead end"
+    causes = listed([_describe(network, limit) for limit in culprits])
+    return f"{orders_held_up(network, [limit.stock for limit in culprits])}: {causes}"
+
+
+def _limits_of(network: Network) -> list[_Limit]:
+    supply, limits = supply_of(network.structure), []
+    for index, stock in enumerate(network.structure.stocks):
+        is_bought = not supply.makers[index] or index in supply.recycled
+        applies = {
+            _Kind.SUPPLY: is_bought and not stock.unlimited and not stock.in_units,
+            _Kind.HOLDING: stock.in_units,
+            _Kind.CAPACITY: stock.capacity is not None,
+            _Kind.WAIT: stock.max_wait is not None,
+        }
+        limits += [_Limit(kind, index) for kind in _Kind if applies[kind]]
+    return sorted(limits, key=lambda limit: limit.kind.value)
+
+
+class _Trials:
+    def __init__(self, network: Network, should_stop: Callable[[], bool]) -> None:
+        self._network, self._should_stop = network, should_stop
+        self._slices_left = _SLICES_IN_ALL
+
+    def fewest(self, lifted: list[_Limit], suspects: list[_Limit]) -> list[_Limit]:
+        """Those suspects that must be lifted as well, given that lifting all of them is enough."""
+        if len(suspects) <= 1:
+            return suspects
+        first, second = suspects[: len(suspects) // 2], suspects[len(suspects) // 2 :]
+        for half in (second, first):
+            if self.succeeds_without(lifted + half):
+                return self.fewest(lifted, half)
+        first = self.fewest(lifted + second, first)
+        return first + self.fewest(lifted + first, second)
+
+    def succeeds_without(self, limits: list[_Limit]) -> bool:
+        if self._is_over() or structural_obstacle(network := _without(self._network, limits)):
+            return False
+        search = ExactSearch(network, Method(), _MEMORY_BYTES)
+        for _ in range(_SLICES_PER_TRIAL):
+            if search.finished or self._is_over():
+                break
+            self._slices_left -= 1
+            if search.advance(_WORK_PER_SLICE) is not None:
+                return True
+        return False
+
+    def _is_over(self) -> bool:
+        return self._slices_left <= 0 or self._should_stop()
+
+
+def _without(network: Network, limits: list[_Limit]) -> Network:
+    lifted = {kind: {limit.stock for limit in limits if limit.kind is kind} for kind in _Kind}
+    network = with_unlimited(with_tanks(network, lifted[_Kind.HOLDING]), lifted[_Kind.SUPPLY])
+    network = with_stocks(network, lifted[_Kind.CAPACITY], capacity=None)
+    return with_stocks(network, lifted[_Kind.WAIT], max_wait=None)
+
+
+def _describe(network: Network, limit: _Limit) -> str:
+    structure, supply = network.structure, supply_of(network.structure)
+    stock = structure.stocks[limit.stock]
+    makers = listed([structure.tasks[task].name for task in supply.makers[limit.stock]], "or")
+    takers = listed([structure.tasks[task].name for task in supply.takers[limit.stock]], "or")
+    route = f"on its way from {makers or 'stock'} to {takers or 'the orders'}"
+    match limit.kind:
+        case _Kind.SUPPLY:
+            amount = sum(lot.quantity for lot in secured_lots(network).get(limit.stock, ()))
+            return f"{stock.name} is short, with only {as_quantity(amount)} in stock or on its way"
+        case _Kind.HOLDING:
+            return f"{stock.name} blocks the unit it waits in, {route}"
+        case _Kind.CAPACITY:
+            capacity = as_quantity(stock.capacity or 0)
+            return f"{stock.name} does not fit its capacity of {capacity} {route}"
+        case _Kind.WAIT:
+            wait = in_time_units(stock.max_wait or 0, structure.time_unit)
+            return f"{stock.name} cannot all be taken within its max_wait of {wait} {route}"
