@@ -70,8 +70,8 @@ def _close_dead_ends(structure: Structure, reasons: dict[int, str]) -> dict[int,
             if action.fills == NONE or index in reasons:
                 continue
             if all(taker in reasons for taker in takers[action.fills]):
-                place = structure.places[action.fills]
-                stock, unit = structure.stocks[place.stock].name, structure.units[place.unit].name
+                stock = structure.stocks[structure.places[action.fills].stock].name
+                unit = structure.units[action.unit].name
                 causes = (reasons[taker] for taker in takers[action.fills])
                 reasons[index] = next(causes, f"no task can take {stock} out of {unit}")
                 changed = True

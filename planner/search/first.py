@@ -1,13 +1,13 @@
 """The first schedule, built without search wherever the plant allows it."""
 
 from bisect import bisect_right
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from planner.automata.network import Network
 from planner.search.kernel.records import ANY_ACTION
-from planner.search.limits import Limits
 from planner.search.outset import Outset
 from planner.search.resuming import Precedent, resumed
 from planner.search.sequencer import Sequencer
@@ -19,30 +19,34 @@ _REPAIR_STEPS = 4_000
 
 
 def first_solution(
-    network: Network, outset: Outset, routes: Routes, precedent: Precedent | None, limits: Limits
+    network: Network,
+    outset: Outset,
+    routes: Routes,
+    precedent: Precedent | None,
+    give_up: Callable[[], bool],
 ) -> Solution | None:
-    """A solution without faults, though it may block orders; None only if the limits cut it off."""
+    """A solution without faults, though it may block orders; None only after giving up."""
     while True:
         sequencer = Sequencer(network, workload_of(network, outset, routes), routes.shuffle)
-        outcome = (precedent and resumed(sequencer, precedent)) or _timed(sequencer, limits)
+        outcome = (precedent and resumed(sequencer, precedent)) or _timed(sequencer, give_up)
         if isinstance(outcome, tuple):
             routes = replace(routes, banned=(*routes.banned, outcome))
         elif outcome and outcome.stranded != outcome.workload.stranded:
             routes = replace(routes, receipts_until=outcome.makespan)
         else:
             return outcome
-        if limits.cut_off():
+        if give_up():
             return None
 
 
-def _timed(sequencer: Sequencer, limits: Limits) -> Solution | tuple[int, str] | None:
+def _timed(sequencer: Sequencer, give_up: Callable[[], bool]) -> Solution | tuple[int, str] | None:
     """The workload played in its own order, or the entry that cannot be timed and why."""
     position = sequencer.pinned
     breaks = [position, *(position + end for end in sequencer.workload.breaks), sequencer.size]
     while (position := sequencer.play(position, sequencer.size, strict=True)) < sequencer.size:
         ban = int(sequencer.machine.sequence["task"][position]), _reason(sequencer, position)
         index = bisect_right(breaks, position)
-        if limits.cut_off():
+        if give_up():
             return None
         if not _repair(sequencer, breaks, index):
             return ban

@@ -1,64 +1,123 @@
-"""One thread's share of the improvement search."""
+"""One thread's share of the improvement search. Each job yields after every slice of work."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Generator, Iterator
+from math import ceil
+from random import Random
 
 import numpy as np
 
 from planner.automata.network import Network
-from planner.search.kernel.records import ANY_ACTION
+from planner.search import arrangements
+from planner.search.kernel.records import Records
 from planner.search.limits import Stint
 from planner.search.sequencer import Sequencer
-from planner.search.solution import Solution
+from planner.search.solution import Solution, better
+from planner.search.styles import BATCHES, POLISH, RUNS, Style
 
-_SLICE = 30_000
-_SLICES_PER_CYCLE = 40
-
-
-@dataclass(frozen=True)
-class Style:
-    shares: tuple[float, ...]
-    fix_actions: bool
-    hot: float
-    cold: float
-
-
-MIXED = Style((3, 2, 1, 2, 2, 1, 2), True, 0.1, 0.003)
+_LONGEST_SLICE = 30_000
+_SLICES_PER_CYCLE = 30
+_MOST_EFFORT = 3000
+"""Beyond this, several cycles do better than one long one."""
+_STEPS_PER_ENTRY = 30
+"""What handling an entry in Python costs, in steps."""
 
 
 class Improver:
-    def __init__(self, network: Network, seed: int, horizon: int | None) -> None:
-        self.network, self.seed, self.horizon = network, seed, horizon
+    def __init__(self, network: Network, seed: str, horizon: int | None) -> None:
+        self.network, self.horizon = network, horizon
+        self.random = Random(seed)
         self.best: Solution | None = None
+        self.best_in_batches: Solution | None = None
+        self.best_by_runs: Solution | None = None
         self.steps = 0
         self._sequencer: Sequencer | None = None
+        self._temperatures: dict[Style, float] = {}
 
-    def search(self, start: Solution, stint: Stint) -> Iterator[None]:
-        if self._sequencer is None or self._sequencer.workload is not start.workload:
-            self._sequencer = Sequencer(self.network, start.workload, self.seed)
-        sequencer, style = self._sequencer, MIXED
-        if sequencer.size - sequencer.pinned < 1:
-            return
-        sequencer.load(start.sequence)
-        sequencer.machine.sequence["batch"] = start.batches()
-        sequencer.machine.sequence["action"] = (
-            start.played["action"][:-1] if style.fix_actions else ANY_ACTION
+    def move_batches(self, start: Solution, stint: Stint) -> Iterator[None]:
+        for cycle in self._cycles(start, stint):
+            main, rest = cycle.split([0.8, 0.2])
+            found = yield from self.anneal(start, arrangements.as_played(start), BATCHES, main)
+            self.best_in_batches = start = better(found, start)
+            yield from self.anneal(found, arrangements.as_played(found), POLISH, rest)
+
+    def move_runs(self, start: Solution, stint: Stint) -> Iterator[None]:
+        for cycle in self._cycles(start, stint):
+            found = yield from self.anneal(start, arrangements.by_time(start), RUNS, cycle)
+            self.best_by_runs = start = better(found, start)
+
+    def arrange(self, start: Solution, sequence: Records) -> Solution | None:
+        sequencer = self._sequencer_for(start)
+        sequencer.load(sequence)
+        self.steps += _STEPS_PER_ENTRY * sequencer.size
+        return self.note(sequencer.played())
+
+    def dispatch(self, start: Solution, stint: Stint) -> Iterator[None]:
+        """Try a dispatcher that keeps the order of the batches, and one that fills every unit."""
+        sequencer = self._sequencer_for(start)
+        for width, pull in ((len(self.network.units), 0.0), (128, 0.02)):
+            for _ in sequencer.dispatch(start, width, pull):
+                yield
+                if stint.limits.cut_off():
+                    return
+            if found := self.note(sequencer.played()):
+                self.best_by_runs = better(found, self.best_by_runs)
+
+    def anneal(
+        self, start: Solution, sequence: Records, style: Style, stint: Stint
+    ) -> Generator[None, None, Solution]:
+        """One cycle from hot to cold. Returns the best that it saw."""
+        sequencer = self._sequencer_for(start)
+        movable = self._movable(start)
+        if not movable or stint.progress(0) >= 1:
+            return start
+        began = sequencer.steps - _STEPS_PER_ENTRY * sequencer.size
+        sequencer.load(sequence)
+        sequencer.set_moves(style.moves)
+        sequencer.dials["temperature"] = self._temperatures.get(style) or _first_heat(
+            sequencer, start
         )
-        sequencer.annealer.moves["share"] = np.array(style.shares) / sum(style.shares)
-        runs = start.played[:-1]
-        sequencer.dials["temperature"] = 1e-9 + 0.1 * (
-            runs["end"] - runs["start"]
-        ).mean() * sequencer.terms["overstay_rate"] / 100 / (1 + len(self.network.orders))
-        horizon = min(sequencer.size, sequencer.pinned + (self.horizon or sequencer.size))
-        began = sequencer.steps
-        sequencer.begin(sequencer.pinned, horizon, sequencer.size, fix_actions=style.fix_actions)
-        steps = int(min(_SLICE, 1 + stint.expected_steps / _SLICES_PER_CYCLE))
-        merit = start.merit
+        floor = sequencer.pinned
+        sequencer.begin(floor, floor + movable, sequencer.size, fix_actions=True)
+        found, merit = start, np.inf
+        steps = int(min(_LONGEST_SLICE, 1 + stint.steps / _SLICES_PER_CYCLE))
         while (progress := stint.progress(sequencer.steps - began)) < 1:
-            before = sequencer.steps
-            sequencer.anneal(steps, style.hot * (style.cold / style.hot) ** progress)
-            self.steps += sequencer.steps - before
-            if sequencer.dials["best_merit"] < merit - 1e-12 * abs(merit):
-                self.best = sequencer.best()
-                merit = self.best.merit
+            sequencer.anneal(steps, style.acceptance(stint.steps / movable**2, progress))
+            if progress < 0.5:
+                self._temperatures[style] = sequencer.dials["temperature"]
+            if sequencer.dials["best_merit"] < merit:
+                merit, found = sequencer.dials["best_merit"], better(sequencer.best(), found)
+                self.note(found)
             yield
+        self.steps += sequencer.steps - began
+        return found
+
+    def note(self, solution: Solution | None) -> Solution | None:
+        if solution:
+            self.best = better(solution, self.best)
+        return solution
+
+    def _movable(self, start: Solution) -> int:
+        entries = len(start.workload.entries)
+        return min(entries, self.horizon or entries)
+
+    def _cycles(self, start: Solution, stint: Stint) -> Iterator[Stint]:
+        longest = _MOST_EFFORT * max(20, self._movable(start)) ** 2
+        for cycle in stint.split([1] * ceil(stint.steps / longest)):
+            if cycle.progress(0) < 1:
+                yield cycle
+
+    def _sequencer_for(self, solution: Solution) -> Sequencer:
+        if self._sequencer is None or self._sequencer.workload is not solution.workload:
+            seed = self.random.getrandbits(63)
+            self._sequencer = Sequencer(self.network, solution.workload, seed)
+            self.steps += _STEPS_PER_ENTRY * self._sequencer.size
+        return self._sequencer
+
+
+def _first_heat(sequencer: Sequencer, start: Solution) -> float:
+    """The price of a small part of an average run; steering soon finds the right level."""
+    runs, terms = start.played[:-1], sequencer.terms
+    rate = terms["ends_rate"] * sequencer.size * 10
+    if runs["price"][-1] or start.played["price"][-1]:
+        rate = max(rate, terms["overstay_rate"] / 100 / (1 + len(sequencer.network.orders)))
+    return float(0.05 * rate * (1 + (runs["end"] - runs["start"]).mean()))

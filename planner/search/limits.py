@@ -1,8 +1,8 @@
 """When a search must end, and how its time or work is cut into stints."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import count
+from itertools import count, pairwise
 from math import inf
 from threading import Event
 from time import perf_counter
@@ -12,7 +12,9 @@ from planner.options import SearchOptions
 STEPS_PER_WORK = 1000
 _STEPS_PER_SECOND = 20_000_000
 _SHORTEST_STINT = 60_000
+_GRACE = 0.02
 _GROWTH = 4
+_LONGEST_STINT = 5
 
 
 class Limits:
@@ -22,12 +24,13 @@ class Limits:
         self.steps = None if options.work_limit is None else options.work_limit * STEPS_PER_WORK
         self.stop = stop or Event()
         self.settled = False
-        """Nothing better exists, or the search has failed."""
+        """Nothing better exists, or a thread has failed."""
         self.reserve = 0.0
         """Seconds kept free for checking the last schedule."""
 
     @property
     def by_work(self) -> bool:
+        """Stints are counted in steps, and nothing but the limits looks at the clock."""
         return self.steps is not None or self.deadline == inf
 
     def seconds(self) -> float:
@@ -36,20 +39,26 @@ class Limits:
     def cut_off(self) -> bool:
         return self.settled or self.stop.is_set() or perf_counter() >= self.deadline - self.reserve
 
+    def overdue(self) -> bool:
+        """For work without which there is no answer at all: it may run a little over."""
+        return self.stop.is_set() or perf_counter() >= self.deadline + _GRACE
+
     def stints(self) -> Iterator["Stint"]:
         """Each is several times the last, so good plans come early and the last gets most."""
         if not self.by_work:
-            began = perf_counter()
-            total = self.deadline - began
+            began, total = perf_counter(), self.deadline - self.reserve - perf_counter()
             for share in _shares(total * _STEPS_PER_SECOND):
-                yield Stint(self, began=perf_counter(), deadline=began + share * total)
+                now = perf_counter()
+                seconds = max(0.0, began + share * total - now)
+                yield Stint(self, seconds * _STEPS_PER_SECOND, now, decisive=share == 1)
         elif self.steps is None:
             for index in count():
-                yield Stint(self, steps=_SHORTEST_STINT * _GROWTH ** min(index, 6))
+                steps = _SHORTEST_STINT * _GROWTH ** min(index, _LONGEST_STINT)
+                yield Stint(self, steps, decisive=index >= _LONGEST_STINT)
         elif self.steps:
             shares = _shares(self.steps)
-            for before, share in zip([0.0, *shares], shares, strict=False):
-                yield Stint(self, steps=round((share - before) * self.steps))
+            for before, share in pairwise([0.0, *shares]):
+                yield Stint(self, (share - before) * self.steps, decisive=share == 1)
 
 
 def _shares(steps: float) -> list[float]:
@@ -61,24 +70,30 @@ def _shares(steps: float) -> list[float]:
 
 @dataclass(frozen=True)
 class Stint:
-    """A stretch of search, in steps or in time, after which the threads compare results."""
+    """A stretch of search, after which the threads compare results."""
 
     limits: Limits
-    steps: int = 0
+    steps: float
+    """Its length. Against the clock, steps stand for time at a nominal speed."""
     began: float = 0.0
-    deadline: float = 0.0
+    decisive: bool = False
+    """The earlier stints have shown what works, and this one should bet on it."""
 
-    @property
-    def expected_steps(self) -> float:
-        return self.steps or max(0.0, self.deadline - self.began) * _STEPS_PER_SECOND
+    def split(self, shares: Sequence[float]) -> Iterator["Stint"]:
+        began, total = self.began, sum(shares)
+        for share in shares:
+            steps = self.steps * share / total
+            yield Stint(self.limits, steps, began, self.decisive)
+            began += steps / _STEPS_PER_SECOND
+
+    def at_most(self, steps: float) -> "Stint":
+        """A stint that starts now."""
+        return Stint(self.limits, min(steps, self.steps), perf_counter())
 
     def progress(self, steps_taken: float) -> float:
         """From 0 at its start to 1 at its end, or when the search is cut off."""
-        if self.limits.cut_off():
+        if self.limits.cut_off() or self.steps <= 0:
             return 1.0
-        if self.steps:
-            return steps_taken / self.steps
-        deadline = min(self.deadline, self.limits.deadline - self.limits.reserve)
-        return (
-            (perf_counter() - self.began) / (deadline - self.began) if deadline > self.began else 1
-        )
+        if not self.limits.by_work:
+            steps_taken = max(0.0, perf_counter() - self.began) * _STEPS_PER_SECOND
+        return steps_taken / self.steps

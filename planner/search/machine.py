@@ -55,6 +55,7 @@ def machine_for(network: Network, workload: Workload) -> Machine:
         trail=np.empty(2 * writes, np.int64),
         sequence=sequence,
         played=played,
+        outlook=np.zeros(len(played), records.OUTLOOK),
         sources=sources,
     )
 
@@ -170,7 +171,8 @@ def _units(network: Network, tables: Tables, cells: Integers) -> tuple[Records, 
     structure, unnamed = network.structure, len(tables.families)
     changeovers = tables.changeovers.copy()
     states = cells[records.FIRST_UNIT_CELL : tables.stores.first].reshape(-1, records.UNIT_CELLS)
-    units, downtime = [], []
+    units = []
+    downtime: list[tuple[int, ...]] = []
     for index, start in enumerate(network.units):
         family, offset = tables.families.get(start.family, unnamed), NOBODY
         if index in tables.cleaned_units:
@@ -204,6 +206,8 @@ def _terms(
     rates = rates or 1 / structure.time_unit
     work = max(1.0, float(actions["duration"][entries["first_action"]].sum()))
     terms["now"], terms["pinned"] = network.now, len(workload.outset.pinned)
+    terms["known_energy"] = -np.inf
+    terms["run_prices"] = entries["price"].sum()
     terms["families"] = len(tables.families) + 1
     has_downtime = any(unit.downtime for unit in network.units)
     terms["patience"] = _PATIENCE_WITH_DOWNTIME if has_downtime else _PATIENCE
@@ -211,5 +215,5 @@ def _terms(
     least_rate = structure.makespan_rate or rates / (1 + len(network.orders)) / 100
     terms["ends_rate"] = _TIE_BREAK * least_rate / max(1, len(entries))
     terms["overstay_rate"] = 100 * rates
-    terms["fault_price"] = 100 * (rates * work + float(entries["price"].sum()))
+    terms["fault_price"] = 100 * (rates * work + terms["run_prices"])
     return terms

@@ -1,5 +1,6 @@
 """Plays, dispatches and anneals the sequences of one workload in compiled code."""
 
+from collections.abc import Iterator
 from math import inf
 
 import numpy as np
@@ -34,6 +35,7 @@ class Sequencer:
             batch_stamps=np.zeros(self.size, np.int64),
             unit_stamps=np.zeros(len(network.units), np.int64),
             positions=np.zeros(self.size, np.int64),
+            path=np.zeros(self.size, np.int64),
         )
         self.terms, self.dials = machine.terms[0], self.annealer.dials[0]
         self.dials["random"] = (
@@ -69,6 +71,10 @@ class Sequencer:
         solution = Solution.of(self.workload, self.machine)
         return None if solution.faults else solution
 
+    def set_moves(self, weights: dict[int, float]) -> None:
+        total = sum(weights.values())
+        self.annealer.moves["share"] = [weights.get(move, 0) / total for move in range(MOVES)]
+
     def begin(self, floor: int, horizon: int, end: int, *, fix_actions: bool) -> None:
         """Start annealing the machine's sequence, which must have been played up to `floor`."""
         dials = self.dials
@@ -87,15 +93,18 @@ class Sequencer:
         state = self.annealer.best, self.annealer.best_played, self.annealer.best_sources
         return Solution.of(self.workload, self.machine, state)
 
-    def begin_dispatch(self, solution: Solution) -> None:
+    def dispatch(self, solution: Solution, width: int, pull: float) -> Iterator[None]:
+        """Leave the solution's batches interleaved in the machine's sequence, slice by slice."""
         self.load(solution.sequence)
         sequence, runs = self.machine.sequence, solution.played[:-1]
-        sequence["batch"] = solution.batches()
+        sequence["batch"] = solution.batches
         sequence["action"][self.pinned :] = ANY_ACTION
         work = np.bincount(sequence["batch"], runs["end"] - runs["start"], minlength=self.size)
         self.annealer.positions[:] = work
         self.dials["floor"], self.dials["end"] = self.pinned, self.size
-        self.terms["strict"] = True
-
-    def dispatch(self, position: int, width: int, pull: float) -> int:
-        return dispatch(self.machine, self.annealer, position, width, pull)
+        self.terms["strict"], self.terms["known_energy"] = True, -inf
+        position = self.pinned
+        while position < self.size:
+            position = dispatch(self.machine, self.annealer, position, width, pull)
+            yield
+        self.load(sequence)

@@ -1,12 +1,13 @@
 """A played sequence, kept apart from the machine that goes on searching."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from planner.automata.network import NONE, Network, Step, Trace
-from planner.search.kernel.records import Machine, Records
+from planner.search.kernel.records import Integers, Machine, Records
 from planner.search.workload import Workload
 
 
@@ -39,7 +40,9 @@ class Solution:
         """From the machine's own sequence, played runs and sources, or from the given ones."""
         sequence, played, sources = state or (machine.sequence, machine.played, machine.sources)
         terms, sums = machine.terms[0], played[-1]
-        cost = float(sums["price"] + terms["makespan_rate"] * sums["makespan"])
+        cost = float(
+            terms["run_prices"] + sums["price"] + terms["makespan_rate"] * sums["makespan"]
+        )
         penalty = terms["overstay_rate"] * sums["overstay"] + terms["fault_price"] * sums["faults"]
         return cls(workload, copied(sequence), copied(played), sources.copy(), cost, cost + penalty)
 
@@ -70,7 +73,8 @@ class Solution:
         """Lower is better."""
         return self.faults > 0, len(self.workload.blocked), len(self.stranded), self.merit
 
-    def batches(self) -> list[int]:
+    @cached_property
+    def batches(self) -> Integers:
         """For each position, the last of the runs that its output passes to whole."""
         takers = self.played["taker"][:-1].tolist()
         labels = list(range(len(takers)))
@@ -78,7 +82,7 @@ class Solution:
             for position in reversed(labels):
                 if takers[position] > position:
                     labels[position] = labels[takers[position]]
-        return labels
+        return np.array(labels, np.int64)
 
     def trace(self, network: Network) -> Trace:
         structure, runs = network.structure, self.played[:-1]
@@ -101,3 +105,7 @@ class Solution:
             else:
                 trace.append(Step(start, action))
         return trace
+
+
+def better(one: Solution, other: Solution | None) -> Solution:
+    return other if other and other.standing < one.standing else one

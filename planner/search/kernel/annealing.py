@@ -5,8 +5,9 @@ from math import exp, inf, log
 from planner.compiled import inlined, kernel, subroutine
 from planner.search.kernel.batch_moves import shift_batches, trade_slots
 from planner.search.kernel.chance import below, uniform
+from planner.search.kernel.outlook import survey
 from planner.search.kernel.playing import play
-from planner.search.kernel.records import Annealer, Machine, Record, Records
+from planner.search.kernel.records import NOBODY, Annealer, Machine, Record, Records
 from planner.search.kernel.run_moves import (
     critical_overtaking,
     overtake,
@@ -38,7 +39,7 @@ def anneal(machine: Machine, annealer: Annealer, steps: int) -> None:
             terms.touched = end
             limit = dials.energy - dials.temperature * log(uniform(dials))
             energy = play(machine, floor, dials.end, limit)
-            _steer(dials, energy)
+            _steer(machine, annealer, energy)
             if energy < inf:
                 if dials.energy < inf:
                     annealer.moves[move].gain += abs(dials.energy - energy)
@@ -64,7 +65,7 @@ def _pick(moves: Records, dials: Record) -> int:
 def _propose(machine: Machine, annealer: Annealer, move: int) -> tuple[int, int]:
     dials = annealer.dials[0]
     # Sweeping backwards means that play never resumes from further back than the move itself.
-    dials.focus -= below(dials, 4 + (dials.horizon - dials.floor) // 16)
+    dials.focus -= below(dials, 8)
     if not dials.floor <= dials.focus < dials.horizon:
         dials.focus = dials.floor + (dials.focus - dials.floor) % (dials.horizon - dials.floor)
     if move <= EXCHANGE:
@@ -73,7 +74,6 @@ def _propose(machine: Machine, annealer: Annealer, move: int) -> tuple[int, int]
         return trade_slots(machine, annealer)
     if move >= CRITICAL_REASSIGN:
         origin, target = critical_overtaking(machine, annealer)
-        machine.terms[0].steps += (dials.end - dials.floor) // 16
     else:
         origin, target = random_overtaking(machine, annealer)
     if move in (REASSIGN, CRITICAL_REASSIGN):
@@ -81,12 +81,16 @@ def _propose(machine: Machine, annealer: Annealer, move: int) -> tuple[int, int]
     return overtake(machine, annealer, origin, target)
 
 
-@subroutine
-def _steer(dials: Record, energy: float) -> None:
+@inlined
+def _steer(machine: Machine, annealer: Annealer, energy: float) -> None:
+    """Warm up after a refusal, and cool down after taking a sequence that really costs more."""
+    dials = annealer.dials[0]
     if energy == inf:
         dials.temperature *= exp(_STEERING * dials.acceptance)
-    elif energy > dials.energy + 0.1 * dials.temperature:
-        dials.temperature *= exp(-_STEERING * (1 - dials.acceptance))
+    elif energy > dials.energy:
+        ends = machine.played[machine.terms[0].reached].ends - annealer.kept_played[dials.end].ends
+        if energy - dials.energy - machine.terms[0].ends_rate * ends > 1e-3 * dials.temperature:
+            dials.temperature *= exp(-_STEERING * (1 - dials.acceptance))
 
 
 @subroutine
@@ -107,7 +111,8 @@ def _accept(machine: Machine, annealer: Annealer, floor: int, energy: float) -> 
             # It never started. Moves still need an action and a cause to look at.
             played[position] = played[terms.reached]
             played[position].action = machine.tasks[entry.task].first_action
-            played[position].cause, played[position].reach = -1, position
+            played[position].cause = played[position].rival = played[position].taker = NOBODY
+            played[position].reach = position
         elif dials.fix_actions:
             entry.action = played[position].action
         reach = min(reach, played[position].reach)
@@ -119,6 +124,9 @@ def _accept(machine: Machine, annealer: Annealer, floor: int, energy: float) -> 
     _copy(annealer.kept, machine.sequence, floor, dials.end)
     _copy(annealer.kept_played, played, floor, dials.end + 1)
     sums = played[dials.end]
+    dials.path_length, terms.known_energy = 0, -inf if sums.faults else energy
+    survey(machine, played, dials.floor, dials.end)
+    terms.steps += (dials.end - dials.floor) // 8
     merit = energy - terms.ends_rate * sums.ends
     if merit < dials.best_merit - 1e-12 * abs(merit):
         dials.best_merit = merit

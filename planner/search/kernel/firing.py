@@ -20,17 +20,19 @@ from planner.search.kernel.records import (
     TRAIL_TOP,
     Machine,
     Record,
+    Wait,
 )
 from planner.search.kernel.stores import give, take_latest, write
 
 
 @inlined
-def fire(machine: Machine, position: int, chosen: int, start: int, cause: int) -> None:
+def fire(machine: Machine, position: int, chosen: int, start: int, wait: Wait) -> None:
     cells, trail = machine.cells, machine.trail
     task, action = machine.tasks[machine.sequence[position].task], machine.actions[chosen]
     run, sums = machine.played[position], machine.played[position + 1]
     end = start + action.duration
-    run.start, run.end, run.action, run.cause = start, end, chosen, cause
+    run.start, run.end, run.action = start, end, chosen
+    run.cause_at, run.cause, run.rival_at, run.rival = wait
     run.deadline, run.supplier, run.reach, run.taker = FOREVER, NOBODY, position, NOBODY
     sums.overstay = run.overstay
     for index in range(task.first_take, task.first_give):
@@ -45,10 +47,10 @@ def fire(machine: Machine, position: int, chosen: int, start: int, cause: int) -
         give(cells, trail, link.target, ready, link.amount, position)
     for index in range(task.first_batch, task.first_use):
         _take_batch(machine, position, task, index, action.unit)
+    sums.price = run.price
     if action.unit == NOBODY:
-        sums.price = run.price + task.open_rate * end + task.late_rate * max(0, end - task.due)
+        sums.price += task.open_rate * end + task.late_rate * max(0, end - task.due)
     else:
-        sums.price = run.price + task.price
         _occupy(machine, position, task, action.unit)
     sums.makespan = max(run.makespan, end)
     sums.ends = run.ends + (end - machine.terms[0].now)

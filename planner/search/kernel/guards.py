@@ -14,8 +14,9 @@ from planner.search.kernel.records import (
     Machine,
     Record,
     Records,
+    Wait,
 )
-from planner.search.kernel.stores import inputs_ready
+from planner.search.kernel.stores import inputs_ready, wait_for
 
 
 @inlined
@@ -24,31 +25,29 @@ def unit_cell(unit: int) -> int:
 
 
 @inlined
-def choose(machine: Machine, position: int) -> tuple[int, int, int]:
-    """The action for an entry, its start and the cause of that start; FOREVER if none can start."""
+def choose(machine: Machine, position: int) -> tuple[int, int, Wait]:
+    """The action for an entry, its start, and what it waits for; NOBODY if none can start."""
     entry = machine.sequence[position]
     task = machine.tasks[entry.task]
-    ready, maker = inputs_ready(machine, task)
-    best, best_start, best_end, best_cause = NOBODY, FOREVER, FOREVER, NOBODY
-    if ready >= FOREVER:
-        return best, best_start, best_cause
+    inputs = inputs_ready(machine, task)
+    best, best_start, best_end, best_wait = NOBODY, FOREVER, FOREVER, inputs
     first, end = int(task.first_action), int(task.end_action)
-    if entry.action >= 0 and not (task.follows and _lost_its_batch(machine, task, entry.action)):
+    if inputs[0] >= FOREVER:
+        end = first
+    elif entry.action >= 0 and not (task.follows and _lost_its_batch(machine, task, entry.action)):
         first, end = entry.action, entry.action + 1
     for index in range(first, end):
         action = machine.actions[index]
         if action.unit == NOBODY:
-            return index, ready, maker
+            return index, inputs[0], inputs
         if action.usable or position < machine.terms[0].pinned:
-            start, cause = _earliest_start(machine, position, task, action, ready, maker)
+            wait = _units_ready(machine, position, task, action, inputs)
+            start = max(wait[0], entry.release - action.duration)
+            if len(machine.downtime):
+                start = _clear_of_downtime(machine, task, action, start)
             if start + action.duration < best_end:
-                best, best_start, best_end, best_cause = (
-                    index,
-                    start,
-                    start + action.duration,
-                    cause,
-                )
-    return best, best_start, best_cause
+                best, best_start, best_end, best_wait = index, start, start + action.duration, wait
+    return best, best_start, best_wait
 
 
 @inlined
@@ -77,41 +76,27 @@ def source_of(machine: Machine, position: int, task: Record, index: int, unit: i
 
 
 @inlined
-def _earliest_start(
-    machine: Machine, position: int, task: Record, action: Record, start: int, cause: int
-) -> tuple[int, int]:
+def _units_ready(machine: Machine, position: int, task: Record, action: Record, wait: Wait) -> Wait:
     cells, own = machine.cells, unit_cell(action.unit)
-    continues = False
+    continues = barred = False
     for index in range(task.first_batch, task.first_use):
         source = source_of(machine, position, task, index, action.unit)
         if source == NOBODY:
-            return FOREVER, cause
+            return wait_for(wait, FOREVER, NOBODY)
         continues |= source == action.unit
         ready = cells[unit_cell(source) + FREE_AT] + machine.links[index].min_wait
-        if ready > start:
-            start, cause = ready, cells[unit_cell(source) + LAST_RUN]
+        wait = wait_for(wait, ready, cells[unit_cell(source) + LAST_RUN])
     if not continues:
-        if cells[own + HOLDS] != NOBODY:
-            return FOREVER, cause
-        free = _cleaned_at(machine, action.unit, task.family)
-        if free >= start:
-            start, cause = free, cells[own + LAST_RUN]
+        barred = cells[own + HOLDS] != NOBODY
+        wait = wait_for(wait, _cleaned_at(machine, action.unit, task.family), cells[own + LAST_RUN])
     for index in range(task.first_use, task.end_use):
         link = machine.links[index]
         if link.kind != POOL:
             used = unit_cell(link.target)
-            if cells[used + HOLDS] != NOBODY and not _empties(
-                machine, position, task, action, link
-            ):
-                return FOREVER, cause
-            if cells[used + FREE_AT] >= start:
-                start, cause = cells[used + FREE_AT], cells[used + LAST_RUN]
-    release = machine.sequence[position].release - action.duration
-    if release > start:
-        start, cause = release, machine.played[position].taker
-    if len(machine.downtime):
-        start = _clear_of_downtime(machine, task, action, start)
-    return start, cause
+            if cells[used + HOLDS] != NOBODY:
+                barred |= not _empties(machine, position, task, action, link)
+            wait = wait_for(wait, cells[used + FREE_AT], cells[used + LAST_RUN])
+    return wait_for(wait, FOREVER, NOBODY) if barred else wait
 
 
 @inlined

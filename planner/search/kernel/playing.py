@@ -3,10 +3,10 @@
 from math import inf
 
 from planner.compiled import inlined, kernel
-from planner.measures import FOREVER
 from planner.search.kernel.firing import fire
 from planner.search.kernel.guards import choose
-from planner.search.kernel.records import Machine, Record, Records
+from planner.search.kernel.outlook import foresee
+from planner.search.kernel.records import NOBODY, Machine, Record, Records
 from planner.search.kernel.stores import take_back
 
 
@@ -30,10 +30,11 @@ def play(machine: Machine, floor: int, end: int, limit: float) -> float:
     take_back(machine.cells, machine.trail, played[floor].trail_top)
     position = candidate = frontier = floor
     delays, last_late, last_lateness, steps = 0, -1, 0, 0
-    while position < end and energy_of(terms, played[position]) <= limit:
-        action, start, cause = choose(machine, candidate)
+    least, rise, weight = -inf, 0.0, 0.0
+    while position < end and max(least, energy_of(terms, played[position])) <= limit:
+        action, start, wait = choose(machine, candidate)
         steps += 1
-        if start >= FOREVER:
+        if action == NOBODY:
             candidate += 1
             if candidate < min(end, position + terms.lookahead) and not terms.strict:
                 continue
@@ -41,7 +42,7 @@ def play(machine: Machine, floor: int, end: int, limit: float) -> float:
         if candidate > position:
             bring_forward(machine.sequence, candidate, position)
             terms.touched = max(terms.touched, candidate + 1)
-        fire(machine, position, action, start, cause)
+        fire(machine, position, action, start, wait)
         lateness = start - played[position].deadline
         if lateness > 0:
             # With no downtime to get past, a delay that did not help never will.
@@ -62,11 +63,13 @@ def play(machine: Machine, floor: int, end: int, limit: float) -> float:
         position = candidate = position + 1
         if position > frontier:
             frontier, delays, last_late = position, 0, -1
+            if position > terms.touched:
+                least, rise, weight = foresee(machine, position - 1, rise, weight)
     terms.steps += steps
     terms.touched = max(terms.touched, min(end, frontier + 1))
     terms.reached = position
-    energy = energy_of(terms, played[position]) + terms.fault_price * (end - position)
-    return energy if energy <= limit else inf
+    energy: float = energy_of(terms, played[position]) + terms.fault_price * (end - position)
+    return energy if max(least, energy) <= limit else inf
 
 
 @inlined

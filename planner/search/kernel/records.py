@@ -9,6 +9,9 @@ Records: TypeAlias = NDArray[Any]
 Record: TypeAlias = Any
 Integers: TypeAlias = NDArray[np.int64]
 
+Wait: TypeAlias = tuple[int, int, int, int]
+"""The time and position of the last thing that a run waits for, then of the last but one."""
+
 NOBODY: Final = -1
 """In place of a position, unit, family or kind of batch."""
 ANY_ACTION: Final = -1
@@ -81,9 +84,12 @@ ENTRY: Final = record(
 PLAYED: Final = record(
     start="i8",
     end="i8",
+    cause_at="i8",
+    rival_at="i8",
     deadline="i8",  # When the first of its inputs spoils.
     action="i4",
     cause="i4",  # The position that kept it from starting sooner.
+    rival="i4",  # The one that came closest to that.
     supplier="i4",  # The position that made the input behind `deadline`.
     reach="i4",  # The first position whose perishable output it takes.
     taker="i4",  # The position that takes its output whole.
@@ -96,6 +102,16 @@ PLAYED: Final = record(
     ends="f8",
 )
 
+OUTLOOK: Final = record(
+    end="i8",
+    latest="i8",  # Ending later than this adds to the makespan.
+    weight="f8",  # The price of each tick that it is delayed, through the orders it holds up.
+    weight_ahead="f8",  # That of all orders from here on.
+    price="f8",  # Of all before it.
+    cause="i8",
+)
+"""What a delay would cost at each position of the sequence that a move started from."""
+
 TERMS: Final = record(
     now="i8",
     pinned="i8",  # The committed runs at the head of the sequence.
@@ -106,6 +122,8 @@ TERMS: Final = record(
     steps="i8",
     touched="i8",  # The end of the entries that play has changed.
     reached="i8",
+    known_energy="f8",  # That of the sequence behind the outlook, or minus infinity.
+    run_prices="f8",  # No move changes them, so they are no part of the energy.
     makespan_rate="f8",
     ends_rate="f8",  # Breaks ties in favour of early work.
     overstay_rate="f8",
@@ -128,6 +146,7 @@ class Machine(NamedTuple):
     trail: Integers
     sequence: Records
     played: Records
+    outlook: Records
     sources: NDArray[np.int32]
 
 
@@ -139,6 +158,7 @@ DIALS: Final = record(
     valid="i8",  # The machine's state matches the kept sequence up to here.
     focus="i8",
     stamp="i8",
+    path_length="i8",  # Of the critical path, or 0 if it is out of date.
     fix_actions="i8",  # Accepted entries keep the actions they were played with.
     temperature="f8",
     acceptance="f8",  # The share of worse sequences that the temperature is steered to accept.
@@ -164,3 +184,4 @@ class Annealer(NamedTuple):
     batch_stamps: Integers
     unit_stamps: Integers
     positions: Integers
+    path: Integers

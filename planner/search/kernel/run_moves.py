@@ -3,6 +3,7 @@
 from planner.compiled import inlined, subroutine
 from planner.search.kernel.batch_moves import UNCHANGED, action_on
 from planner.search.kernel.chance import below, distance, uniform
+from planner.search.kernel.outlook import delay_rate
 from planner.search.kernel.records import NOBODY, Annealer, Machine, Records
 
 
@@ -67,11 +68,15 @@ def critical_overtaking(machine: Machine, annealer: Annealer) -> tuple[int, int]
 
     Reordering inside such a stretch cannot shorten it, changeovers aside.
     """
-    dials, path = annealer.dials[0], annealer.positions
-    length = _critical_path(machine, annealer)
-    if length < 2:
-        return (path[0], path[0]) if length else (dials.focus, dials.focus)
-    latest = earliest = picked = below(dials, length)
+    dials, path = annealer.dials[0], annealer.path
+    if dials.path_length == 0 or uniform(dials) < 0.02:
+        dials.path_length = _critical_path(machine, annealer)
+    length, picked = dials.path_length, 0
+    if length == 0:
+        return dials.focus, dials.focus
+    while picked + 1 < length and path[picked + 1] >= dials.focus:
+        picked += 1
+    latest = earliest = picked = min(length - 1, picked + below(dials, 2))
     while latest > 0 and _queued(annealer.kept, path[latest - 1], path[latest]):
         latest -= 1
     while earliest + 1 < length and _queued(annealer.kept, path[earliest], path[earliest + 1]):
@@ -96,8 +101,9 @@ def _critical_path(machine: Machine, annealer: Annealer) -> int:
     dials, played = annealer.dials[0], annealer.kept_played
     position, total = NOBODY, 0.0
     for index in range(dials.floor, dials.end):
-        task, end = machine.tasks[annealer.kept[index].task], played[index].end
-        rate = task.open_rate + (task.late_rate if end > task.due else 0.0)
+        end, rate = played[index].end, 0.0
+        if played[index + 1].price > played[index].price:
+            rate = delay_rate(machine, index, end)
         if end == played[dials.end].makespan:
             rate += machine.terms[0].makespan_rate
         if played[index + 1].overstay > played[index].overstay:
@@ -110,9 +116,15 @@ def _critical_path(machine: Machine, annealer: Annealer) -> int:
         if position < dials.floor:
             break
         if position < dials.horizon:
-            annealer.positions[length] = position
+            annealer.path[length] = position
             length += 1
-        position = played[position].cause
+        run = played[position]
+        taker = played[run.taker]
+        if run.taker > position and run.start > run.cause_at and taker.start == taker.deadline:
+            position = taker.rival if taker.cause == position else taker.cause
+        else:
+            position = run.cause
+    machine.terms[0].steps += (dials.end - dials.floor) // 16
     return length
 
 

@@ -9,12 +9,14 @@ from planner.search.kernel.records import (
     LOT_CELLS,
     LOTS_MOVED,
     MAKER,
+    NOBODY,
     READY,
     TAIL,
     TRAIL_TOP,
     Integers,
     Machine,
     Record,
+    Wait,
 )
 
 
@@ -37,21 +39,29 @@ def take_back(cells: Integers, trail: Integers, height: int) -> None:
 
 
 @inlined
-def inputs_ready(machine: Machine, task: Record) -> tuple[int, int]:
-    """When all that the task takes from stores is there, and who makes the last of it."""
-    cells = machine.cells
-    ready, maker = max(machine.terms[0].now, task.not_before), -1
+def wait_for(wait: Wait, time: int, position: int) -> Wait:
+    if time >= wait[0]:
+        return time, position, wait[0], wait[1]
+    if time > wait[2]:
+        return wait[0], wait[1], time, position
+    return wait
+
+
+@inlined
+def inputs_ready(machine: Machine, task: Record) -> Wait:
+    """When all that the task takes from stores is there; FOREVER if some is lacking."""
+    cells, soonest = machine.cells, max(machine.terms[0].now, task.not_before)
+    wait = (soonest, NOBODY, soonest, NOBODY)
     for index in range(task.first_take, task.first_give):
         link = machine.links[index]
         lot, missing = cells[link.target + HEAD], link.amount
         while missing > 0:
             if lot == cells[link.target + TAIL]:
-                return FOREVER, maker
-            if cells[lot + READY] > ready:
-                ready, maker = cells[lot + READY], cells[lot + MAKER]
+                return wait_for(wait, FOREVER, NOBODY)
+            wait = wait_for(wait, cells[lot + READY], cells[lot + MAKER])
             missing -= cells[lot + AMOUNT]
             lot += LOT_CELLS
-    return ready, maker
+    return wait
 
 
 @inlined
