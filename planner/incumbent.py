@@ -19,6 +19,7 @@ Standing = tuple[bool, int, int, float]
 
 _RELATIVE_TOLERANCE = 1e-12
 _SHARE_FOR_CHECKING = 0.1
+_CHECK_AFTER_STOP = 0.01
 
 
 class RejectedScheduleWarning(RuntimeWarning):
@@ -39,7 +40,12 @@ class Incumbent:
         self.schedule: Schedule | None = None
         self.standing: Standing = (True, 0, 0, inf)
         self.flawless = False
-        self.bound = network.structure.makespan_rate * network.now
+        self.sunk_cost = sum(
+            [order.open_rate * network.now for order in network.orders],
+            network.structure.makespan_rate * network.now,
+        )
+        """What the time before now has cost, whatever the plan."""
+        self.bound = self.sunk_cost
         self.rejection: str | None = None
         self._rested_at = 0.0
 
@@ -52,8 +58,20 @@ class Incumbent:
         """Checking holds the interpreter's lock, so it gets only a share of the time."""
         return self.limits.seconds() >= self._rested_at
 
-    def meets_bound(self, cost: float) -> bool:
-        return cost <= self.bound + _RELATIVE_TOLERANCE * abs(self.bound)
+    @property
+    def proved(self) -> bool:
+        return self.cost_to_beat <= self.bound + _RELATIVE_TOLERANCE * abs(self.bound) < inf
+
+    def raise_bound(self, bound: float, *, proof: bool = False) -> None:
+        """With `proof`, a search has found nothing cheaper than what has been offered."""
+        if proof and not self.rejection:
+            bound = self.cost_to_beat
+        if bound < inf:
+            self.bound = max(self.bound, bound)
+
+    def may_check_once_more(self) -> bool:
+        """Someone who raises the stop flag wants the answer now."""
+        return not self.limits.stop.is_set() or self.limits.reserve < _CHECK_AFTER_STOP
 
     def offer(self, solution: Solution) -> None:
         usable = solution.flawless or (self.state.live and not solution.faults)
@@ -95,11 +113,13 @@ class Incumbent:
         trace = (*(self.schedule.trace if self.schedule else ()), (now, cost))
         self.schedule = replace(schedule, trace=trace)
         self.standing, self.flawless = standing, flawless
-        if self.on_improvement:
-            self.on_improvement(self.with_bound(self.schedule))
+        if self.on_improvement and (result := self.result()):
+            self.on_improvement(result)
 
-    def with_bound(self, schedule: Schedule) -> Schedule:
-        cost = schedule.cost or 0.0
-        if self.flawless and self.meets_bound(cost):
-            return replace(schedule, status=Status.OPTIMAL, bound=cost)
-        return replace(schedule, bound=min(self.bound, cost))
+    def result(self) -> Schedule | None:
+        if self.schedule is None:
+            return None
+        cost = self.schedule.cost or 0.0
+        if self.proved:
+            return replace(self.schedule, status=Status.OPTIMAL, bound=cost)
+        return replace(self.schedule, bound=min(self.bound, cost))

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from planner.exact.method import Method
+
 
 @dataclass(frozen=True, slots=True)
 class SearchOptions:
@@ -16,3 +18,5 @@ class SearchOptions:
     """Bytes. Reaching it ends the attempt at a proof, not the search."""
     horizon: int | None = None
     """How many of the first runs are searched in depth. The rest are only placed behind them."""
+    method: Method | None = None
+    """Run only the reachability search of the paper, with these settings."""

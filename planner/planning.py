@@ -4,19 +4,25 @@ from collections.abc import Callable
 from dataclasses import replace
 from threading import Event
 
+from planner.automata.network import Network
 from planner.automata.translate import translate
 from planner.bounds import lower_bound
+from planner.diagnosis import explain_infeasible, structural_obstacle
 from planner.incumbent import Incumbent
 from planner.options import SearchOptions
-from planner.plant import Material, Order, Plant, Task, Unit
+from planner.plant import Plant
+from planner.portfolio import Portfolio
+from planner.preparation import prepare
 from planner.schedule import Schedule, Status
 from planner.search.first import first_solution
-from planner.search.improver import Improver
 from planner.search.limits import Limits
 from planner.search.outset import outset_of
 from planner.search.resuming import Precedent
+from planner.search.solution import Solution
 from planner.search.workload import Routes
 from planner.state import PlantState, initial_state
+
+__all__ = ["plan", "prepare"]
 
 
 def plan(
@@ -28,42 +34,64 @@ def plan(
     stop: Event | None = None,
     on_improvement: Callable[[Schedule], None] | None = None,
 ) -> Schedule:
+    """Search until a limit, a proof or `stop`, and report each better schedule on this thread.
+
+    `previous` is repaired to the state and becomes the first schedule. A live state always gets
+    a schedule, however short the time limit; only `stop` can leave it without one.
+    """
+    prepare()
     options = options or SearchOptions()
     limits = Limits(options, stop)
     state = state or initial_state(plant)
     network = translate(plant, state)
     incumbent = Incumbent(plant, state, network, limits, on_improvement)
+    first = None if options.method else _first(incumbent, previous)
+    if not (incumbent.schedule or limits.cut_off()) and (reason := _obstacle(network)):
+        return Schedule(Status.INFEASIBLE, reason=reason)
+    if not limits.cut_off():
+        incumbent.raise_bound(lower_bound(_plannable(network, first)))
+    portfolio = Portfolio(incumbent, first, options)
+    portfolio.search()
+    schedule = incumbent.result() or _no_schedule(incumbent, portfolio)
+    return replace(schedule, states_explored=portfolio.states_explored)
+
+
+def _first(incumbent: Incumbent, previous: Schedule | None) -> Solution | None:
+    network, state, limits = incumbent.network, incumbent.state, incumbent.limits
     precedent = Precedent.of_schedule(network, state, previous) if previous else None
     routes = Routes(quotas=precedent.quotas if precedent else {})
-    best = first_solution(network, outset_of(network), routes, precedent, limits)
-    improver = Improver(network, options.seed, options.horizon)
-    if best:
-        incumbent.offer(best)
-        if not best.workload.blocked and not limits.stop.is_set():
-            incumbent.bound = lower_bound(network)
-        for stint in limits.stints():
-            if limits.cut_off() or (best.flawless and incumbent.meets_bound(best.cost)):
-                break
-            for _ in improver.search(best, stint):
-                pass
-            best = improver.best or best
-            incumbent.offer(best)
-    if incumbent.schedule:
-        return replace(incumbent.with_bound(incumbent.schedule), states_explored=improver.steps)
-    if state.live and incumbent.rejection:
-        raise RuntimeError(f"the checker refused the only plan found: {incumbent.rejection}")
-    reason = best.workload.blocked[0].reason if best and best.workload.blocked else "none found"
-    return Schedule(Status.UNKNOWN, reason=reason)
+    give_up = limits.stop.is_set if state.live else limits.overdue
+    first = first_solution(network, outset_of(network), routes, precedent, give_up)
+    if first and not give_up():
+        incumbent.offer(first)
+    return first
 
 
-def prepare(announce: Callable[[str], None] | None = None) -> None:
-    """Compile the kernels, or load them from the cache, so that no search has to."""
-    tasks = {name: Task({"unit": 1}, produces={name: 1}, family=name) for name in "ab"}
-    plant = Plant(
-        "warm-up",
-        {"unit": Unit(changeovers={"a": {"b": 1}, "b": {"a": 1}})},
-        dict.fromkeys(tasks, Material()),
-        tasks,
-        tuple(Order(name, name, 1) for name in tasks),
-    )
-    plan(plant, options=SearchOptions(time_limit=None, work_limit=1, threads=1))
+def _obstacle(network: Network) -> str | None:
+    return None if network.live else structural_obstacle(network)
+
+
+def _plannable(network: Network, first: Solution | None) -> Network:
+    """A live plant's bound is that of the orders and committed runs that can go ahead."""
+    if not (first and network.live):
+        return network
+    blocked = {block.order for block in first.workload.blocked}
+    orders = tuple(order for order in network.orders if order.id not in blocked)
+    return replace(network, orders=orders, committed=first.workload.outset.pinned)
+
+
+def _no_schedule(incumbent: Incumbent, portfolio: Portfolio) -> Schedule:
+    network, limits, best = incumbent.network, incumbent.limits, portfolio.best
+    if incumbent.rejection:
+        raise RuntimeError(f"the checker refused every schedule found: {incumbent.rejection}")
+    if portfolio.prover.exhausted:
+        return Schedule(Status.INFEASIBLE, reason=explain_infeasible(network, limits.overdue))
+    ending = "was stopped" if limits.stop.is_set() else "reached its limit"
+    reason = portfolio.prover.gave_up or f"the search {ending} before it found a schedule"
+    if best and best.workload.blocked:
+        order, obstacle = best.workload.blocked[0]
+        reason = f"order {order}: {obstacle}; not proved, as {reason}"
+    elif best and best.stranded:
+        leftover = network.structure.stocks[min(best.stranded)].name
+        reason = f"no way was found to use up {leftover}; not proved, as {reason}"
+    return Schedule(Status.UNKNOWN, bound=incumbent.bound, reason=reason)
