@@ -60,8 +60,7 @@ def _plan_gauges(schedule: Payload, published_at: float) -> Iterator[Metric]:
 
 
 def _order_gauges(state: Payload) -> Iterator[Metric]:
-    orders, now = state["orders"], datetime.now(UTC)
-    late = sum(_is_late(order, now) for order in orders)
+    orders, late = state["orders"], late_orders(state)
     blocked = sum(order["blocked"] is not None for order in orders)
     yield _gauge("orders_open", "Orders that are not complete.", len(orders))
     yield _gauge("orders_late", "Open orders that are past due, or are planned to be.", late)
@@ -69,6 +68,11 @@ def _order_gauges(state: Payload) -> Iterator[Metric]:
     yield CounterMetricFamily(
         "batchreach_orders_completed", "Orders completed since time 0.", state["orders_completed"]
     )
+
+
+def late_orders(state: Payload) -> int:
+    now = datetime.now(UTC)
+    return sum(_is_late(order, now) for order in state["orders"])
 
 
 def _is_late(order: Payload, now: datetime) -> bool:

@@ -5,12 +5,14 @@ import secrets
 import time
 from collections.abc import Iterator
 
+from daemon.metrics.gauges import late_orders
 from daemon.monitor import Monitor, Payload
 from daemon.web.history import History
 from daemon.web.live_chart import MOST_PLANNED, live_chart
 from planner.measures import as_quantity
 from planner.plant import Plant
 
+_FEW_MATERIALS = 12
 _REST_FACTOR = 20
 """A view is kept this many times as long as it took to build, however many people watch."""
 
@@ -68,15 +70,16 @@ def _view(monitor: Monitor, state: Payload, history: History) -> Payload:
         "activities": [(name, unit["activity"]) for name, unit in state["units"].items()],
         "tanks": list(_tanks(monitor.plant, state)),
         "notices": list(reversed(monitor.notices)),
+        "orders_late": late_orders(state),
         "orders_completed": state["orders_completed"],
     }
 
 
 def _tanks(plant: Plant, state: Payload) -> Iterator[Payload]:
-    """Every tank with a capacity, and any other material that is in stock."""
+    """On a plant with many materials, those with neither stock nor a capacity are left out."""
     for name, level in state["stocks"].items():
         capacity = plant.materials[name].capacity
         if capacity is not None:
             yield {"material": name, "level": level, "capacity": as_quantity(capacity)}
-        elif level:
+        elif level or len(state["stocks"]) <= _FEW_MATERIALS:
             yield {"material": name, "level": level, "capacity": None}

@@ -4,8 +4,11 @@ import { svg, update } from "./dom.js";
 
 export const LANE_HEIGHT = 30;
 const CORNER = 1.5;
-const LETTER_WIDTH = 6.7;
 const INSETS = { run: 3, changeover: 5, held: 7, downtime: 0 };
+
+const letterWidths = new Map();
+const ruler = new OffscreenCanvas(1, 1).getContext("2d");
+ruler.font = "12px system-ui, sans-serif";
 
 export const SIGNS = {
   done: "✓",
@@ -65,7 +68,7 @@ export class BarView {
     this.#shape.classList.toggle("faded", faded);
 
     const left = Math.max(box.x, 0) + 4;
-    const text = fittedLabel(this.#bar, Math.floor((box.x + box.width - left - 2) / LETTER_WIDTH));
+    const text = fittedLabel(this.#bar, box.x + box.width - left - 2);
     if (!text || faded) return [this.#shape];
     update(this.#label, { x: left.toFixed(1), y: box.y + box.height / 2 + 4 });
     if (this.#label.textContent !== text) this.#label.textContent = text;
@@ -88,7 +91,18 @@ function outline({ x, y, width, height }, inset) {
 function fittedLabel(bar, room) {
   const sign = SIGNS[bar.kind] ?? SIGNS[bar.progress];
   const letters = [...(sign ? `${sign} ${bar.label}` : bar.label)];
-  if (letters.length <= room) return letters.join("");
-  if (room >= (sign ? 5 : 3)) return `${letters.slice(0, room - 1).join("")}…`;
-  return room >= 1 ? sign : undefined;
+  let [width, fitting] = [0, 0];
+  for (const letter of letters) {
+    width += letterWidth(letter);
+    if (width > room) break;
+    if (width + letterWidth("…") <= room) fitting += 1;
+  }
+  if (width <= room) return letters.join("");
+  if (fitting >= (sign ? 4 : 2)) return `${letters.slice(0, fitting).join("")}…`;
+  return sign && letterWidth(sign) <= room ? sign : "";
+}
+
+function letterWidth(letter) {
+  if (!letterWidths.has(letter)) letterWidths.set(letter, ruler.measureText(letter).width);
+  return letterWidths.get(letter);
 }

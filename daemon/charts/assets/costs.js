@@ -4,17 +4,33 @@ import { formatNumber, formatSeconds, roundValues } from "./numbers.js";
 const PLOT = { width: 290, height: 108, left: 42, right: 288, top: 8, bottom: 88 };
 const COMPACT = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 4 });
 
+/** Where values lie, from 0 to 1. Logarithmic if a poor first plan would flatten all the others. */
+function valueScale(least, most) {
+  if (least > 0 && most > least * 30) {
+    const [low, high] = [Math.log10(least) - 0.1, Math.log10(most) + 0.1];
+    const powers = roundValues(low, high, Math.max((high - low) / 4, 1));
+    return {
+      position: (value) => (Math.log10(value) - low) / (high - low),
+      marks: powers.map((power) => 10 ** power),
+    };
+  }
+  const margin = Math.max((most - least) * 0.12, most * 0.01) || 1;
+  const [low, high] = [Math.max(least - margin, 0), most + margin];
+  return {
+    position: (value) => (value - low) / (high - low),
+    marks: roundValues(low, high, (high - low) / 4),
+  };
+}
+
 /** Cost and bound as steps over [time, cost, bound] points. `label` writes a time. */
 export function costPlot(title, points, label) {
   if (points.length === 0) return nothing("No plan yet.");
   const values = points.flatMap(([, ...pair]) => pair).filter((value) => value !== null);
-  const [least, most] = [Math.min(...values), Math.max(...values)];
-  const margin = (most - least) * 0.12 || Math.abs(most) * 0.05 || 1;
-  const [low, high] = [Math.max(least - margin, Math.min(least, 0)), most + margin];
+  const { position, marks } = valueScale(Math.min(...values), Math.max(...values));
   const [first, [last, cost, bound]] = [points[0][0], points.at(-1)];
   const x = (time) =>
     PLOT.left + ((time - first) / (last - first || 1)) * (PLOT.right - PLOT.left - 12);
-  const y = (value) => PLOT.bottom - ((value - low) / (high - low)) * (PLOT.bottom - PLOT.top);
+  const y = (value) => PLOT.bottom - position(value) * (PLOT.bottom - PLOT.top);
 
   const steps = (name, column) => {
     const known = points.filter((point) => point[column] !== null);
@@ -23,7 +39,7 @@ export function costPlot(title, points, label) {
     );
     return known.length ? svg("path", { class: name, d: `${moves.join("")}H${PLOT.right}` }) : null;
   };
-  const grid = roundValues(low, high, (high - low) / 4).flatMap((value) => [
+  const grid = marks.flatMap((value) => [
     svg("line", { class: "grid", x1: PLOT.left, x2: PLOT.right, y1: y(value), y2: y(value) }),
     svg("text", { x: PLOT.left - 6, y: y(value) + 4, "text-anchor": "end" }, COMPACT.format(value)),
   ]);
@@ -34,7 +50,7 @@ export function costPlot(title, points, label) {
   return html(
     "figure",
     { class: "costs" },
-    html("figcaption", {}, html("span", {}, title), key("cost", cost), key("bound", bound)),
+    html("figcaption", {}, title, html("span", {}, key("cost", cost), key("bound", bound))),
     svg(
       "svg",
       { viewBox: `0 0 ${PLOT.width} ${PLOT.height}`, role: "img", "aria-label": title },

@@ -7,8 +7,8 @@ const STATES = ["done", "running", "overdue", "paused", "commanded", "planned", 
 const KINDS = { changeover: "changeover", held: "held batch", downtime: "downtime" };
 
 function legendEntry(bar, name) {
-  const shapes = new BarView({ label: "", ...bar }).place({ x: 1, y: -2, width: 20, height: 22 });
-  return html("li", {}, svg("svg", { width: 21, height: 18, "aria-hidden": true }, shapes), name);
+  const shapes = new BarView({ label: "", ...bar }).place({ x: 1, y: -2, width: 22, height: 22 });
+  return html("li", {}, svg("svg", { width: 23, height: 18, "aria-hidden": true }, shapes), name);
 }
 
 /** The items of a legend for what the chart holds. */

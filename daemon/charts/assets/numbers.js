@@ -18,7 +18,7 @@ export function formatSeconds(exact) {
   const seconds = Math.round(exact);
   const index = SPANS.findIndex(([, size]) => seconds >= size);
   const [[name, size], [smallName, smallSize]] = SPANS.slice(index);
-  const rest = Math.floor((seconds % size) / smallSize);
+  const rest = smallName === "s" && seconds >= 600 ? 0 : Math.floor((seconds % size) / smallSize);
   return `${Math.floor(seconds / size)} ${name}${rest ? ` ${rest} ${smallName}` : ""}`;
 }
 

@@ -3,7 +3,7 @@ import { formatNumber } from "./numbers.js";
 
 const MOST_ORDERS_LISTED = 300;
 
-export function lateness({ due, completed }) {
+function lateness({ due, completed }) {
   return due === null || completed === null ? 0 : Math.max(completed - due, 0);
 }
 

@@ -43,7 +43,7 @@ export class Viewport {
     if (this.mode === "all") {
       const first = Math.min(this.#first, now ?? 0);
       const length = Math.max(this.#last, now ?? 0) - first || 1;
-      [this.from, this.length] = [first - length * 0.01, length * 1.02];
+      [this.from, this.length] = [first - length * 0.01, length * 1.04];
     } else if (this.mode === "follow") {
       if (!this.#zoomed) this.length = this.#calmLength(now);
       this.from = now - this.length * NOW_POSITION;

@@ -46,10 +46,11 @@ function tick(connection) {
   const { health, stale, silentSeconds } = connection;
   if (!health || stale) return;
   const speed = health.speed === 1 ? "" : ` at ${formatNumber(health.speed)}× speed`;
-  const age = health.plan_age === null ? null : formatSeconds(Math.floor(health.plan_age));
+  const age =
+    health.plan_age < 1 ? "just now" : `${formatSeconds(Math.floor(health.plan_age))} ago`;
   setText("plant", health.plant);
   setText("mode", `${health.dispatch ? "Dispatching" : "Advising"}${speed}`);
-  setText("plan-age", age ? `Published ${age} ago.` : "");
+  setText("plan-age", health.plan_age === null ? "" : `Published ${age}.`);
   if (!gantt || !health.started) return;
   gantt.advanceTo(health.now + (silentSeconds * health.speed) / view.chart.seconds_per_time_unit);
 }

@@ -1,5 +1,4 @@
 import { formatNumber } from "../../charts/assets/numbers.js";
-import { lateness } from "../../charts/assets/orders.js";
 
 const CAUSES = {
   start: "the start",
@@ -10,12 +9,12 @@ const CAUSES = {
 };
 
 /** The headline figures, as [name, value, tone]. */
-export function headlines({ chart, activities, orders_completed }) {
+export function headlines({ chart, activities, orders_late, orders_completed }) {
   const open = chart.orders.filter((order) => order.expected);
   const trouble = (name, count, tone) => [name, formatNumber(count), count ? tone : ""];
   return [
     ["Open orders", formatNumber(open.length)],
-    trouble("Late", open.filter(lateness).length, "warning"),
+    trouble("Late", orders_late, "warning"),
     trouble("Blocked", open.filter((order) => order.blocked !== null).length, "bad"),
     ["Completed", formatNumber(orders_completed)],
     trouble("Units down", activities.filter(([, activity]) => activity === "down").length, "bad"),
