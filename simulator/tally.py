@@ -25,7 +25,7 @@ class Verdict(StrEnum):
     """It could not be carried out, on what the daemon had been told."""
 
 
-@dataclass(slots=True)
+@dataclass
 class History:
     work: list[Work] = field(default_factory=list)
     outages: list[Outage] = field(default_factory=list)

@@ -7,9 +7,11 @@ from typing import Annotated
 
 import typer
 
+from batchreach.cli.demo import demo
 from batchreach.cli.exits import ExitStatus, fail
 from batchreach.cli.init import init
 from batchreach.cli.order import order
+from batchreach.cli.replay import replay
 from batchreach.cli.run import run
 from batchreach.cli.schema import schema
 from batchreach.cli.simulate import simulate
@@ -44,9 +46,11 @@ def _options(
     """An online scheduler for multi-product batch plants."""
 
 
+app.command()(demo)
 app.command()(solve)
 app.command()(verify)
 app.command()(simulate)
+app.command()(replay)
 app.command()(run)
 app.command()(order)
 app.command()(status)

@@ -6,6 +6,8 @@ from collections.abc import Mapping
 from planner.measures import TICKS_PER_SECOND
 from planner.reading.errors import printable
 from planner.reading.spans import span_text
+from simulator.performance import Performance
+from simulator.replay.commentary import Remark
 from simulator.report import Outcome, Report
 
 _VERDICTS = {
@@ -21,31 +23,39 @@ def print_report(report: Report, as_json: bool) -> None:
     print(json.dumps(report.document()) if as_json else report_text(report))
 
 
-def report_text(report: Report) -> str:
-    time_unit = span_text(round(report.time_unit_seconds * TICKS_PER_SECOND))
+def report_text(figures: Performance) -> str:
+    time_unit = span_text(round(figures.time_unit_seconds * TICKS_PER_SECOND))
     rows = [
-        *headline_figures(report).items(),
-        ("Runs", f"{report.runs}, and {report.changeovers} changeovers"),
+        *headline_figures(figures).items(),
+        ("Runs", f"{figures.runs}, and {figures.changeovers} changeovers"),
+        ("Plan changes", _plan_changes(figures.plan_changes)),
+        *_section("Utilisation", _utilisation(figures.utilisation)),
+    ]
+    verdict = "as the journal has it"
+    if isinstance(figures, Report):
+        rows += _judgement(figures)
+        verdict = _VERDICTS[figures.outcome]
+    lines = [f"{label:<20}{value}" for label, value in rows]
+    lines += ["", f"{figures.plant}: {verdict}. Times are in units of {time_unit}."]
+    return "\n".join(map(printable, lines))
+
+
+def _judgement(report: Report) -> list[tuple[str, str]]:
+    stock = ", ".join(f"{quantity} {name}" for name, quantity in report.stock.items())
+    return [
         ("Disturbances", _counts(report.disturbances)),
         ("Commands", _counts(report.commands, always="impossible")),
         ("Overflows", str(report.overflows)),
-        ("Plan changes", _plan_changes(report.plan_changes)),
-        *_section("Utilisation", _utilisation(report.utilisation)),
-        (
-            "Left in stock",
-            ", ".join(f"{n} {name}" for name, n in report.stock.items()) or "nothing",
-        ),
+        ("Left in stock", stock or "nothing"),
         *_section("Left in units", [f"{what} in {unit}" for unit, what in report.held.items()]),
         *_section("Deadlocked", report.deadlocked),
         *_section("Blocked", [f"{order}: {why}" for order, why in report.blocked.items()]),
         *_section("Faults", report.faults),
     ]
-    lines = [f"{label:<20}{value}" for label, value in rows]
-    lines += [
-        "",
-        f"{report.plant}: {_VERDICTS[report.outcome]}. Times are in units of {time_unit}.",
-    ]
-    return "\n".join(map(printable, lines))
+
+
+def remark_text(remark: Remark) -> str:
+    return printable(f"{remark.seq:>6} {remark.time:>10.3f}  {remark.kind:<12}{remark.text}")
 
 
 def summary_text(report: Report) -> str:
@@ -64,7 +74,7 @@ def summary_text(report: Report) -> str:
     return "\n".join(f"{label:<11}{value}" for label, value in rows)
 
 
-def headline_figures(report: Report) -> dict[str, str]:
+def headline_figures(report: Performance) -> dict[str, str]:
     return {
         "Cost": _figure(report.cost),
         "Makespan": _figure(report.makespan),

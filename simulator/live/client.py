@@ -141,8 +141,8 @@ class PlantClient:
             if not ((present and state) or (topic == Topic.COMMANDS)):
                 return
             self._session = self._join(state if present else None)
-        elif payload is state and not self._session.continues_with(state):
-            self._session = self._join(state)
+        elif isinstance(payload, StatePayload) and not self._session.continues_with(payload):
+            self._session = self._join(payload)
         self._overhear(payload, self._session.now())
         self._session.endpoint.hear(payload, self._session.now())
 

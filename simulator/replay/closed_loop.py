@@ -53,9 +53,9 @@ class ClosedLoop:
         self._excused_until = max(downtime, default=0)
         self.daemon.start(0)
 
-    def run(self) -> Report:
+    def run(self, after_step: Callable[[], object] = lambda: None) -> Report:
         while self.step():
-            pass
+            after_step()
         return self.endpoint.report(Outcome.STALLED)
 
     def step(self) -> bool:

@@ -23,7 +23,7 @@ class Remark(NamedTuple):
 
 
 def remark_on(ledger: Ledger, record: Record, entry: entries.Entry) -> Remark | None:
-    """None for the daemon's bookkeeping."""
+    """None for the daemon's bookkeeping, and for a plan that changes nothing."""
     if (text := _text(ledger, entry)) is None:
         return None
     at = ledger.clock.wall(record.at).isoformat()
@@ -69,12 +69,14 @@ def _value(ledger: Ledger, value: object) -> object:
     return plain_number(value) if isinstance(value, float) else value
 
 
-def _plan_text(plan: entries.Planned) -> str:
+def _plan_text(plan: entries.Planned) -> str | None:
     counts = plan.changes.model_dump(exclude={"near"})
     changes = ", ".join(f"{count} {kind}" for kind, count in counts.items() if count)
+    if not changes:
+        return None
     near = f"; near their start: {' '.join(plan.changes.near)}" if plan.changes.near else ""
     cost = plain_number(round(plan.cost or 0, 2))
-    return f"version {plan.version} for {_cause(plan.cause)}: cost {cost}, {changes or 'same runs'}{near}"
+    return f"version {plan.version} for {_cause(plan.cause)}: cost {cost}, {changes}{near}"
 
 
 def _cause(cause: Cause) -> str:

@@ -8,6 +8,7 @@ from daemon.core.step import Message, PlanRequest, Record, Step
 from daemon.protocol.clock import PlantClock
 from planner.measures import Ticks
 from planner.planning import plan
+from planner.schedule import Schedule
 
 WORK_PER_SECOND: Final = 20_000
 """About what one core gets through."""
@@ -69,8 +70,13 @@ class VirtualDaemon:
         request = search.request
         share = (now - search.began) / max(1, self._allowance(request))
         options = request.with_work_limit(self._work_per_second * share)
-        schedule = plan(request.plant, request.state, options, previous=request.previous)
-        self._carry_out(self.core.planned(request, schedule, now, final=True), now)
+        found: list[Schedule] = []
+        arguments = request.plant, request.state, options
+        best = plan(*arguments, previous=request.previous, on_improvement=found.append)
+        # The first is the old plan repaired, which the core weighs the best against.
+        for first in found[:1]:
+            self._carry_out(self.core.planned(request, first, now, final=False), now)
+        self._carry_out(self.core.planned(request, best, now, final=True), now)
 
     def _allowance(self, request: PlanRequest) -> Ticks:
         return self._clock.span(request.options.time_limit or 0)

@@ -1,0 +1,128 @@
+"""Carry out a replay, and show what came of it."""
+
+import json
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import typer
+from rich.console import Console
+
+from batchreach.cli.exits import ExitStatus, fail
+from batchreach.cli.output_files import writing
+from batchreach.cli.progress import announce
+from batchreach.cli.report_text import headline_figures, remark_text, report_text
+from batchreach.cli.status_view import print_status
+from daemon.charts import history_chart, write_chart
+from daemon.core.policy import Policy
+from daemon.core.recovery import StoredStateError
+from daemon.core.step import Record
+from daemon.journal import JournalError, read_journal
+from planner.planning import prepare
+from planner.plant import Plant
+from planner.reading import InputError
+from simulator.performance import Performance
+from simulator.replay.closed_loop import ORIGIN, ClosedLoop
+from simulator.replay.commentary import Remark
+from simulator.replay.journal import Retrospect, look_back
+from simulator.report import Report
+from simulator.scenario import Scenario
+from simulator.tally import History, Tally
+
+
+@dataclass
+class Output:
+    as_json: bool
+    chart: Path | None
+    document: dict[str, Any] = field(default_factory=dict)
+    """What the JSON holds beside the figures."""
+
+    def tell(self, remark: Remark | None) -> None:
+        if remark and self.as_json:
+            self.document.setdefault("journal", []).append(remark._asdict())
+        elif remark:
+            print(remark_text(remark))
+
+    def close(self, figures: Performance, plant: Plant, tally: Tally, origin: datetime) -> None:
+        if self.as_json:
+            print(json.dumps(figures.document() | self.document))
+        else:
+            print(report_text(figures))
+        if self.chart and tally.history:
+            facts = headline_figures(figures)
+            chart = history_chart(plant, **vars(tally.history), facts=facts, origin=origin)
+            with writing(self.chart):
+                write_chart(self.chart, chart)
+
+    def new_history(self) -> History | None:
+        return History() if self.chart else None
+
+
+def replay_scenario(
+    plant: Plant, scenario: Scenario, policy: Policy, explain: bool, output: Output
+) -> None:
+    prepare(announce)
+    journal: list[Record] | None = [] if explain else None
+    loop = ClosedLoop(plant, scenario, policy, journal=journal)
+    loop.simulation.tally.history = output.new_history()
+    report = _run_with_progress(loop, plant)
+    if journal:
+        _retell(look_back(None, journal, policy, Tally()), None, output)
+    output.close(report, plant, loop.simulation.tally, ORIGIN)
+    if not report.sound:
+        raise typer.Exit(ExitStatus.FAILED)
+
+
+def _run_with_progress(loop: ClosedLoop, plant: Plant) -> Report:
+    tally = loop.simulation.tally
+    with Console(stderr=True).status("replaying") as status:
+        return loop.run(
+            lambda: status.update(
+                f"time {loop.now / plant.time_unit:.0f}, {tally.completed} orders complete"
+            )
+        )
+
+
+def replay_journal(path: Path, at: int | None, policy: Policy, output: Output) -> None:
+    tally = Tally(output.new_history())
+    try:
+        with read_journal(path) as history:
+            retrospect = _retell(look_back(*history, policy, tally), at, output)
+    except (JournalError, StoredStateError) as error:
+        fail(str(error), ExitStatus.BAD_INPUT)
+    if retrospect is None:
+        raise InputError("holds no records", str(path))
+    if at is not None:
+        _show_state(retrospect, at, output)
+    ledger = retrospect.ledger
+    output.close(retrospect.performance(), ledger.plant, tally, ledger.clock.origin)
+
+
+def _retell(
+    steps: Iterable[tuple[Retrospect, Remark | None]], until: int | None, output: Output
+) -> Retrospect | None:
+    retrospect = None
+    for retrospect, remark in steps:
+        seq = retrospect.ledger.seq
+        if until is not None and seq > until:
+            raise InputError(f"the journal now begins at seq {seq}", "--at")
+        output.tell(remark)
+        if seq == until:
+            break
+    if not output.as_json:
+        print()
+    return retrospect
+
+
+def _show_state(retrospect: Retrospect, at: int, output: Output) -> None:
+    if retrospect.ledger.seq < at:
+        raise InputError(f"the journal ends at seq {retrospect.ledger.seq}", "--at")
+    prepare(announce)
+    state, schedule = retrospect.plan_again()
+    if output.as_json:
+        output.document |= {"state": state.document(), "schedule": schedule and schedule.document()}
+    else:
+        print_status(state, schedule, online=False, everything=True)
+        print()

@@ -1,0 +1,93 @@
+"""Tell in a few plain lines what goes over the wire."""
+
+from collections.abc import Callable
+from datetime import datetime
+
+from rich.text import Text
+
+from daemon.protocol import events
+from daemon.protocol.clock import PlantClock
+from daemon.protocol.payload import Payload
+from daemon.protocol.replies import Notice, NoticeType
+from daemon.protocol.schedule import SchedulePayload
+from daemon.protocol.state import StatePayload
+from planner.measures import TICKS_PER_SECOND, Ticks
+from planner.reading.errors import printable
+
+_WORTH_TELLING = (NoticeType.ORDER_BLOCKED, NoticeType.WAIT_EXCEEDED)
+
+
+class Narrator:
+    """Times are in seconds of plant time."""
+
+    def __init__(self, say: Callable[[Text], None]) -> None:
+        self.expected: dict[str, float] = {}
+        """When the latest plan completes each order."""
+        self._say = say
+        self._clock: PlantClock | None = None
+        self._now: Ticks = 0
+        self._news = True
+        """Something has been told that the next plan should answer."""
+        self._awaited_order: str | None = None
+
+    def overhear(self, payload: Payload, now: Ticks) -> None:
+        self._now = now
+        match payload:
+            case StatePayload() if self._clock is None:
+                self._clock = PlantClock(payload.origin, payload.speed)
+                for order in payload.orders:
+                    self._tell("Order", "cyan", f"{order.order}: {order.quantity} {order.product}")
+            case events.OrderPlaced():
+                self._order_placed(payload)
+            case events.UnitDown():
+                end = f" until {self._time(payload.until)}" if payload.until else ""
+                self._tell("Breakdown", "bold red", f"{payload.unit} is out of service{end}")
+                self._news = True
+            case events.UnitUp():
+                self._tell("Repaired", "yellow", f"{payload.unit} is back in service")
+            case Notice(type=NoticeType.ORDER_COMPLETED):
+                self._tell("Shipped", "green", f"{payload.order}{self._punctuality(payload)}")
+            case Notice() if payload.type in _WORTH_TELLING:
+                self._tell("Notice", "yellow", payload.message)
+            case SchedulePayload():
+                self._plan_published(payload)
+
+    def _order_placed(self, order: events.OrderPlaced) -> None:
+        due = f", due at {self._time(order.due)}" if order.due else ""
+        label, style = (
+            ("Rush order", "bold magenta") if (order.weight or 1) > 1 else ("Order", "cyan")
+        )
+        self._tell(label, style, f"{order.order}: {order.quantity:g} {order.product}{due}")
+        self._news, self._awaited_order = True, order.order
+
+    def _plan_published(self, plan: SchedulePayload) -> None:
+        self.expected = {
+            order.id: order.completed * plan.time_unit_seconds for order in plan.orders
+        }
+        awaited = self._awaited_order
+        if not self._news or not plan.operations or (awaited and awaited not in self.expected):
+            return
+        self._news, self._awaited_order = False, None
+        parts = [f"{len(plan.operations)} runs"]
+        if plan.changes.moved:
+            parts.append(f"{plan.changes.moved} moved")
+        if awaited:
+            parts.append(f"{awaited} ready at {self.expected[awaited]:.0f} s")
+        parts.append(f"all done at {max(self.expected.values(), default=0):.0f} s")
+        self._tell("  new plan", "dim", ", ".join(parts))
+
+    def _punctuality(self, notice: Notice) -> str:
+        if notice.due is None:
+            return ""
+        early = self._seconds(notice.due) - self._seconds(notice.time)
+        return f", {early:.0f} s before it is due" if early >= 0 else f", {-early:.0f} s late"
+
+    def _seconds(self, moment: datetime) -> float:
+        return self._clock.ticks(moment) / TICKS_PER_SECOND if self._clock else 0
+
+    def _time(self, moment: datetime) -> str:
+        return f"{self._seconds(moment):.0f} s"
+
+    def _tell(self, label: str, style: str, text: str) -> None:
+        time = f"{self._now / TICKS_PER_SECOND:4.0f} s  "
+        self._say(Text.assemble((time, "dim"), (f"{label:<12}", style), printable(text)))

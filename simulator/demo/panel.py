@@ -1,0 +1,77 @@
+"""The simulated plant at a glance, for a terminal."""
+
+from collections.abc import Mapping
+
+from rich.console import Group, RenderableType
+from rich.panel import Panel
+from rich.progress_bar import ProgressBar
+from rich.table import Table
+from rich.text import Text
+
+from planner.measures import AMOUNT_PER_UNIT, TICKS_PER_SECOND, Ticks, as_quantity
+from planner.reading.errors import printable
+from simulator.physics.floor import Floor
+from simulator.simulation import Simulation
+
+_WIDTH = 80
+_MOST_ORDERS = 6
+
+
+def plant_panel(
+    simulation: Simulation, now: Ticks, expected: Mapping[str, float], dashboard: str
+) -> Panel:
+    floor = simulation.works.floor
+    halves = Table.grid(padding=(0, 2))
+    halves.add_row(_units(floor, now), Group(_tanks(floor), "", _orders(simulation, expected)))
+    title = Text(f"{floor.plant.name} at {now / TICKS_PER_SECOND:.0f} s")
+    return Panel(halves, title=title, subtitle=Text(dashboard), width=_WIDTH, border_style="dim")
+
+
+def _units(floor: Floor, now: Ticks) -> Table:
+    table = Table.grid(padding=(0, 1))
+    for width in (10, 15, 10):
+        table.add_column(width=width, no_wrap=True)
+    for unit in floor.plant.units:
+        table.add_row(Text(unit), *_activity(floor, unit, now))
+    return table
+
+
+def _activity(floor: Floor, unit: str, now: Ticks) -> list[RenderableType]:
+    if unit in floor.down:
+        return [Text("BROKEN DOWN", "bold red")]
+    for run in floor.runs.values():
+        if unit in run.claims:
+            total = run.end - run.start - run.paused_for
+            left = run.end - (now if run.paused_at is None else run.paused_at)
+            bar = ProgressBar(total, total - left, complete_style="green", finished_style="green")
+            return [Text(run.job.task or "changeover"), bar]
+    if unit in floor.held:
+        return [Text(f"holds {floor.held[unit].material}", "yellow")]
+    return [Text("idle", "dim")]
+
+
+def _tanks(floor: Floor) -> Text:
+    levels = [
+        f"{name} {as_quantity(tank.level)}/{tank.material.capacity // AMOUNT_PER_UNIT}"
+        for name, tank in floor.tanks.items()
+        if tank.material.capacity is not None
+    ]
+    rows = ["  ".join(levels[first : first + 3]) for first in range(0, len(levels), 3)]
+    return Text.assemble(("tanks  ", "bold"), "\n       ".join(rows))
+
+
+def _orders(simulation: Simulation, expected: Mapping[str, float]) -> Table:
+    table = Table(box=None, pad_edge=False, padding=(0, 1))
+    table.add_column("order", no_wrap=True, max_width=10)
+    table.add_column("for", no_wrap=True, max_width=6)
+    table.add_column("planned", justify="right")
+    table.add_column("due", justify="right")
+    orders = sorted(simulation.warehouse.open.values(), key=lambda o: expected.get(o.id, 0))
+    for order in orders[:_MOST_ORDERS]:
+        table.add_row(
+            Text(printable(order.id), "magenta" if order.weight > 1 else ""),
+            Text(f"{as_quantity(order.quantity)} {order.product}"),
+            f"{expected[order.id]:.0f} s" if order.id in expected else "",
+            "" if order.due is None else f"{order.due / TICKS_PER_SECOND:.0f} s",
+        )
+    return table
