@@ -119,10 +119,10 @@ class Remote:
 
     def _hear(self, message: Message) -> None:
         self._latest[message.topic] = message.payload
-        if message.topic == Topic.ACKS.under(self.prefix) and (
-            ack := self._read(message.topic, Ack)
-        ):
-            self._acks.setdefault(ack.id, ack)
+        if message.topic == Topic.ACKS.under(self.prefix):
+            ack = self._read(message.topic, Ack)
+            if ack and not ack.retry:
+                self._acks.setdefault(ack.id, ack)
         self._news.set()
 
     def _read(self, topic: str, model: type[Model]) -> Model | None:

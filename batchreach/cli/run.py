@@ -1,6 +1,5 @@
 """`batchreach run`: the daemon."""
 
-import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -9,9 +8,6 @@ import typer
 from batchreach.cli.exits import fail
 from batchreach.cli.setting_flags import with_settings
 from daemon.settings import Settings
-
-_SWITCH_INTERVAL = 0.0002
-"""While the search runs Python code, the event loop waits this long after each system call."""
 
 
 @with_settings
@@ -24,7 +20,6 @@ def run(
     from daemon.journal import JournalError
     from daemon.service import ServiceError
 
-    sys.setswitchinterval(_SWITCH_INTERVAL)
     try:
         run_on_loop(_serve(settings))
     except (JournalError, ServiceError) as error:

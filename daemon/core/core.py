@@ -102,11 +102,11 @@ class Core:
             self._take(entry)
         return self._close()
 
-    def turn_away(self, payload: bytes, reason: str, now: Ticks) -> Step:
-        """Reject an event for now, unread, and store nothing. Its sender should try again."""
+    def turn_away(self, payload: bytes, reason: str, now: Ticks, *, retry: bool = True) -> Step:
+        """Reject an event unread, and store nothing."""
         self._open(now)
         reading = glance(payload)
-        ack = Ack(id=reading.id, status="rejected", seq=self.ledger.seq, reason=reason, retry=True)
+        ack = Ack(id=reading.id, status="rejected", seq=self.ledger.seq, reason=reason, retry=retry)
         self._answer(reading, ack)
         return self._books.step
 

@@ -4,7 +4,7 @@ import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from daemon.protocol.payload import Payload
 from daemon.protocol.replies import Ack
@@ -42,6 +42,12 @@ class Message:
     @cached_property
     def payload(self) -> Payload:
         return self._payload if isinstance(self._payload, Payload) else self._payload()
+
+    def document(self) -> dict[str, Any]:
+        return self.payload.document()
+
+    def encode(self) -> bytes:
+        return self.payload.encode()
 
 
 @dataclass(frozen=True, eq=False)

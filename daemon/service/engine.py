@@ -96,7 +96,7 @@ class Engine:
             self.start()
             self.connected()
             reason = "the daemon failed on this event; its log has the cause"
-            return self._core.turn_away(payload, reason, self._clock.now())
+            return self._core.turn_away(payload, reason, self._clock.now(), retry=False)
 
     def _follow_wall_clock(self) -> None:
         if seconds := self._clock.follow_wall_clock():
@@ -132,7 +132,7 @@ class Engine:
         confirm = message.confirm
         self._link.publish(
             message.topic.under(self._prefix),
-            message.payload.encode(),
+            message.encode(),
             retain=message.topic.retained,
             # After an outage the core says anew all that still matters, bar passing notices.
             keep=message.topic is Topic.NOTICES and confirm is None,

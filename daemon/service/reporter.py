@@ -40,7 +40,7 @@ class Reporter:
         self._count("unknown", "ignored")
 
     def published(self, message: Message) -> None:
-        payload = message.payload.document()
+        payload = message.document()
         self._monitor.published(message.topic, payload)
         if message.topic is Topic.SCHEDULE:
             cause = payload["cause"]

@@ -18,6 +18,7 @@ log = structlog.get_logger()
 
 OVERRUN = 60.0
 """Seconds past its time limit after which a search counts as failed."""
+_LONGEST_PAUSE = 0.1
 
 
 class Worker:
@@ -36,6 +37,12 @@ class Worker:
         """From the thread: have the event loop make a call, unless it has closed."""
         with contextlib.suppress(RuntimeError):
             self._loop.call_soon_threadsafe(callback, *arguments)
+
+    def give_way(self) -> None:
+        """From the thread: leave the interpreter to the loop until it has made those calls."""
+        done = threading.Event()
+        self.report(done.set)
+        done.wait(_LONGEST_PAUSE)
 
     def retire(self, timeout: float = 0) -> None:
         self._jobs.put(None)
@@ -104,6 +111,11 @@ class Searcher:
         self._worker.retire(timeout=2)
 
     def _search(self, worker: Worker, request: PlanRequest) -> None:
+        def improved(schedule: Schedule) -> None:
+            worker.report(self._found, request, schedule, False)
+            if len(schedule.trace) == 1:  # The plant is waiting for this one.
+                worker.give_way()
+
         try:
             schedule = planning.plan(
                 request.plant,
@@ -111,7 +123,7 @@ class Searcher:
                 request.options,
                 previous=request.previous,
                 stop=request.stop,
-                on_improvement=lambda better: worker.report(self._found, request, better, False),
+                on_improvement=improved,
             )
         except Exception as error:
             worker.report(self._failed, request, error)

@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import sys
 from collections.abc import AsyncIterator
 from typing import Any, NoReturn
 
@@ -23,6 +24,8 @@ from daemon.web import serve
 log = structlog.get_logger()
 
 _HOUSEKEEPING_INTERVAL = 1.0
+_SWITCH_INTERVAL = 0.0002
+"""While the search runs Python code, the event loop waits this long after each system call."""
 
 
 class Service:
@@ -118,6 +121,8 @@ async def running(settings: Settings) -> AsyncIterator[Service]:
     monitor = Monitor(plant_of(settings), dispatch=settings.dispatch)
     settings.connection()  # Refuse bad credentials before a state folder is made.
     async with contextlib.AsyncExitStack() as stack:
+        stack.callback(sys.setswitchinterval, sys.getswitchinterval())
+        sys.setswitchinterval(_SWITCH_INTERVAL)
         journal = stack.enter_context(contextlib.closing(Journal(settings.state_dir)))
         host, port = settings.http_address
         try:

@@ -2,7 +2,6 @@
 
 from collections.abc import Set
 from dataclasses import replace
-from functools import partial
 
 from daemon.core.belief.entries import Planned
 from daemon.core.books import Books
@@ -10,10 +9,8 @@ from daemon.core.planning import calm
 from daemon.core.planning.naming import Namer
 from daemon.core.planning.plan import Plan
 from daemon.core.planning.search import near_until
-from daemon.core.publishing.schedule import schedule_payload
-from daemon.core.step import Message
+from daemon.core.publishing.schedule import ScheduleMessage
 from daemon.protocol.schedule import Cause, Changes
-from daemon.protocol.topics import Topic
 from planner.measures import Ticks
 from planner.schedule import Schedule
 
@@ -66,8 +63,8 @@ class Editions:
     def send(self) -> None:
         if self.plan:
             books = self._books
-            payload = partial(schedule_payload, self.plan, books.ledger, books.policy.dispatch)
-            books.step.messages.append(Message(Topic.SCHEDULE, payload))
+            message = ScheduleMessage(self.plan, books.ledger, books.policy.dispatch)
+            books.step.messages.append(message)
 
     def _issue(self, plan: Plan) -> None:
         entry = Planned(

@@ -1,10 +1,18 @@
 """The `schedule` payload."""
 
+from datetime import timedelta
+from functools import partial
 from typing import Any
+
+import numpy as np
+from pydantic_core import to_json, to_jsonable_python
 
 from daemon.core.belief.ledger import Ledger
 from daemon.core.planning.plan import Plan
+from daemon.core.step import Message
+from daemon.protocol.clock import PlantClock
 from daemon.protocol.schedule import SchedulePayload
+from daemon.protocol.topics import Topic
 from planner.measures import TICKS_PER_SECOND, Ticks, in_time_units, plain_number
 
 
@@ -19,45 +27,73 @@ def clock_fields(ledger: Ledger, now: Ticks, dispatch: bool) -> dict[str, Any]:
     }
 
 
-def schedule_payload(plan: Plan, ledger: Ledger, dispatch: bool) -> SchedulePayload:
-    schedule, time_unit = plan.schedule, ledger.plant.time_unit
+class ScheduleMessage(Message):
+    """Goes to JSON without its model, which would take longer than the search for a large plan."""
+
+    def __init__(self, plan: Plan, ledger: Ledger, dispatch: bool) -> None:
+        super().__init__(Topic.SCHEDULE, lambda: SchedulePayload.model_validate(self.document()))
+        self._build = partial(_document, plan, ledger, dispatch)
+        self._document: dict[str, Any] = {}
+
+    def document(self) -> dict[str, Any]:
+        self._document = self._document or self._build()
+        return self._document
+
+    def encode(self) -> bytes:
+        return to_json(self.document())
+
+
+def _document(plan: Plan, ledger: Ledger, dispatch: bool) -> dict[str, Any]:
+    schedule, time_unit, ended = plan.schedule, ledger.plant.time_unit, ledger.ended
     instants = {e.start for e in plan.work.values()} | {e.end for e in plan.work.values()}
     instants.update(completion.at for completion in schedule.completions)
     number = {at: in_time_units(at, time_unit) for at in instants}
-    wall = {at: ledger.clock.wall(at) for at in instants}
+    wall = _wall_texts(ledger.clock, list(instants))
     stages = dict.fromkeys(ledger.commands, "commanded") | dict.fromkeys(ledger.runs, "running")
-
-    def placed(name: str, unit: str, start: Ticks, end: Ticks, **more: object) -> dict[str, object]:
-        return {
-            "id": name,
-            "unit": unit,
-            "start": number[start],
-            "end": number[end],
-            "start_at": wall[start],
-            "end_at": wall[end],
-            "stage": stages.get(name, "planned"),
-            **more,
-        }
-
     makespan = schedule.makespan
-    document = {
-        **clock_fields(ledger, plan.now, dispatch),
+    heading = {
         "version": plan.version,
         "as_of": plan.as_of,
+        **clock_fields(ledger, plan.now, dispatch),
         "status": schedule.status.value,
         "cost": None if schedule.cost is None else plain_number(schedule.cost),
         "bound": None if schedule.bound is None else plain_number(schedule.bound),
         "makespan": None if makespan is None else in_time_units(makespan, time_unit),
         "trace": [(round(seconds, 6), plain_number(cost)) for seconds, cost in schedule.trace],
+        "cause": plan.cause,
+        "changes": plan.changes,
+    }
+    return {
+        **to_jsonable_python(heading),
         "operations": [
-            placed(name, unit, start, end, task=task, sources=sources)
+            {
+                "id": name,
+                "task": task,
+                "unit": unit,
+                "start": number[start],
+                "end": number[end],
+                "start_at": wall[start],
+                "end_at": wall[end],
+                "from": dict(sources),
+                "stage": stages.get(name, "planned"),
+            }
             for name, task, unit, start, end, sources, _ in schedule.operations
-            if name not in ledger.ended
+            if name not in ended
         ],
         "changeovers": [
-            placed(name, unit, start, end, family=family, before=before)
+            {
+                "id": name,
+                "unit": unit,
+                "family": family,
+                "before": before,
+                "start": number[start],
+                "end": number[end],
+                "start_at": wall[start],
+                "end_at": wall[end],
+                "stage": stages.get(name, "planned"),
+            }
             for name, unit, start, end, family, before in schedule.changeovers
-            if name not in ledger.ended
+            if name not in ended
         ],
         "orders": [
             {"id": order, "completed": number[at], "completed_at": wall[at]}
@@ -65,7 +101,12 @@ def schedule_payload(plan: Plan, ledger: Ledger, dispatch: bool) -> SchedulePayl
             if order not in ledger.closed_orders
         ],
         "blocked": [blocked._asdict() for blocked in schedule.blocked],
-        "cause": plan.cause,
-        "changes": plan.changes,
     }
-    return SchedulePayload.model_validate(document)
+
+
+def _wall_texts(clock: PlantClock, instants: list[Ticks]) -> dict[Ticks, str]:
+    """`clock.wall` in ISO 8601, for all at once."""
+    latest = (clock.wall(max(instants, default=0)) - clock.origin) // timedelta(microseconds=1)
+    offsets = np.minimum(np.rint(np.array(instants) / clock.speed), latest).astype("m8[us]")
+    moments = np.datetime64(clock.origin.replace(tzinfo=None), "us") + offsets
+    return dict(zip(instants, np.datetime_as_string(moments, timezone="UTC").tolist(), strict=True))
