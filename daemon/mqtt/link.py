@@ -64,6 +64,8 @@ class Link:
         self._session = session
         self._will = will
         self._outbox = Outbox()
+        self._answering = False
+        """A session's queued messages come before `connected`, and their answers must not drop."""
         self._failure: Exception | None = None
 
     def publish(
@@ -79,7 +81,7 @@ class Link:
 
         `on_confirm` is called once the broker has it.
         """
-        if keep or self.connected.is_set():
+        if keep or self._answering or self.connected.is_set():
             self._outbox.put(Outgoing(topic, payload, retain, keep, on_confirm))
 
     async def flush(self, timeout: float = 2.0) -> None:
@@ -117,18 +119,17 @@ class Link:
 
     async def _serve_connection(self) -> None:
         async with self._client() as client:
-            await self._subscribe(client)
-            self.problem = None
-            self.connected.set()
-            log.info("connected to the broker", broker=str(self.broker))
             try:
+                await self._subscribe(client)
+                self.problem = None
+                self.connected.set()
+                log.info("connected to the broker", broker=str(self.broker))
                 self._on_connect()
                 async with asyncio.TaskGroup() as tasks:
                     tasks.create_task(self._send_all(client, tasks))
                     await anext(client.messages)  # The inbox stays empty: this waits for the end.
             finally:
                 self.connected.clear()
-                self._outbox.rewind()
 
     async def _subscribe(self, client: aiomqtt.Client) -> None:
         if not self._topics:
@@ -183,10 +184,13 @@ class Link:
                 yield client
         finally:
             client._client._sock_close()  # aiomqtt leaves it open when connecting fails.
+            self._answering = False
+            self._outbox.rewind()
 
     def _deliver(self, client: aiomqtt.Client, message: Message) -> None:
         if self._failure is not None:
             return
+        self._answering = True
         try:
             self._on_message(message)
         except Exception as error:

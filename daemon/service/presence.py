@@ -75,7 +75,7 @@ class Presence:
         await link.flush()
 
     def hear(self, link: Link, message: Message) -> bool:
-        """Say whether a rival has just shown itself, and so may have replaced retained topics."""
+        """Say whether a rival has come or gone, and so may have replaced retained topics."""
         if message.retained or self._leaving:
             return False
         status = self._status_in(message)
@@ -86,13 +86,12 @@ class Presence:
             return False
         rival = status.instance if status and status.state == "online" else None
         if rival and rival < self._instance:
-            self._leaving = True
             raise RivalDaemonError(self._prefix)
         if rival or message.topic == self._probe_topic:
             log.warning("another daemon tries to use this prefix", prefix=self._prefix)
             self._monitor.rival_daemon, self._rival_seen_at = True, time.monotonic()
         self.announce(link)  # Also undoes the late will of an earlier connection.
-        return rival is not None
+        return status is not None
 
     def review(self, link: Link) -> None:
         now = time.monotonic()
