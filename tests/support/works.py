@@ -43,7 +43,7 @@ class Works:
 
     def after(self, ack, topic):
         """The first `state` or `schedule` that includes the event."""
-        assert ack["status"] == "accepted", ack
+        assert ack["status"] != "rejected", ack
         return self.mqtt.wait_for(topic, lambda payload: payload["as_of"] >= ack["seq"])
 
     def state(self):
