@@ -61,11 +61,12 @@ def _health(monitor: Monitor) -> Payload:
 
 def _view(monitor: Monitor, state: Payload, history: History) -> Payload:
     schedule = monitor.schedule
-    plan = schedule and {key: schedule[key] for key in ("version", "status", "cause", "changes")}
+    plan = schedule and {key: schedule[key] for key in ("version", "status")}
     return {
         "chart": live_chart(monitor.plant, state, schedule, history),
         "undrawn": max(len(schedule["operations"]) - MOST_PLANNED, 0) if schedule else 0,
         "plan": plan,
+        "last_change": history.last_change,
         "costs": list(history.costs),
         "activities": [(name, unit["activity"]) for name, unit in state["units"].items()],
         "tanks": list(_tanks(monitor.plant, state)),

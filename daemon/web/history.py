@@ -14,7 +14,7 @@ from planner.plant import Order
 
 _MOST_WORK = 1000
 _MOST_ORDERS = _MOST_OUTAGES = 200
-_MOST_VERSIONS = 300
+_MOST_COSTS = 300
 
 Key = TypeVar("Key", bound=Hashable)
 Value = TypeVar("Value")
@@ -53,14 +53,16 @@ class StateReader:
 
 
 class History(Observer):
-    """Gathers the short `recent` lists of one state after another, and each version's cost."""
+    """Gathers the short `recent` lists of one state after another, and each search's cost."""
 
     def __init__(self) -> None:
         self.work: dict[str, Work] = {}
         self.orders: dict[str, OrderResult] = {}
         self.outages: dict[tuple[str, Ticks], Outage] = {}
-        self.costs: deque[tuple[float, float, float | None]] = deque(maxlen=_MOST_VERSIONS)
+        self.costs: deque[tuple[float, float, float | None]] = deque(maxlen=_MOST_COSTS)
         """Time in `time_unit`, cost and bound."""
+        self.last_change: Payload | None = None
+        """Time, cause and changes of the latest version that changed anything."""
         self.revision = 0
         """Rises whenever there is something new to show."""
 
@@ -68,12 +70,22 @@ class History(Observer):
         self.revision += topic in (Topic.STATE, Topic.SCHEDULE, Topic.NOTICES)
         if topic == Topic.STATE:
             self._note_recent(StateReader(payload), payload["recent"])
-        elif topic == Topic.SCHEDULE and payload["cost"] is not None:
-            time, origin = (datetime.fromisoformat(payload[key]) for key in ("time", "origin"))
-            seconds = (time - origin).total_seconds() * payload["speed"]
-            self.costs.append(
-                (seconds / payload["time_unit_seconds"], payload["cost"], payload["bound"])
-            )
+        elif topic == Topic.SCHEDULE:
+            self._note_change(payload)
+            self._note_cost(payload)
+
+    def _note_change(self, schedule: Payload) -> None:
+        if any(schedule["changes"].values()):
+            self.last_change = {key: schedule[key] for key in ("time", "cause", "changes")}
+
+    def _note_cost(self, schedule: Payload) -> None:
+        if schedule["cost"] is None:
+            return
+        time, origin = (datetime.fromisoformat(schedule[key]) for key in ("time", "origin"))
+        at = (time - origin).total_seconds() * schedule["speed"] / schedule["time_unit_seconds"]
+        if self.costs and self.costs[-1][0] == at:
+            self.costs.pop()  # The same search has done better.
+        self.costs.append((at, schedule["cost"], schedule["bound"]))
 
     def _note_recent(self, read: StateReader, recent: Payload) -> None:
         for entry in recent["work"]:

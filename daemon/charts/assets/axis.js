@@ -2,18 +2,19 @@ import { svg } from "./dom.js";
 
 const MARK_PIXELS = 84;
 const HALF_LETTER = 3.8;
-const HALF_FLAG = 22;
+const HALF_FLAG = 20;
 
 function upright(x, name) {
   return svg("line", { class: name, x1: x, x2: x, y2: "100%" });
 }
 
-function nowFlag(x) {
+function nowFlag(x, width) {
+  const middle = Math.min(Math.max(x, HALF_FLAG), width - HALF_FLAG);
   return svg(
     "g",
-    { class: "now-flag", transform: `translate(${x})` },
-    svg("path", { d: "M-19 3h38v18h-14l-5 5l-5 -5h-14z" }),
-    svg("text", { y: 16 }, "now"),
+    { class: "now-flag" },
+    svg("path", { d: `M${middle - HALF_FLAG} 3v18h${2 * HALF_FLAG}v-18zM${x - 5} 21l5 5l5 -5z` }),
+    svg("text", { x: middle, y: 16 }, "now"),
   );
 }
 
@@ -30,7 +31,7 @@ export function timeAxis(viewport, times, now) {
   return {
     labels: [
       ...marks.filter(legible).map(({ x, label }) => svg("text", { x, y: 17 }, label)),
-      ...nows.map(nowFlag),
+      ...nows.map((x) => nowFlag(x, viewport.width)),
     ],
     behind: marks.map(({ x }) => upright(x, "grid")),
     inFront: nows.map((x) => upright(x, "now")),

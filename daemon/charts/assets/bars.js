@@ -4,7 +4,7 @@ import { svg, update } from "./dom.js";
 
 export const LANE_HEIGHT = 30;
 const CORNER = 1.5;
-const INSETS = { run: 3, changeover: 5, held: 7, downtime: 0 };
+export const INSETS = { run: 3, changeover: 5, held: 7, downtime: 0 };
 
 const letterWidths = new Map();
 const ruler = new OffscreenCanvas(1, 1).getContext("2d");

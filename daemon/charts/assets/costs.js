@@ -5,12 +5,16 @@ const PLOT = { width: 290, height: 108, left: 42, right: 288, top: 8, bottom: 88
 const COMPACT = new Intl.NumberFormat("en", { notation: "compact", maximumSignificantDigits: 4 });
 
 /** Where values lie, from 0 to 1. Logarithmic if a poor first plan would flatten all the others. */
-function valueScale(least, most) {
-  if (least > 0 && most > least * 30) {
-    const [low, high] = [Math.log10(least) - 0.1, Math.log10(most) + 0.1];
+function valueScale(points) {
+  const costs = points.map(([, cost]) => cost);
+  const [cheapest, most] = [Math.min(...costs), Math.max(...costs)];
+  const least = Math.min(cheapest, ...points.map(([, cost, bound]) => bound ?? cost));
+  if (cheapest > 0 && most > cheapest * 30) {
+    // A bound that is far below every cost lies on the floor.
+    const [low, high] = [Math.log10(Math.max(least, cheapest / 10)) - 0.1, Math.log10(most) + 0.1];
     const powers = roundValues(low, high, Math.max((high - low) / 4, 1));
     return {
-      position: (value) => (Math.log10(value) - low) / (high - low),
+      position: (value) => Math.max(Math.log10(Math.max(value, 0)) - low, 0) / (high - low),
       marks: powers.map((power) => 10 ** power),
     };
   }
@@ -25,8 +29,7 @@ function valueScale(least, most) {
 /** Cost and bound as steps over [time, cost, bound] points. `label` writes a time. */
 export function costPlot(title, points, label) {
   if (points.length === 0) return nothing("No plan yet.");
-  const values = points.flatMap(([, ...pair]) => pair).filter((value) => value !== null);
-  const { position, marks } = valueScale(Math.min(...values), Math.max(...values));
+  const { position, marks } = valueScale(points);
   const [first, [last, cost, bound]] = [points[0][0], points.at(-1)];
   const x = (time) =>
     PLOT.left + ((time - first) / (last - first || 1)) * (PLOT.right - PLOT.left - 12);

@@ -33,6 +33,11 @@ export function syncChildren(parent, children) {
   }
 }
 
+/** Leaves equal content alone, so that a reader can select and copy it on a live page. */
+export function setContent(parent, element) {
+  if (!element.isEqualNode(parent.firstChild)) parent.replaceChildren(element);
+}
+
 export function byId(id) {
   return document.getElementById(id);
 }

@@ -1,4 +1,4 @@
-import { BarView, coloured } from "./bars.js";
+import { BarView, INSETS, coloured } from "./bars.js";
 import { html, svg } from "./dom.js";
 
 const MOST_GROUPS_NAMED = 10;
@@ -7,7 +7,9 @@ const STATES = ["done", "running", "overdue", "paused", "commanded", "planned", 
 const KINDS = { changeover: "changeover", held: "held batch", downtime: "downtime" };
 
 function legendEntry(bar, name) {
-  const shapes = new BarView({ label: "", ...bar }).place({ x: 1, y: -2, width: 22, height: 22 });
+  const inset = INSETS[bar.kind];
+  const box = { x: 1, y: 1 - inset, width: 22, height: 16 + 2 * inset };
+  const shapes = new BarView({ label: "", ...bar }).place(box);
   return html("li", {}, svg("svg", { width: 23, height: 18, "aria-hidden": true }, shapes), name);
 }
 

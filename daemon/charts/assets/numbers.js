@@ -14,6 +14,7 @@ export function formatNumber(value) {
 
 /** A span in its two largest units, such as "1 h 30 min". */
 export function formatSeconds(exact) {
+  if (exact > 0 && exact < 0.1) return `${SMALL.format(exact * 1000)} ms`;
   if (exact < 59.5) return `${SMALL.format(exact)} s`;
   const seconds = Math.round(exact);
   const index = SPANS.findIndex(([, size]) => seconds >= size);

@@ -1,4 +1,4 @@
-import { formatNumber, formatSeconds, roundValues } from "./numbers.js";
+import { formatSeconds, roundValues } from "./numbers.js";
 
 const [MINUTE, HOUR, DAY] = [60, 3600, 86400];
 const CLOCK_STEPS = [
@@ -12,6 +12,12 @@ const FIELDS = {
   second: { hour: "2-digit", minute: "2-digit", second: "2-digit" },
   offset: { timeZoneName: "longOffset" },
 };
+const UNIT_NAMES = {
+  1: ["Seconds", " s"],
+  [MINUTE]: ["Minutes", " min"],
+  [HOUR]: ["Hours", " h"],
+  [DAY]: ["Days", " d"],
+};
 const formatters = new Map();
 
 /** Writes a chart's times, either as numbers of the time unit or on the plant's wall clock. */
@@ -23,7 +29,8 @@ export class Times {
   }
 
   get caption() {
-    return this.onClock ? this.calendar.timezone : `Time × ${formatSeconds(this.unit)}`;
+    if (this.onClock) return this.calendar.timezone;
+    return UNIT_NAMES[this.unit]?.[0] ?? `Time × ${formatSeconds(this.unit)}`;
   }
 
   span(length) {
@@ -32,7 +39,10 @@ export class Times {
 
   /** The date is left out if it is today's. */
   point(time) {
-    if (!this.onClock) return formatNumber(time);
+    if (!this.onClock) {
+      const digits = { maximumFractionDigits: this.unit > MINUTE || time < 10 ? 2 : 1 };
+      return time.toLocaleString("en", digits) + (UNIT_NAMES[this.unit]?.[1] ?? "");
+    }
     const at = this.#toClock(time);
     const date = this.#format("date", at);
     const today = Math.abs(at - Date.now() / 1000) < DAY && this.#format("date", Date.now() / 1000);

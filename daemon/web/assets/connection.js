@@ -8,6 +8,7 @@ export class Connection {
   health = null;
   #revision = "";
   #answeredAt = Date.now();
+  #askedAt = null;
   #failed = false;
 
   /** `showView` is called with each new view of the plant. */
@@ -20,10 +21,13 @@ export class Connection {
   }
 
   get stale() {
-    return this.#failed || this.silentSeconds > STALE_SECONDS;
+    // A browser lets a hidden tab ask only once a minute, which is not the daemon's silence.
+    const since = document.hidden ? (this.#askedAt ?? Date.now()) : this.#answeredAt;
+    return this.#failed || Date.now() - since > STALE_SECONDS * 1000;
   }
 
   async #poll(showView) {
+    this.#askedAt = Date.now();
     try {
       const response = await fetch(`api/dashboard?revision=${this.#revision}`, {
         signal: AbortSignal.timeout(PATIENCE_MILLISECONDS),
@@ -38,6 +42,7 @@ export class Connection {
       if (!this.#failed) console.warn(error);
       this.#failed = true;
     }
+    this.#askedAt = null;
     setTimeout(() => this.#poll(showView), POLL_MILLISECONDS);
   }
 }

@@ -1,5 +1,5 @@
 import { costPlot, tracePlot } from "../../charts/assets/costs.js";
-import { byId, definitions } from "../../charts/assets/dom.js";
+import { byId, definitions, setContent } from "../../charts/assets/dom.js";
 import { Gantt } from "../../charts/assets/gantt.js";
 import { formatNumber, formatSeconds } from "../../charts/assets/numbers.js";
 import { orderTable } from "../../charts/assets/orders.js";
@@ -27,10 +27,10 @@ function showView(newView) {
 function showPanels() {
   const times = gantt.times;
   byId("facts").replaceChildren(...definitions(headlines(view)));
-  byId("story").textContent = planStory(view);
-  byId("orders").replaceChildren(orderTable(view.chart.orders, times));
-  byId("tanks").replaceChildren(tankList(view.tanks));
-  byId("notices").replaceChildren(noticeList(view.notices, times));
+  byId("story").textContent = planStory(view, times);
+  setContent(byId("orders"), orderTable(view.chart.orders, times));
+  setContent(byId("tanks"), tankList(view.tanks));
+  setContent(byId("notices"), noticeList(view.notices, times));
   byId("search").replaceChildren(
     costPlot("Plan by plan", view.costs, (time) => times.point(time)),
     tracePlot("Latest search", view.chart),

@@ -21,15 +21,20 @@ export function headlines({ chart, activities, orders_late, orders_completed }) 
   ];
 }
 
-/** What led to the plan, and how it differs from the one before. */
-export function planStory({ plan, undrawn }) {
+function changeStory({ time, cause, changes }, times) {
+  const reason = CAUSES[cause.type] ?? cause.type.replaceAll("_", " ");
+  const counts = ["added", "removed", "moved", "shifted"]
+    .filter((change) => changes[change])
+    .map((change) => `${formatNumber(changes[change])} ${change}`);
+  return `Last changed at ${times.moment(time)}, after ${reason}: ${counts.join(", ")}.`;
+}
+
+/** Which plan this is, and why it last changed. */
+export function planStory({ plan, last_change, undrawn }, times) {
   if (!plan) return "No plan yet.";
-  const cause = CAUSES[plan.cause.type] ?? plan.cause.type.replaceAll("_", " ");
-  const changes = ["added", "removed", "moved", "shifted"]
-    .filter((change) => plan.changes[change])
-    .map((change) => `${formatNumber(plan.changes[change])} ${change}`);
   return [
-    `Plan ${plan.version} (${plan.status}), after ${cause}: ${changes.join(", ") || "no change"}.`,
+    `Plan ${plan.version} (${plan.status}).`,
+    last_change ? changeStory(last_change, times) : "",
     undrawn ? `Its last ${formatNumber(undrawn)} runs are not drawn.` : "",
   ].join(" ");
 }

@@ -33,7 +33,7 @@ def test_a_page_shows_work_orders_and_figures_with_nothing_else_at_hand(page, tm
     expect(page.locator("h1")).to_have_text(MARKUP)
     expect(page.locator("#facts")).to_have_text(MARKUP + "$style")
     expect(page.locator("#orders tbody tr > *")).to_have_text(
-        [MARKUP, "1 × jars", "20", "30", "✓ done, 10 min late"]  # noqa: RUF001
+        [MARKUP, "1 × jars", "20 min", "30 min", "✓ done, 10 min late"]  # noqa: RUF001
     )
     expect(hover(page, ".surface .bar.run")).to_contain_text("op-0")
 

@@ -1,6 +1,7 @@
 """The dashboard in a browser, on states made to order."""
 
 import json
+import re
 
 import pytest
 from playwright.sync_api import expect
@@ -69,6 +70,24 @@ def test_the_panels_put_trouble_first_and_say_why(page, stage):
     expect(page.locator("#notices")).to_contain_text("Order too-late will be 30 min late.")
     expect(page.locator("#search .key")).to_have_text(["cost 180", "bound 170"] * 2)
     expect(page.locator("#story")).to_contain_text("after order placed: 2 added")
+
+
+def test_the_last_change_is_still_told_after_a_version_that_changes_nothing(page, stage):
+    stage.schedule(version=2, cause={"type": "operation_started"})
+    expect(page.locator("#story")).to_contain_text(re.compile("Plan 2.*order placed: 2 added"))
+
+
+def test_text_stays_selected_while_the_page_updates(page, stage):
+    page.locator("#orders th", has_text="stuck").select_text()
+    stage.notice("short_yield", "Less than hoped.")
+    expect(page.locator("#notices")).to_contain_text("Less than hoped.")
+    assert page.evaluate("getSelection().toString()").strip() == "stuck"
+
+
+def test_a_daemon_that_hangs_makes_the_page_stale_even_in_a_hidden_tab(page, stage):
+    page.evaluate("Object.defineProperty(document, 'hidden', {value: true})")
+    page.evaluate("() => { window.fetch = () => new Promise(() => {}) }")
+    expect(page).to_have_title("(stale) kitchen")
 
 
 def test_hovering_over_a_bar_gives_its_details(page, stage):

@@ -55,3 +55,11 @@ def test_history_outlasts_the_state_s_short_lists_but_does_not_grow_for_ever(sta
         ]
         stage.state(work=ended)
     assert [start for _, start, _ in bars(stage, "spare")] == list(range(510, 1510))
+
+
+def test_each_search_leaves_one_cost_and_that_is_its_best(stage):
+    stage.schedule(cost=900, bound=0)
+    stage.schedule(cost=180, bound=170)
+    stage.schedule(time=stage.at(110), cost=None, bound=None)
+    stage.schedule(time=stage.at(120), cost=190, bound=None)
+    assert list(stage.history.costs) == [(100, 180, 170), (120, 190, None)]
