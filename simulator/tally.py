@@ -25,10 +25,11 @@ class Verdict(StrEnum):
     """It could not be carried out, on what the daemon had been told."""
 
 
-@dataclass
+@dataclass(slots=True)
 class History:
     work: list[Work] = field(default_factory=list)
-    outages: list[Outage] = field(default_factory=list)
+    outages: dict[tuple[str, Ticks], Outage] = field(default_factory=dict)
+    """By unit and start."""
     orders: list[OrderResult] = field(default_factory=list)
 
 
@@ -72,9 +73,10 @@ class Tally:
     def plan_published(self, changes: Changes) -> None:
         self.plans.update(versions=1, moved=changes.moved, near=len(changes.near))
 
-    def outage_ended(self, unit: str, since: Ticks, now: Ticks) -> None:
+    def unit_down(self, unit: str, since: Ticks, until: Ticks | None) -> None:
+        """A later word on the same outage replaces the earlier."""
         if self.history:
-            self.history.outages.append(Outage(unit, since, now))
+            self.history.outages[unit, since] = Outage(unit, since, until)
 
     def order_completed(self, order: Order, at: Ticks) -> None:
         lateness = 0 if order.due is None else max(0, at - order.due)

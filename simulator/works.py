@@ -129,12 +129,13 @@ class Works:
             return
         self.floor.break_down(unit, Breakdown(self.now, end, announced))
         self.tally.disturbances["breakdowns"] += 1
+        self.tally.unit_down(unit, self.now, end)
         down = events.UnitDown(unit=unit, until=self.wall(end if announced else None))
         self.report(down, [Subject("unit", unit), TIMING])
 
     def repair(self, unit: str) -> None:
         if unit in self.floor.down:
-            self.tally.outage_ended(unit, self.floor.down[unit].since, self.now)
+            self.tally.unit_down(unit, self.floor.down[unit].since, self.now)
             self.floor.repair(unit, self.now)
             self.report(events.UnitUp(unit=unit), [TIMING])
 

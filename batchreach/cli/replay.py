@@ -1,5 +1,7 @@
 """`batchreach replay`: a scenario or a recorded journal in virtual time."""
 
+from collections.abc import Mapping
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -16,7 +18,8 @@ from batchreach.cli.scenario_flags import (
 )
 from daemon.core.policy import Policy
 from daemon.settings import Settings, load_settings
-from planner.reading import InputError, load_plant
+from planner.plant import Plant
+from planner.reading import InputError, load_plant, time_frame
 
 _SQLITE_HEADER = b"SQLite format 3\0"
 
@@ -36,6 +39,10 @@ def replay(
     scenario_file: ScenarioFlag = None,
     seed: SeedFlag = None,
     until: UntilFlag = None,
+    start: Annotated[
+        str | None,
+        typer.Option(metavar="DATE-TIME", help="Time 0, for a plant file with date-times in it."),
+    ] = None,
     at: Annotated[
         int | None,
         typer.Option(
@@ -68,7 +75,6 @@ def replay(
 ) -> None:
     """Run a scenario through daemon and plant in virtual time, or explain a recorded journal."""
     from batchreach.cli.replaying import Output, replay_journal, replay_scenario
-    from simulator.replay.closed_loop import ORIGIN
 
     flags = {
         "dispatch": dispatch,
@@ -78,17 +84,21 @@ def replay(
     }
     policy = _policy(load_settings(Settings, settings_file, flags))
     output = Output(as_json, chart)
-    check_outputs(None, chart, inputs=[source, scenario_file, settings_file])
     if _is_journal(source):
-        _refuse({"--scenario": scenario_file, "--seed": seed, "--until": until}, "a scenario")
+        given = {"--scenario": scenario_file, "--seed": seed, "--until": until, "--start": start}
+        _refuse(given, "a scenario")
+        stored = [*source.iterdir()] if source.is_dir() else [source]
+        kept = [path for path in stored if path.suffix.lower() not in (".html", ".svg")]
+        check_outputs(None, chart, inputs=[*kept, settings_file])
         replay_journal(source, at, policy, output)
     else:
         _refuse({"--at": at}, "a journal")
         plant_file, scenario_file = _files(source, scenario_file)
-        plant = load_plant(plant_file, ORIGIN)
+        check_outputs(None, chart, inputs=[plant_file, scenario_file, settings_file])
+        plant, origin = _plant_and_origin(plant_file, start)
         scenario = scenario_of(scenario_file, plant, seed, until)
         require_end(scenario, scenario_file)
-        replay_scenario(plant, scenario, policy, explain, output)
+        replay_scenario(plant, origin, scenario, policy, explain, output)
 
 
 def _files(source: Path, scenario_file: Path | None) -> tuple[Path, Path | None]:
@@ -97,6 +107,16 @@ def _files(source: Path, scenario_file: Path | None) -> tuple[Path, Path | None]
 
     named = None if scenario_file else plant_path_in(source)
     return (source, scenario_file) if named is None else (named, source)
+
+
+def _plant_and_origin(path: Path, start: str | None) -> tuple[Plant, datetime]:
+    """Time 0 is never the present, since the same replay must give the same result tomorrow."""
+    from simulator.replay.closed_loop import ORIGIN
+
+    plant = load_plant(path, start or ORIGIN)
+    if start is None and vars(plant) != vars(load_plant(path, ORIGIN - timedelta(days=1))):
+        raise InputError("has date-times, so say with --start when time 0 is", str(path))
+    return plant, time_frame(plant, start or ORIGIN).start
 
 
 def _policy(settings: Settings) -> Policy:
@@ -114,7 +134,7 @@ def _is_journal(path: Path) -> bool:
         return path.is_dir()
 
 
-def _refuse(flags: dict[str, object], purpose: str) -> None:
+def _refuse(flags: Mapping[str, object], purpose: str) -> None:
     for flag, value in flags.items():
         if value is not None:
             raise InputError(f"is only for replaying {purpose}", flag)

@@ -24,7 +24,7 @@ from planner.planning import prepare
 from planner.plant import Plant
 from planner.reading import InputError
 from simulator.performance import Performance
-from simulator.replay.closed_loop import ORIGIN, ClosedLoop
+from simulator.replay.closed_loop import ClosedLoop
 from simulator.replay.commentary import Remark
 from simulator.replay.journal import Retrospect, look_back
 from simulator.report import Report
@@ -50,9 +50,15 @@ class Output:
             print(json.dumps(figures.document() | self.document))
         else:
             print(report_text(figures))
-        if self.chart and tally.history:
-            facts = headline_figures(figures)
-            chart = history_chart(plant, **vars(tally.history), facts=facts, origin=origin)
+        if self.chart and (history := tally.history):
+            chart = history_chart(
+                plant,
+                work=history.work,
+                outages=history.outages.values(),
+                orders=history.orders,
+                facts=headline_figures(figures),
+                origin=origin,
+            )
             with writing(self.chart):
                 write_chart(self.chart, chart)
 
@@ -61,16 +67,21 @@ class Output:
 
 
 def replay_scenario(
-    plant: Plant, scenario: Scenario, policy: Policy, explain: bool, output: Output
+    plant: Plant,
+    origin: datetime,
+    scenario: Scenario,
+    policy: Policy,
+    explain: bool,
+    output: Output,
 ) -> None:
     prepare(announce)
     journal: list[Record] | None = [] if explain else None
-    loop = ClosedLoop(plant, scenario, policy, journal=journal)
+    loop = ClosedLoop(plant, scenario, policy, origin=origin, journal=journal)
     loop.simulation.tally.history = output.new_history()
     report = _run_with_progress(loop, plant)
     if journal:
         _retell(look_back(None, journal, policy, Tally()), None, output)
-    output.close(report, plant, loop.simulation.tally, ORIGIN)
+    output.close(report, plant, loop.simulation.tally, origin)
     if not report.sound:
         raise typer.Exit(ExitStatus.FAILED)
 

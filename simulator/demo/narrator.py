@@ -36,7 +36,8 @@ class Narrator:
             case StatePayload() if self._clock is None:
                 self._clock = PlantClock(payload.origin, payload.speed)
                 for order in payload.orders:
-                    self._tell("Order", "cyan", f"{order.order}: {order.quantity} {order.product}")
+                    text = f"{order.order}: {order.quantity} {order.product}, no due date"
+                    self._tell("Order", "cyan", text)
             case events.OrderPlaced():
                 self._order_placed(payload)
             case events.UnitDown():
@@ -69,8 +70,6 @@ class Narrator:
             return
         self._news, self._awaited_order = False, None
         parts = [f"{len(plan.operations)} runs"]
-        if plan.changes.moved:
-            parts.append(f"{plan.changes.moved} moved")
         if awaited:
             parts.append(f"{awaited} ready at {self.expected[awaited]:.0f} s")
         parts.append(f"all done at {max(self.expected.values(), default=0):.0f} s")

@@ -17,10 +17,8 @@ _WIDTH = 80
 _MOST_ORDERS = 6
 
 
-def plant_panel(
-    simulation: Simulation, now: Ticks, expected: Mapping[str, float], dashboard: str
-) -> Panel:
-    floor = simulation.works.floor
+def plant_panel(simulation: Simulation, expected: Mapping[str, float], dashboard: str) -> Panel:
+    floor, now = simulation.works.floor, simulation.works.now
     halves = Table.grid(padding=(0, 2))
     halves.add_row(_units(floor, now), Group(_tanks(floor), "", _orders(simulation, expected)))
     title = Text(f"{floor.plant.name} at {now / TICKS_PER_SECOND:.0f} s")
@@ -63,7 +61,7 @@ def _tanks(floor: Floor) -> Text:
 def _orders(simulation: Simulation, expected: Mapping[str, float]) -> Table:
     table = Table(box=None, pad_edge=False, padding=(0, 1))
     table.add_column("order", no_wrap=True, max_width=10)
-    table.add_column("for", no_wrap=True, max_width=6)
+    table.add_column("for", no_wrap=True, max_width=8)
     table.add_column("planned", justify="right")
     table.add_column("due", justify="right")
     orders = sorted(simulation.warehouse.open.values(), key=lambda o: expected.get(o.id, 0))

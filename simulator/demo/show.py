@@ -80,7 +80,7 @@ class Show:
             while True:
                 if client.endpoint is not None and self._console.is_terminal:
                     simulation, expected = client.endpoint.simulation, self._narrator.expected
-                    panel = plant_panel(simulation, simulation.works.now, expected, dashboard)
+                    panel = plant_panel(simulation, expected, dashboard)
                     live.update(panel, refresh=True)
                 await asyncio.sleep(_FRAME_SECONDS)
                 client.catch_up()

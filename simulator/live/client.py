@@ -31,6 +31,8 @@ log = structlog.get_logger()
 _RESEND_AFTER: Final = 1.0
 _RESEND_AT_MOST: Final = 500
 """Events at a time: a broker queues only so many."""
+_WAIT_FOR_STATE: Final = 2.0
+"""Seconds after which commands are taken to come from someone who publishes no state."""
 _READERS: Final[dict[str, TypeAdapter[Any]]] = {
     Topic.STATUS: TypeAdapter(DaemonStatus),
     Topic.STATE: TypeAdapter(StatePayload),
@@ -61,6 +63,8 @@ class PlantClient:
         self._bystander = Bystander()
         self._session: Session | None = None
         self._retained: dict[str, Any] = {}
+        self._early_commands: list[tuple[float, Payload]] = []
+        """With when they came. A daemon's first commands can be ahead of its first state."""
         self._online = False
         self._changed = asyncio.Event()
         self._sent_before = 0
@@ -94,6 +98,10 @@ class PlantClient:
     async def _keep_time(self, until_done: bool) -> None:
         resend_at = time.monotonic() + _RESEND_AFTER
         while not (until_done and self._done()):
+            early = self._early_commands
+            if early and time.monotonic() > early[0][0] + _WAIT_FOR_STATE:
+                self._session = self._join(None)
+                self._send_new()
             pause = resend_at - time.monotonic()
             if pause <= 0:
                 self._resend(overdue_only=True)
@@ -138,9 +146,11 @@ class PlantClient:
         if self._session is None:
             # What is retained may be all that is left of a daemon long gone.
             present = self._online or (live and topic == Topic.STATE)
-            if not ((present and state) or (topic == Topic.COMMANDS)):
+            if topic == Topic.COMMANDS:
+                self._early_commands.append((time.monotonic(), payload))
+            if not (present and state):
                 return
-            self._session = self._join(state if present else None)
+            self._session = self._join(state)
         elif isinstance(payload, StatePayload) and not self._session.continues_with(payload):
             self._session = self._join(payload)
         self._overhear(payload, self._session.now())
@@ -157,6 +167,8 @@ class PlantClient:
             schedule = self._retained.get(Topic.SCHEDULE)
             if schedule is not None and schedule.origin == state.origin:
                 session.endpoint.hear(schedule, session.now())
+        while self._early_commands:
+            session.endpoint.hear(self._early_commands.pop(0)[1], session.now())
         return session
 
     def _send_new(self) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from daemon.core.belief import entries
 from daemon.core.belief.ledger import Ledger
-from daemon.core.belief.parts import Outcome
+from daemon.core.belief.parts import Ended, Outcome
 from daemon.core.core import Core
 from daemon.core.policy import Policy
 from daemon.core.recovery import dump, recover, retrace
@@ -28,12 +28,12 @@ class Retrospect:
     def __init__(self, ledger: Ledger, policy: Policy, tally: Tally) -> None:
         self.ledger = ledger
         self.tally = tally
-        self._policy = policy
+        self._policy = policy.model_copy(update={"dispatch": False})
+        """Whether the daemon dispatched shows only by its commands."""
         self._since = ledger.now
         self._deadlines: set[tuple[str, Ticks]] = set()
         self._taken_late = 0
         self._under_way: set[str] = set(ledger.runs)
-        self._down: dict[str, Ticks] = {}
 
     def note(self, record: Record, entry: entries.Entry) -> Remark | None:
         """Take in an entry that has just been applied to the ledger."""
@@ -67,29 +67,22 @@ class Retrospect:
         match entry:
             case entries.Planned():
                 self.tally.plan_published(entry.changes)
+            case entries.Commanded() if not self._policy.dispatch:
+                self._policy = self._policy.model_copy(update={"dispatch": True})
             case entries.Completed():
                 self.tally.order_completed(*self.ledger.shipments[-1])
             case entries.Accepted(event=events.OrderCancelled()):
                 self.tally.cancelled += 1
-            case entries.Accepted(event=events.UnitDown(unit=unit)):
-                self._down.setdefault(unit, entry.happened)
-            case entries.Accepted(event=events.UnitUp(unit=unit)) if unit in self._down:
-                self.tally.outage_ended(unit, self._down.pop(unit), entry.happened)
+            case entries.Accepted(event=events.UnitDown() | events.UnitUp() | events.Snapshot()):
+                for unit, outages in self.ledger.outages.items():
+                    for outage in outages:
+                        self.tally.unit_down(unit, outage.since, outage.until)
 
     def _count_ended_runs(self) -> None:
         ledger = self.ledger
         for name in sorted(self._under_way - ledger.runs.keys()):
             if (ended := ledger.ended.get(name)) and ended.outcome is not Outcome.REFUSED:
-                family = None if ended.task else ended.family
-                job = Job(name, ended.unit, ended.task, family, ended.sources)
-                claims = {
-                    ended.unit: 1,
-                    **(ledger.plant.tasks[ended.task].uses if ended.task else {}),
-                }
-                run = Run(
-                    job, ended.started, ended.ended, claims, {}, ended.outcome is Outcome.FAILED
-                )
-                self.tally.run_ended(run, ended.ended)
+                self.tally.run_ended(_as_run(ledger, ended), ended.ended)
         self._under_way = set(ledger.runs)
 
     def _count_waits(self, now: Ticks) -> None:
@@ -107,6 +100,19 @@ class Retrospect:
     def _overdue(self, deadlines: Iterable[tuple[str, Ticks]], now: Ticks) -> int:
         tolerance = self.ledger.clock.span(self._policy.timing_tolerance)
         return sum(now > deadline + tolerance for _, deadline in deadlines)
+
+
+def _as_run(ledger: Ledger, ended: Ended) -> Run:
+    job = Job(ended.id, ended.unit, ended.task, None if ended.task else ended.family, ended.sources)
+    claims = {ended.unit: 1, **(ledger.plant.tasks[ended.task].uses if ended.task else {})}
+    run = Run(job, ended.started, ended.ended, claims, {}, fails=ended.outcome is Outcome.FAILED)
+    outages = [outage for unit in claims for outage in ledger.outages.get(unit, ())]
+    counted = run.start
+    for outage in sorted(outages, key=lambda outage: outage.since):
+        until = run.end if outage.until is None else min(run.end, outage.until)
+        run.paused_for += max(0, until - max(counted, outage.since))
+        counted = max(counted, until)
+    return run
 
 
 def look_back(

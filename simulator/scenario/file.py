@@ -9,14 +9,23 @@ from typing import Annotated, Final, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from planner.plant import Plant
-from planner.reading import Document, read_document, shown, time_frame, unknown_name
+from planner.reading import InputError, read_document, shown, time_frame, unknown_name
 from planner.reading.consistency import Mistake
-from planner.reading.fields import FileModel, Price, TimeSpan
+from planner.reading.fields import FileModel, TimeSpan
+from planner.reading.plants import read_plant_document
 from planner.reading.values import parse_count
 from simulator.luck import Luck
 from simulator.scenario import actions
 from simulator.scenario.names import misnamed
-from simulator.scenario.streams import Arrivals, Breakdowns, HandStarts, Happening, Range, Share
+from simulator.scenario.streams import (
+    Arrivals,
+    Breakdowns,
+    Factor,
+    HandStarts,
+    Happening,
+    Range,
+    Share,
+)
 
 FORMAT: Final = 1
 
@@ -62,7 +71,7 @@ class Scenario(FileModel):
     arrivals: tuple[Arrivals, ...] = ()
     breakdowns: tuple[Breakdowns, ...] = ()
     hand_starts: tuple[HandStarts, ...] = ()
-    duration_factor: Range[Price] = (1, 1)
+    duration_factor: Range[Factor] = (1, 1)
     delays_reported: Share = 0
     failures: Share = 0
     short_yields: Share = 0
@@ -104,7 +113,8 @@ def _time(happening: Happening) -> int:
 
 
 def load_scenario(path: Path, plant: Plant) -> Scenario:
-    document = _read(path)
+    document = read_document(path)
+    document.check_format(FORMAT)
     scenario = document.validate(Scenario, time_frame(plant))
     if mistake := next(misnamed(scenario, plant), None) or next(_doubled(scenario, plant), None):
         raise document.error(*mistake)
@@ -112,18 +122,17 @@ def load_scenario(path: Path, plant: Plant) -> Scenario:
 
 
 def plant_path_in(path: Path) -> Path | None:
-    """The plant file that a scenario names, relative to the scenario."""
-    document = _read(path)
-    named = document.data.get("plant") if isinstance(document.data, dict) else None
-    if named is not None and not isinstance(named, str):
+    """The plant file that a scenario names, relative to it. None if this is no scenario."""
+    document = read_plant_document(path)
+    keys = document.data if isinstance(document.data, dict) else {}
+    if keys.keys().isdisjoint(Scenario.model_fields.keys() - {"format"}) or "tasks" in keys:
+        return None
+    if "plant" not in keys:
+        cause = "names no plant: give it `plant`, or pass it as --scenario after a plant file"
+        raise InputError(cause, str(path))
+    if not isinstance(named := keys["plant"], str):
         raise document.error(["plant"], "must be the path of a plant file")
-    return None if named is None else path.parent / named.strip().replace("\\", "/")
-
-
-def _read(path: Path) -> Document:
-    document = read_document(path)
-    document.check_format(FORMAT)
-    return document
+    return path.parent / named.strip().replace("\\", "/")
 
 
 def _doubled(scenario: Scenario, plant: Plant) -> Iterator[Mistake]:

@@ -33,4 +33,6 @@ def _wrong_name(kind: str, name: str, plant: Plant) -> str | None:
         return unknown_name(kind, name, known[kind])
     if kind == "material" and plant.materials[name].storage is not Storage.TANK:
         return f"{shown(name)} waits in a unit, not in a tank"
+    if kind == "material" and plant.materials[name].unlimited:
+        return f"{shown(name)} is unlimited"
     return None

@@ -9,7 +9,7 @@ from typing import Annotated, NamedTuple, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator
 
-from planner.measures import AMOUNT_PER_UNIT, Ticks
+from planner.measures import AMOUNT_PER_UNIT, TICKS_PER_SECOND, Ticks
 from planner.plant import Plant
 from planner.reading.fields import FileModel, Name, PositiveQuantity, Price, TimeSpan
 from simulator.scenario.actions import (
@@ -47,15 +47,22 @@ def _at_most_one(value: float) -> float:
     return value
 
 
-def _not_zero(span: Ticks) -> Ticks:
-    if span == 0:
-        raise ValueError("must be longer than 0")
+def _at_most_a_hundred(value: float) -> float:
+    if value > 100:
+        raise ValueError("is a factor, and must be at most 100")
+    return value
+
+
+def _not_too_often(span: Ticks) -> Ticks:
+    if span < TICKS_PER_SECOND // 1000:
+        raise ValueError("must be at least a millisecond")
     return span
 
 
 Range = Annotated[tuple[Value, Value], BeforeValidator(_both_ends), AfterValidator(_ascending)]
 Choices = Annotated[tuple[Value, ...], BeforeValidator(_listed)]
 Share = Annotated[Price, AfterValidator(_at_most_one)]
+Factor = Annotated[Price, AfterValidator(_at_most_a_hundred)]
 
 
 class Happening(NamedTuple):
@@ -66,7 +73,7 @@ class Happening(NamedTuple):
 class Stream(FileModel):
     """A Poisson process."""
 
-    every: Annotated[TimeSpan, AfterValidator(_not_zero)]
+    every: Annotated[TimeSpan, AfterValidator(_not_too_often)]
     """The mean time from one occurrence to the next."""
 
     def happenings(
