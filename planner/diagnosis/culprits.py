@@ -6,11 +6,16 @@ from typing import Final, NamedTuple
 
 from planner.automata.network import Network
 from planner.diagnosis.obstacles import structural_obstacle
-from planner.diagnosis.wording import listed, orders_held_up
+from planner.diagnosis.wording import listed, made_from, orders_held_up
 from planner.exact.method import Method
-from planner.exact.relaxations import with_stocks, with_tanks, with_unlimited
+from planner.exact.relaxations import (
+    with_stocks,
+    with_tanks,
+    with_unlimited,
+    without_downtime,
+)
 from planner.exact.search import ExactSearch
-from planner.measures import as_quantity, in_time_units
+from planner.measures import FOREVER, as_quantity, in_time_units
 from planner.supply import secured_lots, supply_of
 
 _WORK_PER_SLICE: Final = 40
@@ -23,6 +28,7 @@ class _Kind(Enum):
     """Put back in this order, so that the last kind is blamed where either would do."""
 
     SUPPLY = auto()
+    OUTAGE = auto()
     HOLDING = auto()
     CAPACITY = auto()
     WAIT = auto()
@@ -30,7 +36,8 @@ class _Kind(Enum):
 
 class _Limit(NamedTuple):
     kind: _Kind
-    stock: int
+    index: int
+    """Of a unit for an outage, else of a stock."""
 
 
 def explain_infeasible(network: Network, should_stop: Callable[[], bool] = lambda: False) -> str:
@@ -45,21 +52,36 @@ def explain_infeasible(network: Network, should_stop: Callable[[], bool] = lambd
     if not culprits:
         stocks = [order.stock for order in network.orders]
         return f"{orders_held_up(network, stocks)}: every way to run the tasks reaches a dead end"
-    causes = listed([_describe(network, limit) for limit in culprits])
-    return f"{orders_held_up(network, [limit.stock for limit in culprits])}: {causes}"
+    stocks = [stock for limit in culprits for stock in _stocks_held_up(network, limit)]
+    causes = "; ".join(_describe(network, limit) for limit in culprits)
+    return f"{orders_held_up(network, stocks)}: {causes}"
+
+
+def _stocks_held_up(network: Network, limit: _Limit) -> list[int]:
+    if limit.kind is not _Kind.OUTAGE:
+        return [limit.index]
+    actions = network.structure.actions
+    stopped = [a for a in actions if a.unit == limit.index or limit.index in dict(a.uses)]
+    return [stock for action in stopped for stock, _ in action.gives]
 
 
 def _limits_of(network: Network) -> list[_Limit]:
-    supply, limits = supply_of(network.structure), []
+    supply, secured = supply_of(network.structure), secured_lots(network)
+    limits = [
+        _Limit(_Kind.OUTAGE, index) for index, unit in enumerate(network.units) if unit.downtime
+    ]
     for index, stock in enumerate(network.structure.stocks):
-        is_bought = not supply.makers[index] or index in supply.recycled
+        primes_recycle = (
+            supply.recycled and index in secured and index in made_from(supply, [index])
+        )
+        is_bought = not supply.makers[index] or bool(primes_recycle)
         applies = {
             _Kind.SUPPLY: is_bought and not stock.unlimited and not stock.in_units,
             _Kind.HOLDING: stock.in_units,
             _Kind.CAPACITY: stock.capacity is not None,
             _Kind.WAIT: stock.max_wait is not None,
         }
-        limits += [_Limit(kind, index) for kind in _Kind if applies[kind]]
+        limits += [_Limit(kind, index) for kind in applies if applies[kind]]
     return sorted(limits, key=lambda limit: limit.kind.value)
 
 
@@ -96,22 +118,26 @@ class _Trials:
 
 
 def _without(network: Network, limits: list[_Limit]) -> Network:
-    lifted = {kind: {limit.stock for limit in limits if limit.kind is kind} for kind in _Kind}
+    lifted = {kind: {limit.index for limit in limits if limit.kind is kind} for kind in _Kind}
     network = with_unlimited(with_tanks(network, lifted[_Kind.HOLDING]), lifted[_Kind.SUPPLY])
+    network = without_downtime(network, lifted[_Kind.OUTAGE])
     network = with_stocks(network, lifted[_Kind.CAPACITY], capacity=None)
     return with_stocks(network, lifted[_Kind.WAIT], max_wait=None)
 
 
 def _describe(network: Network, limit: _Limit) -> str:
     structure, supply = network.structure, supply_of(network.structure)
-    stock = structure.stocks[limit.stock]
-    makers = listed([structure.tasks[task].name for task in supply.makers[limit.stock]], "or")
-    takers = listed([structure.tasks[task].name for task in supply.takers[limit.stock]], "or")
+    if limit.kind is _Kind.OUTAGE:
+        spans = [_span(*span, structure.time_unit) for span in network.units[limit.index].downtime]
+        return f"{structure.units[limit.index].name} is down {listed(spans)}"
+    stock = structure.stocks[limit.index]
+    makers = listed([structure.tasks[task].name for task in supply.makers[limit.index]], "or")
+    takers = listed([structure.tasks[task].name for task in supply.takers[limit.index]], "or")
     route = f"on its way from {makers or 'stock'} to {takers or 'the orders'}"
     match limit.kind:
         case _Kind.SUPPLY:
-            amount = sum(lot.quantity for lot in secured_lots(network).get(limit.stock, ()))
-            return f"{stock.name} is short, with only {as_quantity(amount)} in stock or on its way"
+            amount = sum(lot.quantity for lot in secured_lots(network).get(limit.index, ()))
+            return f"{stock.name} is short, with {as_quantity(amount)} in stock or on its way"
         case _Kind.HOLDING:
             return f"{stock.name} blocks the unit it waits in, {route}"
         case _Kind.CAPACITY:
@@ -119,4 +145,9 @@ def _describe(network: Network, limit: _Limit) -> str:
             return f"{stock.name} does not fit its capacity of {capacity} {route}"
         case _Kind.WAIT:
             wait = in_time_units(stock.max_wait or 0, structure.time_unit)
-            return f"{stock.name} cannot all be taken within its max_wait of {wait} {route}"
+            return f"{stock.name} cannot be taken within its max_wait of {wait} {route}"
+
+
+def _span(start: int, end: int, time_unit: int) -> str:
+    until = f"to {in_time_units(end, time_unit)}" if end < FOREVER else "on"
+    return f"from {in_time_units(start, time_unit)} {until}"

@@ -89,12 +89,14 @@ class _Balance:
         for unit, count in ((action.unit, 1), *action.uses):
             name, start = self.structure.units[unit].name, self.network.units[unit]
             if count > start.available:
-                return f"needs {count} of {name}, which has {start.available}"
+                return f"needs {name}, which a paused run keeps"
             if earliest_fit(start.downtime, self.network.now, action.duration) >= FOREVER:
                 return f"needs {name}, which is down"
         if not all(action.empties):
+            batches = [self.stocks[s].name for s, _ in action.takes if self.stocks[s].in_units]
+            batch = batches[action.empties.index(())]
             return (
-                f"runs on {self.structure.units[action.unit].name}, where its batch is never made"
+                f"can get no fitting batch of {batch} on {self.structure.units[action.unit].name}"
             )
         return None
 

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable
 from typing import Final
 
 from planner.automata.network import Network
-from planner.supply import supply_of
+from planner.supply import Supply, supply_of
 
 _MOST_LISTED: Final = 4
 
@@ -16,18 +16,24 @@ def listed(names: Iterable[str], joint: str = "and") -> str:
     return f"{', '.join(shown[:-1])} {joint} {shown[-1]}" if len(shown) > 1 else "".join(shown)
 
 
+def made_from(supply: Supply, stocks: Iterable[int]) -> set[int]:
+    """Everything downstream. That includes one of the stocks only if a recycle leads back to it."""
+    waiting, found = list(stocks), set[int]()
+    for stock in waiting:
+        made = {output for task in supply.takers[stock] for output, _ in supply.recipes[task].gives}
+        waiting += made - found
+        found |= made
+    return found
+
+
 def orders_held_up(network: Network, stocks: Collection[int]) -> str:
     """The start of a sentence that names the orders which depend on these stocks."""
     supply = supply_of(network.structure)
     # A by-product holds up whatever is made along with it.
     makers = [supply.recipes[task] for stock in stocks for task in supply.makers[stock]]
-    downstream = [*{*stocks, *(stock for recipe in makers for stock, _ in recipe.gives)}]
-    seen = set(downstream)
-    for stock in downstream:
-        made = {output for task in supply.takers[stock] for output, _ in supply.recipes[task].gives}
-        downstream += made - seen
-        seen |= made
-    orders = [order.id for order in network.orders if order.stock in seen]
+    affected = {*stocks, *(stock for recipe in makers for stock, _ in recipe.gives)}
+    affected |= made_from(supply, affected)
+    orders = [order.id for order in network.orders if order.stock in affected]
     if not orders:
         return "no schedule can end"
     if len(orders) == 1:

@@ -5,7 +5,7 @@ from typing import Any, Final
 
 import numpy as np
 
-from planner.automata.network import NONE, Trace
+from planner.automata.network import NONE, Network, Trace
 from planner.exact.kernel import layout
 from planner.exact.kernel.reachability import WORDS_OF_A_NODE, explore
 from planner.exact.method import Exploration, Method, NonLaziness, SleepSets
@@ -19,9 +19,11 @@ _SHARE_OF_NODES: Final = 0.2
 
 
 class Graph:
-    def __init__(self, net: Net, method: Method, memory_bytes: int) -> None:
+    def __init__(self, net: Net, method: Method, memory_bytes: int, timeless: bool = False) -> None:
+        """A timeless graph says only whether a target can be reached: its times mean nothing."""
         self._net, self._method = net, method
         self._tables = _tables(net, method)
+        self._tables["timeless_from"] = _past_all_dates(net.network) if timeless else FOREVER
         self._state = _initial_state(net)
         self._store = _empty_store(memory_bytes)
         self._progresses = np.zeros(1, layout.PROGRESS)
@@ -130,6 +132,16 @@ def _tables(net: Net, method: Method) -> Any:
     tables["non_laziness"] = strengths[method.non_laziness]
     tables["sleep_sets"] = strengths[method.sleep_sets]
     return tables
+
+
+def _past_all_dates(network: Network) -> Ticks:
+    """From then on, no rule depends on the time. It is also longer than any one run or wait."""
+    structure = network.structure
+    dates = [edge for unit in network.units for span in unit.downtime for edge in span]
+    dates += [lot.made for lots in network.receipts.values() for lot in lots]
+    spans = [max(stock.min_wait, stock.max_wait or 0) for stock in structure.stocks]
+    longest = max([0, *spans]) + max([0, *[action.duration for action in structure.actions]])
+    return max([network.now, *[date for date in dates if date < FOREVER]]) + longest + 1
 
 
 def _initial_state(net: Net) -> Any:

@@ -10,15 +10,16 @@ from planner.exact.graph import Graph
 from planner.exact.kernel.layout import MOST_MOVES
 from planner.exact.method import Method, NonLaziness, SleepSets
 from planner.exact.net import Net
-from planner.exact.relaxations import with_unlimited
-from planner.exact.run_limits import UNLIMITED, RunLimits, may_pile_up
+from planner.exact.relaxations import relaxations_to_refute
+from planner.exact.run_limits import UNLIMITED, RunLimits
 from planner.exact.slots import CannotSearchError
 from planner.plant import Plant
 from planner.state import PlantState
-from planner.supply import supply_of
 
 _EFFORT_PER_WORK: Final = 4_500
 """The kernel's count of its own small steps, in a unit of work: about 50 microseconds."""
+_NODES_BEFORE_DOUBT: Final = 500
+_MEMORY_TO_REFUTE: Final = 0.125
 
 
 class ExactSearch:
@@ -54,7 +55,7 @@ class ExactSearch:
         return None
 
     def _search(self) -> Iterator[Trace | None]:
-        network = self._network
+        network, memory = self._network, self._memory_bytes
         if network.committed:
             raise CannotSearchError("some runs are already commanded")
         if len(network.structure.actions) + len(network.orders) > MOST_MOVES:
@@ -62,20 +63,20 @@ class ExactSearch:
         limits = RunLimits(network)
         self._work -= len(network.structure.actions) // 4
         yield None
-        for stocks in _endless_stocks(network, limits):
-            yield from self._rule_out_with_unlimited(stocks)
-            if self.exhausted:
-                return
-        graph, nodes_before = (yield from self._graph(network, limits, self._method)), self.nodes
-        inexact = self._inexact_rule(limits)
+        may_be_endless = UNLIMITED in limits.useful
+        spare = int(memory * _MEMORY_TO_REFUTE) * may_be_endless
+        graph = Graph((yield from self._net(network, limits)), self._method, memory - spare)
+        inexact, refutation = self._inexact_rule(limits), self._refute(limits, spare)
         while True:
-            trace = self._explore(graph)
-            self.nodes = nodes_before + graph.nodes
+            trace = graph.explore(self._effort(), self._upper_bound)
+            self.nodes = graph.nodes
             if not inexact:
                 self.bound = max(self.bound, graph.bound)
             if graph.is_explored or graph.is_full:
                 break
             yield trace
+            if may_be_endless and graph.best_cost == math.inf and self.nodes > _NODES_BEFORE_DOUBT:
+                yield from self._give_turn(refutation)
         self.out_of_memory = graph.is_full
         if graph.is_full:
             raise CannotSearchError("the memory limit was reached")
@@ -83,35 +84,38 @@ class ExactSearch:
             raise CannotSearchError(inexact or "too many lots were under way at once for a proof")
         self.exhausted = True
 
-    def _rule_out_with_unlimited(self, stocks: set[int]) -> Iterator[None]:
-        """A stock that can grow for ever makes the graph infinite, and without a schedule nothing
-        cuts it off. If there is no schedule even with such stocks unlimited, there is none."""
-        if self._upper_bound < math.inf:
-            return
-        relaxed = with_unlimited(self._network, stocks)
-        graph = yield from self._graph(relaxed, RunLimits(relaxed), Method())
-        while self._upper_bound == math.inf and self._explore(graph) is None:
-            self.nodes = graph.nodes
-            if graph.is_explored or graph.is_full:
-                self.exhausted = graph.is_explored and graph.is_whole
+    def _give_turn(self, refutation: Iterator[None]) -> Iterator[None]:
+        for _ in refutation:
+            if self._work <= 0:
+                yield None
                 return
+
+    def _refute(self, limits: RunLimits, memory: int) -> Iterator[None]:
+        """Unlimited runs can make the graph infinite, and then only a schedule's cost cuts it off.
+
+        But if a relaxation has no schedule, the network has none.
+        """
+        for relaxed in relaxations_to_refute(self._network, limits):
+            net = yield from self._net(relaxed, RunLimits(relaxed))
+            graph = Graph(net, Method(), memory, timeless=True)
+            while graph.explore(self._effort(), math.inf) is None and not graph.is_full:
+                if graph.is_explored:
+                    if graph.is_whole:
+                        self.exhausted, self.bound = True, math.inf
+                    break
+                yield None
             yield None
 
-    def _graph(
-        self, network: Network, limits: RunLimits, method: Method
-    ) -> Generator[None, None, Graph]:
+    def _net(self, network: Network, limits: RunLimits) -> Generator[None, None, Net]:
         net = Net(network, limits)
         for _ in net.build():
             self._work -= 1
             yield None
-        graph = Graph(net, method, self._memory_bytes)
-        self._work -= len(net.moves) // 8
-        yield None
-        return graph
+        return net
 
-    def _explore(self, graph: Graph) -> Trace | None:
+    def _effort(self) -> int:
         work, self._work = self._work, 0
-        return graph.explore(work * _EFFORT_PER_WORK, self._upper_bound)
+        return work * _EFFORT_PER_WORK
 
     def _inexact_rule(self, limits: RunLimits) -> str | None:
         method, structure = self._method, self._network.structure
@@ -123,22 +127,6 @@ class ExactSearch:
         if method.immediate_traces and any(structure.stocks[s].max_wait is not None for s in made):
             return "immediate traces can miss schedules where there is a max_wait"
         return None
-
-
-def _endless_stocks(network: Network, limits: RunLimits) -> list[set[int]]:
-    """Those that might grow for ever, and then those of them that unlimited feed alone can make."""
-    endless = {
-        index
-        for index, stock in enumerate(network.structure.stocks)
-        if may_pile_up(stock)
-        and min(limits.most_made[index], limits.most_taken[index]) >= UNLIMITED
-    }
-    supply, from_feed = supply_of(network.structure), set[int]()
-    for task in supply.sequence if endless else ():
-        if all(stock in from_feed for stock, _ in supply.recipes[task].takes):
-            from_feed.update(stock for stock, _ in supply.recipes[task].gives)
-    choices = [endless] if endless <= from_feed else [endless, endless & from_feed]
-    return [stocks for stocks in choices if stocks]
 
 
 def warm_up() -> None:

@@ -11,7 +11,7 @@ from planner.measures import AMOUNT_PER_UNIT, FOREVER
 from planner.plant import Storage
 
 HOARD = 7 * AMOUNT_PER_UNIT
-"""No run fills a tank beyond this, or unlimited feed would make the search endless."""
+"""A tank without a capacity loses what exceeds this, or unlimited feed would never end."""
 
 
 class TooManyStatesError(Exception):
@@ -38,7 +38,7 @@ def cheapest_cost(plant, state, most_states=200_000):
     seen = set()
     while waiting:
         cost, _, situation = heappop(waiting)
-        key = situation._replace(now=min(situation.now, rules.last_date))
+        key = situation._replace(now=min(situation.now, rules.last_date + 1))
         if key in seen:
             continue
         seen.add(key)
@@ -179,7 +179,7 @@ class _Rules:
         amount += sum(quantity for material, _, quantity in at.lots if material == name)
         amount += sum(quantity for _, material, quantity, _ in at.held if material == name)
         capacity = self.materials[name].capacity
-        return amount <= (HOARD if capacity is None else capacity)
+        return capacity is None or amount <= capacity
 
     def _is_clean(self, at, unit, family):
         for where, before, cleaned in at.residues:
@@ -233,8 +233,10 @@ class _Rules:
                     held.append((unit, name, amount, 0))
         merged = {}
         for name, age, quantity in sorted(lots, key=lambda lot: (lot[0], -lot[1])):
-            if not self.materials[name].unlimited:
-                key = (name, self._age(name, age))
+            material, key = self.materials[name], (name, self._age(name, age))
+            if material.capacity is None and material.max_wait is None:
+                quantity = min(quantity, HOARD - sum(merged[k] for k in merged if k[0] == name))
+            if quantity and not material.unlimited:
                 merged[key] = merged.get(key, 0) + quantity
         return at._replace(
             lots=tuple((*key, quantity) for key, quantity in merged.items()),

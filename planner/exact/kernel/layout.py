@@ -129,7 +129,7 @@ def _table(row: Any, length: int) -> tuple[Any, int]:
 
 
 NET: Final = _fields(
-    integers="slot_count move_count source_count group_count grain"
+    integers="slot_count move_count source_count group_count grain timeless_from"
     " deepest_first immediate non_laziness sleep_sets lookahead",
     floats="makespan_rate",
     slots=_table(Slot, MOST_SLOTS),

@@ -34,6 +34,19 @@ def make_move(net: Record, state: Record, move: Record) -> None:
     if move.order != NONE and net.slots[move.order].open_rate + net.slots[move.order].late_rate:
         _add_token(state, move.order, 0, 0)
     _charge_orders(net, state)
+    if state.zone[NOW, 0] > net.timeless_from:
+        _turn_clock_back(state, net.timeless_from)
+
+
+@inlined
+def _turn_clock_back(state: Record, to: int) -> None:
+    """So that a cycle of runs comes back to a zone it has seen. Far upper limits are lifted."""
+    shift = state.zone[NOW, 0] - to
+    for column in range(NOW, state.columns):
+        state.zone[column, 0] -= shift
+    for row in range(1, state.rows + 1):
+        limit = state.zone[ORIGIN, row] + shift
+        state.zone[ORIGIN, row] = limit if limit > -3 * to else NEVER
 
 
 @inlined
