@@ -36,8 +36,8 @@ class _Kind(Enum):
 
 class _Limit(NamedTuple):
     kind: _Kind
-    index: int
-    """Of a unit for an outage, else of a stock."""
+    part: int
+    """The index of a unit for an outage, else of a stock."""
 
 
 def explain_infeasible(network: Network, should_stop: Callable[[], bool] = lambda: False) -> str:
@@ -59,9 +59,9 @@ def explain_infeasible(network: Network, should_stop: Callable[[], bool] = lambd
 
 def _stocks_held_up(network: Network, limit: _Limit) -> list[int]:
     if limit.kind is not _Kind.OUTAGE:
-        return [limit.index]
+        return [limit.part]
     actions = network.structure.actions
-    stopped = [a for a in actions if a.unit == limit.index or limit.index in dict(a.uses)]
+    stopped = [a for a in actions if a.unit == limit.part or limit.part in dict(a.uses)]
     return [stock for action in stopped for stock, _ in action.gives]
 
 
@@ -76,7 +76,7 @@ def _limits_of(network: Network) -> list[_Limit]:
         )
         is_bought = not supply.makers[index] or bool(primes_recycle)
         applies = {
-            _Kind.SUPPLY: is_bought and not stock.unlimited and not stock.in_units,
+            _Kind.SUPPLY: is_bought and not stock.unlimited,
             _Kind.HOLDING: stock.in_units,
             _Kind.CAPACITY: stock.capacity is not None,
             _Kind.WAIT: stock.max_wait is not None,
@@ -118,8 +118,9 @@ class _Trials:
 
 
 def _without(network: Network, limits: list[_Limit]) -> Network:
-    lifted = {kind: {limit.index for limit in limits if limit.kind is kind} for kind in _Kind}
-    network = with_unlimited(with_tanks(network, lifted[_Kind.HOLDING]), lifted[_Kind.SUPPLY])
+    lifted = {kind: {limit.part for limit in limits if limit.kind is kind} for kind in _Kind}
+    network = with_tanks(network, lifted[_Kind.HOLDING] | lifted[_Kind.SUPPLY])
+    network = with_unlimited(network, lifted[_Kind.SUPPLY])
     network = without_downtime(network, lifted[_Kind.OUTAGE])
     network = with_stocks(network, lifted[_Kind.CAPACITY], capacity=None)
     return with_stocks(network, lifted[_Kind.WAIT], max_wait=None)
@@ -128,15 +129,15 @@ def _without(network: Network, limits: list[_Limit]) -> Network:
 def _describe(network: Network, limit: _Limit) -> str:
     structure, supply = network.structure, supply_of(network.structure)
     if limit.kind is _Kind.OUTAGE:
-        spans = [_span(*span, structure.time_unit) for span in network.units[limit.index].downtime]
-        return f"{structure.units[limit.index].name} is down {listed(spans)}"
-    stock = structure.stocks[limit.index]
-    makers = listed([structure.tasks[task].name for task in supply.makers[limit.index]], "or")
-    takers = listed([structure.tasks[task].name for task in supply.takers[limit.index]], "or")
+        spans = [_span(*span, structure.time_unit) for span in network.units[limit.part].downtime]
+        return f"{structure.units[limit.part].name} is down {listed(spans)}"
+    stock = structure.stocks[limit.part]
+    makers = listed([structure.tasks[task].name for task in supply.makers[limit.part]], "or")
+    takers = listed([structure.tasks[task].name for task in supply.takers[limit.part]], "or")
     route = f"on its way from {makers or 'stock'} to {takers or 'the orders'}"
     match limit.kind:
         case _Kind.SUPPLY:
-            amount = sum(lot.quantity for lot in secured_lots(network).get(limit.index, ()))
+            amount = sum(lot.quantity for lot in secured_lots(network).get(limit.part, ()))
             return f"{stock.name} is short, with {as_quantity(amount)} in stock or on its way"
         case _Kind.HOLDING:
             return f"{stock.name} blocks the unit it waits in, {route}"
