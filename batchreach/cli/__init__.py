@@ -10,7 +10,9 @@ import typer
 from batchreach.cli.demo import demo
 from batchreach.cli.exits import ExitStatus, fail
 from batchreach.cli.init import init
+from batchreach.cli.model import model
 from batchreach.cli.order import order
+from batchreach.cli.reductions import reductions
 from batchreach.cli.replay import replay
 from batchreach.cli.run import run
 from batchreach.cli.schema import schema
@@ -49,6 +51,8 @@ def _options(
 app.command()(demo)
 app.command()(solve)
 app.command()(verify)
+app.command()(model)
+app.command()(reductions)
 app.command()(simulate)
 app.command()(replay)
 app.command()(run)

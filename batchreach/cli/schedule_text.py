@@ -73,7 +73,7 @@ def _work_table(plant: Plant, schedule: Schedule) -> str:
         else:
             what = f"{work.task} ({_sources(work)})" if work.sources else work.task
         rows.append([_time(plant, work.start), _time(plant, work.end), work.unit, what])
-    return _table(["start", "end", "unit", "task"], rows)
+    return aligned_table(["start", "end", "unit", "task"], rows)
 
 
 def _order_table(plant: Plant, schedule: Schedule) -> str:
@@ -84,7 +84,7 @@ def _order_table(plant: Plant, schedule: Schedule) -> str:
         promise = "" if due is None else _time(plant, due)
         late = "" if due is None or at <= due else _time(plant, at - due)
         rows.append([name, product, as_quantity(quantity), _time(plant, at), promise, late])
-    return _table(["order", "product", "quantity", "completed", "due", "late by"], rows)
+    return aligned_table(["order", "product", "quantity", "completed", "due", "late by"], rows)
 
 
 def _summary(problem: Problem, schedule: Schedule, cost: float) -> str:
@@ -101,7 +101,7 @@ def _time(plant: Plant, ticks: Ticks) -> _Cell:
     return plain_number(round(in_time_units(ticks, plant.time_unit), 6))
 
 
-def _table(titles: list[str], rows: list[list[_Cell]]) -> str:
+def aligned_table(titles: list[str], rows: list[list[_Cell]]) -> str:
     """Numbers to the right, text to the left, and no empty columns. Nothing is wrapped or cut."""
     columns = []
     for title, *cells in zip(titles, *rows, strict=True):

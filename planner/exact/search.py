@@ -34,7 +34,8 @@ class ExactSearch:
         """Proved: the best schedule given or found is optimal; without one, there is none."""
         self.gave_up: str | None = None
         """Why the search has ended without a proof."""
-        self.out_of_memory = False
+        self.explored_all = False
+        """Nothing is left waiting. Under a setting that is not exact, that proves nothing."""
         self._network, self._method, self._memory_bytes = network, method, memory_bytes
         self._work, self._upper_bound = 0, math.inf
         self._slices = self._search()
@@ -77,7 +78,7 @@ class ExactSearch:
             yield trace
             if may_be_endless and graph.best_cost == math.inf and self.nodes > _NODES_BEFORE_DOUBT:
                 yield from self._give_turn(refutation)
-        self.out_of_memory = graph.is_full
+        self.explored_all = graph.is_explored
         if graph.is_full:
             raise CannotSearchError("the memory limit was reached")
         if inexact or not graph.is_whole:
