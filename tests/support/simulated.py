@@ -43,9 +43,9 @@ tasks:
 class Simulated:
     def __init__(self, scenario=None, plant=KITCHEN):
         self.plant = plant_from_mapping(yaml.safe_load(plant))
-        scenario = Document(scenario or {}).validate(Scenario, time_frame(self.plant))
+        self.scenario = Document(scenario or {}).validate(Scenario, time_frame(self.plant))
         self.clock = PlantClock(ORIGIN)
-        self.simulation = Simulation(self.plant, scenario, self.clock)
+        self.simulation = Simulation(self.plant, self.scenario, self.clock)
         self.endpoint = Endpoint(self.simulation)
         self.floor = self.simulation.works.floor
         self._events = []

@@ -1,0 +1,1 @@
+"""The cost that a disturbed plant really achieves, under the daemon and under simpler rules."""
