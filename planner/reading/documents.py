@@ -49,6 +49,8 @@ def read_document(path: str | PathLike[str]) -> Document:
 
 
 def parse_document(text: str, source: str | None = None) -> Document:
+    if not text.strip():
+        raise InputError("is empty", source)
     if source and source.lower().endswith(".json"):
         return Document(parse_json(text, source), source, as_yaml(text))
     if text.lstrip().startswith("{"):

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
 from pydantic import (
     BaseModel,
     BeforeValidator,
     ConfigDict,
+    Field,
     ValidationInfo,
     WithJsonSchema,
     model_validator,
@@ -17,6 +18,8 @@ from planner.measures import Amount, Ticks
 from planner.reading import limits
 from planner.reading.moments import TimeFrame
 from planner.reading.values import parse_count, parse_name, parse_price, parse_quantity
+
+_Item = TypeVar("_Item")
 
 
 class FileModel(BaseModel):
@@ -48,6 +51,7 @@ def _number_up_to(most: int, kind: str = "number") -> WithJsonSchema:
     return WithJsonSchema({"type": kind, "minimum": 0, "maximum": most})
 
 
+ANY_CASE = BeforeValidator(lambda word: word.strip().lower() if isinstance(word, str) else word)
 _TIME_SCHEMA = WithJsonSchema({"type": ["number", "string"], "minimum": 0})
 
 Name = Annotated[str, BeforeValidator(parse_name), WithJsonSchema({"type": ["string", "number"]})]
@@ -63,3 +67,7 @@ PositiveQuantity = Annotated[
 ]
 TimeSpan = Annotated[Ticks, _in_time_frame(TimeFrame.span), _TIME_SCHEMA]
 TimePoint = Annotated[Ticks, _in_time_frame(TimeFrame.point), _TIME_SCHEMA]
+
+# Only the first mistake is reported, and a million of them would fill the memory.
+ListOf = Annotated[list[_Item], Field(fail_fast=True)]
+ByName = Annotated[dict[Name, _Item], Field(fail_fast=True)]

@@ -5,7 +5,8 @@ import re
 
 from planner.reading import limits
 from planner.reading.errors import InputError, shown
-from planner.reading.yaml_syntax import parse_yaml, tidy_key
+from planner.reading.values import tidy_name
+from planner.reading.yaml_syntax import parse_yaml
 
 _STRING = re.compile(r'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
 _BRACKET = re.compile(r"[][{}]")
@@ -48,7 +49,7 @@ def _check_size(text: str, source: str | None) -> None:
 def _unique_keys(pairs: list[tuple[str, object]]) -> dict[str, object]:
     entries: dict[str, object] = {}
     for written, value in pairs:
-        if (key := tidy_key(written)) in entries:
+        if (key := tidy_name(written)) in entries:
             raise InputError(f"duplicate key {shown(key)}")
         entries[key] = value
     return entries

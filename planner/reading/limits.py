@@ -9,6 +9,7 @@ VALUES: Final = 1_000_000
 """Keys and values in one document, with every YAML alias counted as a copy."""
 SHEET_ROWS: Final = 100_000
 SHEET_CELLS: Final = 5_000_000
+"""In all the sheets of a file, with empty cells, and with each row counted as at least 4."""
 NAME_LENGTH: Final = 200
 QUANTITY: Final = 10**9
 PRICE: Final = 10**12

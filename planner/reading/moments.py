@@ -14,7 +14,10 @@ from planner.reading.values import is_number, parse_name, parse_number
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 _MICROSECOND = timedelta(microseconds=1)
-_STARTS_WITH_DATE = re.compile(r"\d{1,4}[-/.]\w{1,9}[-/.]\d|\d{8}[Tt]")
+_STARTS_WITH_DATE = re.compile(
+    r"\d{1,4}[-/.]\w{1,9}[-/.]\d|\d{8}[Tt]"
+    r"|(\d\d?\.? \w{3,9}\.?|\w{3,9}\.? \d\d?,?) \d{4}\b(?! ?[a-z])"
+)
 _BEFORE_OFFSET = re.compile(r"\s+(?=Z$|[-+]\d\d(:?\d\d)?$)")
 
 

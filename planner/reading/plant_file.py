@@ -8,8 +8,11 @@ from planner.measures import TICKS_PER_SECOND, Amount, Ticks
 from planner.plant import Storage
 from planner.reading.errors import InputError, shown
 from planner.reading.fields import (
+    ANY_CASE,
+    ByName,
     Count,
     FileModel,
+    ListOf,
     Name,
     PositiveQuantity,
     Price,
@@ -39,10 +42,6 @@ def _pair(value: object) -> object:
     return value
 
 
-def _lower_case(value: object) -> object:
-    return value.strip().lower() if isinstance(value, str) else value
-
-
 _Stock = Annotated[
     Amount | Literal["unlimited"],
     BeforeValidator(_quantity_or_unlimited),
@@ -53,10 +52,10 @@ _Downtime = Annotated[tuple[TimePoint, TimePoint], BeforeValidator(_pair)]
 
 class UnitEntry(FileModel):
     count: Count = Field(1, description="Above 1 the unit is a pool, and appears only under uses.")
-    changeovers: dict[Name, dict[Name, TimeSpan]] = Field(
+    changeovers: ByName[ByName[TimeSpan]] = Field(
         default_factory=dict, description="The cleaning time, by family before and family after."
     )
-    downtime: list[_Downtime] = Field(
+    downtime: ListOf[_Downtime] = Field(
         default_factory=list, description="Pairs [from, to] in which nothing runs on the unit."
     )
 
@@ -64,7 +63,7 @@ class UnitEntry(FileModel):
 class MaterialEntry(FileModel):
     initial: _Stock = Field(0, description="The stock at time 0.")
     capacity: _Stock = Field(UNLIMITED, description="The most that can be in stock.")
-    storage: Annotated[Storage, BeforeValidator(_lower_case)] = Field(
+    storage: Annotated[Storage, ANY_CASE] = Field(
         Storage.TANK, description="Where it waits: in a tank, or in the unit that made it."
     )
     min_wait: TimeSpan = Field(0, description="A lot is taken no sooner after it was made.")
@@ -72,14 +71,14 @@ class MaterialEntry(FileModel):
 
 
 class TaskEntry(FileModel):
-    durations: dict[Name, TimeSpan] = Field(description="The units it can run on, with its time.")
-    uses: dict[Name, Count] = Field(
+    durations: ByName[TimeSpan] = Field(description="The units it can run on, with its time.")
+    uses: ByName[Count] = Field(
         default_factory=dict, description="Units and pools that are taken as well."
     )
-    consumes: dict[Name, Quantity] = Field(
+    consumes: ByName[Quantity] = Field(
         default_factory=dict, description="What one run takes when it starts."
     )
-    produces: dict[Name, Quantity] = Field(
+    produces: ByName[Quantity] = Field(
         default_factory=dict, description="What one run gives when it ends."
     )
     family: Name | None = Field(None, description="The family for changeovers.")
@@ -130,9 +129,9 @@ class PlantFile(PlantHeader):
 
     json_schema: str | None = Field(None, alias="$schema", description="For editors; not read.")
     name: Name | None = Field(None, description="Defaults to the file's stem.")
-    units: dict[Name, UnitEntry]
-    materials: dict[Name, MaterialEntry]
-    tasks: dict[Name, TaskEntry]
-    orders: list[OrderEntry] = Field(default_factory=list)
-    receipts: list[ReceiptEntry] = Field(default_factory=list)
+    units: ByName[UnitEntry]
+    materials: ByName[MaterialEntry]
+    tasks: ByName[TaskEntry]
+    orders: ListOf[OrderEntry] = Field(default_factory=list)
+    receipts: ListOf[ReceiptEntry] = Field(default_factory=list)
     objective: ObjectiveEntry = Field(default_factory=lambda: ObjectiveEntry.model_validate({}))

@@ -73,6 +73,8 @@ def _flexible_job(line: _Line, machines: range) -> list[_Step]:
     for _ in range(line.take("the number of steps", range(1, _MOST_NUMBERS))):
         choices = line.take("the number of machines for a step", range(1, len(machines) + 1))
         steps.append(dict(line.take_machine_and_time(machines) for _ in range(choices)))
+        if len(steps[-1]) < choices:
+            raise line.error("a step lists a machine twice")
     if line.remaining:
         raise line.error(f"has more numbers than its {len(steps)} steps need")
     return steps

@@ -1,6 +1,8 @@
 """From files and payloads to text, however the sender encoded it."""
 
 import codecs
+import re
+from contextlib import suppress
 from os import PathLike
 from pathlib import Path
 
@@ -13,8 +15,8 @@ _MARKS = (
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
 )
+_STRAY = re.compile("[\udc80-\udcff]+")
 _PADDING = "\0\x1a"  # Fixed-size buffers end in NULs, and old DOS exports in Ctrl-Z.
 
 
@@ -35,27 +37,44 @@ def read_text(path: str | PathLike[str]) -> str:
 
 def decode_text(content: bytes, source: str | None = None) -> str:
     """Decode UTF-8, UTF-16, UTF-32 or Windows-1252. Marks and padding go, and lines end in LF."""
-    for encoding in _likely_encodings(content):
-        try:
-            text = _without_odd_padding(content, encoding).decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        text = text.lstrip("\ufeff").rstrip(_PADDING).replace("\r\n", "\n").replace("\r", "\n")
-        if "\0" not in text:
-            return text
-    raise InputError("is not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8", source)
+    try:
+        text = _decoded(content)
+    except UnicodeDecodeError:
+        cause = "is not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8"
+        raise InputError(cause, source) from None
+    text = text.lstrip("\ufeff").rstrip(_PADDING).replace("\r\n", "\n").replace("\r", "\n")
+    if (nul := text.find("\0")) >= 0:
+        raise InputError("is not text: it holds a NUL", source, text.count("\n", 0, nul) + 1)
+    return text
 
 
-def _likely_encodings(content: bytes) -> tuple[str, ...]:
+def _decoded(content: bytes) -> str:
+    encoding = _wide_encoding(content)
+    if encoding is None:
+        return _utf_8_or_windows(content)
+    cut_short = encoding.startswith("utf-16") and len(content) % 2
+    return (content.removesuffix(b"\0") if cut_short else content).decode(encoding)
+
+
+def _wide_encoding(content: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if content.startswith(mark):
-            return (encoding,)
+            return encoding
     head = content.rstrip(b"\0")[:256]
-    if b"\0" in head:  # Without a mark, UTF-16 shows in the NUL beside each ASCII character.
-        return ("utf-16-be",) if head[::2].count(0) > head[1::2].count(0) else ("utf-16-le",)
-    return ("utf-8", "cp1252")
+    if 10 * head.count(0) <= len(head):
+        return None
+    # Without a mark, UTF-16 shows in the NUL beside each ASCII character.
+    return "utf-16-be" if head[::2].count(0) > head[1::2].count(0) else "utf-16-le"
 
 
-def _without_odd_padding(content: bytes, encoding: str) -> bytes:
-    cut_short = encoding.startswith("utf-16") and len(content) % 2
-    return content.removesuffix(b"\0") if cut_short else content
+def _utf_8_or_windows(content: bytes) -> str:
+    """One byte pasted in from Windows-1252 must not garble all the accents of a UTF-8 file."""
+    with suppress(UnicodeDecodeError):
+        return content.decode()
+    readable = content.decode(errors="ignore")
+    strays = len(content) - len(readable.encode())
+    accents = len(readable) - len(readable.encode("ascii", errors="ignore"))
+    if accents < strays:
+        return content.removeprefix(codecs.BOM_UTF8).decode("cp1252")
+    escaped = content.decode(errors="surrogateescape")
+    return _STRAY.sub(lambda run: run[0].encode(errors="surrogateescape").decode("cp1252"), escaped)

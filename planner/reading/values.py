@@ -18,13 +18,18 @@ _UNFIT_FOR_NAMES = {"Cc", "Cs", "Zl", "Zp"}
 _FLOAT_NOISE = Decimal("1e-15")
 
 
+def tidy_name(text: str) -> str:
+    """Names that look alike are alike: accents and spaces have one spelling."""
+    return unicodedata.normalize("NFC", text.strip()).replace("\u00a0", " ")
+
+
 def parse_name(value: object) -> str:
-    """A name or an id. A number is taken as its digits, and accents have one spelling."""
+    """A name or an id. A number is taken as its digits."""
     if isinstance(value, bool) or not isinstance(value, str | int | float):
         raise InputError(f"must be a name, not {shown(value)}")
     if not isinstance(value, str):
         parse_number(value)
-    name = unicodedata.normalize("NFC", str(value).strip())
+    name = tidy_name(str(value))
     if not name:
         raise InputError("must not be empty")
     if len(name) > limits.NAME_LENGTH:

@@ -6,7 +6,6 @@ always text. A value becomes a number only if it would be written back the same 
 """
 
 import re
-import unicodedata
 from collections.abc import Iterator
 from typing import Any
 
@@ -15,10 +14,12 @@ from yaml import events
 
 from planner.reading import limits
 from planner.reading.errors import InputError, KeyPath, key_text, shown, unknown_name
+from planner.reading.values import tidy_name
 
 _LOADER = yaml.CBaseLoader if yaml.__with_libyaml__ else yaml.BaseLoader
 _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
 _NUMBER = re.compile(r"-?[0-9]{1,18}(\.[0-9]{1,17})?")
+_PASTED_SPACES = re.compile(r"(?:^|(?<=[:,-]))[ \u00a0]++", re.MULTILINE)
 _STANDARD_TAG = re.compile(r"tag:yaml\.org,2002:(str|int|float|bool|null|timestamp|map|seq)")
 
 
@@ -35,21 +36,25 @@ def parse_yaml(text: str, source: str | None = None) -> object:
 
 def line_of(text: str, path: KeyPath) -> int | None:
     """The line of the value at `path`, or of the nearest one around it that is written out."""
+    if not path:
+        return None
     builder = _Builder(text, None, wanted=path)
     try:
         builder.document()
+    except _FoundError:
+        return builder.found_line
     except (yaml.YAMLError, InputError):
-        return None
-    return builder.found_line
+        pass
+    return None
 
 
-def tidy_key(key: str) -> str:
-    return unicodedata.normalize("NFC", key.strip())
+class _FoundError(Exception):
+    """Ends the search for a line, as nothing further on can be nearer."""
 
 
 class _Builder:
     def __init__(self, text: str, source: str | None, wanted: KeyPath = ()) -> None:
-        self.events: Iterator[Any] = yaml.parse(text, _LOADER)
+        self.events: Iterator[Any] = yaml.parse(_with_plain_spaces(text), _LOADER)
         self.source = source
         self.path: list[str | int] = []
         self.values = 0
@@ -118,16 +123,19 @@ class _Builder:
             raise self._error(event, "a key must be a name, not a list or a mapping")
         value = self._value(event)
         if isinstance(event, events.ScalarEvent):
-            return tidy_key(event.value)
+            return tidy_name(event.value)
         if not isinstance(value, str | int):
             raise self._error(event, f"a key must be a name, not {shown(value)}")
-        return tidy_key(str(value))
+        return tidy_name(str(value))
 
     def _child(self, step: str | int, place: Any, event: Any) -> object:
         self.path.append(step)
-        if self.wanted and self.path == self.wanted[: len(self.path)]:
+        on_the_way = self.wanted and self.path == self.wanted[: len(self.path)]
+        if on_the_way:
             self.found_line = place.start_mark.line + 1
-        value = self._value(event)
+        value = None if self.path == self.wanted else self._value(event)
+        if on_the_way:
+            raise _FoundError
         self.path.pop()
         return value
 
@@ -147,6 +155,13 @@ class _Builder:
 
     def _error(self, event: Any, cause: str) -> InputError:
         return InputError(cause, self.source, event.start_mark.line + 1, key_text(self.path))
+
+
+def _with_plain_spaces(text: str) -> str:
+    """Text copied from a web page has no-break spaces where YAML needs plain ones."""
+    if "\u00a0" not in text:
+        return text
+    return _PASTED_SPACES.sub(lambda spaces: " " * len(spaces[0]), text)
 
 
 def _plain_scalar(text: str) -> object:

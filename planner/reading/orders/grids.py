@@ -6,6 +6,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from planner.reading import limits
@@ -36,6 +37,18 @@ class UncalculatedFormula(NamedTuple):
     formula: str
 
 
+@dataclass
+class _Allowance:
+    """The cells that may still be looked at. A tiny workbook can describe billions of them."""
+
+    cells: int = limits.SHEET_CELLS
+
+    def spend_on(self, row: Sequence[object], source: str) -> None:
+        self.cells -= max(len(row), 4)
+        if self.cells < 0:
+            raise InputError(f"has more than the limit of {limits.SHEET_CELLS:,} cells", source)
+
+
 def grids_in(content: bytes, source: str) -> list[Grid]:
     """Each visible sheet of a workbook, or a text file as each delimiter would split it."""
     if content.startswith(_OLD_WORKBOOK):
@@ -45,7 +58,7 @@ def grids_in(content: bytes, source: str) -> list[Grid]:
     text = decode_text(content, source)
     declared = _DECLARED_DELIMITER.match(text)
     return [
-        Grid(source, _rows(_csv_lines(text, delimiter, source), source), delimiter)
+        Grid(source, _rows(_csv_lines(text, delimiter, source), source, _Allowance()), delimiter)
         for delimiter in (declared[1] if declared else _DELIMITERS)
     ]
 
@@ -91,6 +104,7 @@ def _sheets(content: bytes, source: str) -> Iterator[Grid]:
         openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=data_only)
         for data_only in (True, False)
     )
+    allowance = _Allowance()
     for shown_sheet, typed_sheet in zip(values.worksheets, formulas.worksheets, strict=True):
         if shown_sheet.sheet_state != "visible":
             continue
@@ -99,7 +113,7 @@ def _sheets(content: bytes, source: str) -> Iterator[Grid]:
         pairs = zip(shown_sheet.iter_rows(), typed_sheet.values, strict=True)
         lines = (list(map(_cell_value, *pair)) for pair in pairs)
         place = f"{source}, sheet {shown(shown_sheet.title)}"
-        yield Grid(place, iter(list(_rows(enumerate(lines, start=1), place))))
+        yield Grid(place, iter(list(_rows(enumerate(lines, start=1), place, allowance))))
 
 
 def _cell_value(cell: object, typed: object) -> object:
@@ -110,12 +124,12 @@ def _cell_value(cell: object, typed: object) -> object:
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
-def _rows(lines: Iterable[tuple[int, Sequence[object]]], source: str) -> Iterator[Row]:
-    rows = cells_seen = 0
+def _rows(
+    lines: Iterable[tuple[int, Sequence[object]]], source: str, allowance: _Allowance
+) -> Iterator[Row]:
+    rows = 0
     for line, written in lines:
-        cells_seen += len(written) + 1
-        if cells_seen > limits.SHEET_CELLS:
-            raise InputError(f"has more than the limit of {limits.SHEET_CELLS:,} cells", source)
+        allowance.spend_on(written, source)
         cells = list(map(_tidy, written))
         while cells and cells[-1] is None:
             cells.pop()

@@ -1,5 +1,6 @@
 """Turn the rows of an order sheet into orders."""
 
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from datetime import date, time
@@ -16,7 +17,7 @@ from planner.reading.orders.figures import DecimalMark, evident_decimal_mark, pl
 from planner.reading.orders.grids import Row, UncalculatedFormula, grids_in
 from planner.reading.orders.header import Header, find_header
 from planner.reading.text import read_bytes
-from planner.reading.values import is_number, parse_name, parse_number, parse_price, parse_quantity
+from planner.reading.values import parse_name, parse_price, parse_quantity
 
 _Value = TypeVar("_Value")
 
@@ -48,6 +49,11 @@ def read_orders(
     return tuple(orders)
 
 
+def _is_serial_day(cell: object) -> bool:
+    day = re.fullmatch(r"(\d{5})([.,]\d+)?", str(cell))
+    return day is not None and int(day[1]) in _SERIAL_DAYS
+
+
 class _Sheet:
     def __init__(
         self,
@@ -64,9 +70,7 @@ class _Sheet:
         others = [self._cell(row, field) for row in self.rows for field in ("quantity", "weight")]
         self.date_order = date_order or evident_date_order(dues)
         self.decimal_mark = decimal_mark or evident_decimal_mark([*dues, *others])
-        self.dues_are_dates = any(isinstance(due, date) for due in dues) or (
-            "due" in header.columns and "date" in header.title("due").lower()
-        )
+        self.dues_are_dates = self._are_dates([due for due in dues if due is not None])
 
     def order_in(self, row: Row) -> Order:
         if self.header.grid.delimiter == "," and len(row.cells) > len(self.header.row.cells):
@@ -78,6 +82,15 @@ class _Sheet:
             quantity=self._read(row, "quantity", self._quantity),
             due=self._read(row, "due", self._due),
             weight=self._read(row, "weight", self._weight),
+        )
+
+    def _are_dates(self, dues: list[object]) -> bool:
+        if not dues or self.header.due_unit():
+            return False
+        return (
+            "date" in self.header.title("due").lower()
+            or any(isinstance(due, date) for due in dues)
+            or all(map(_is_serial_day, dues))
         )
 
     def _is_decoration(self, row: Row) -> bool:
@@ -124,7 +137,7 @@ class _Sheet:
         if isinstance(cell, time):
             raise InputError(f"{cell} is a time of day: add the date, or write a span as 1h30m")
         value = iso_date_time(cell, self.date_order) or self._figure(cell)
-        if self.dues_are_dates and is_number(value) and int(parse_number(value)) in _SERIAL_DAYS:
-            advice = "format the cell as a date, or add a unit as in 90min"
+        if self.dues_are_dates and _is_serial_day(value):
+            advice = "format the cell as a date, or give a unit, as in 90min or the title 'due (s)'"
             raise InputError(f"{shown(cell)} looks like a spreadsheet's day number: {advice}")
         return self.frame.point(value)
