@@ -3,38 +3,41 @@
 import threading
 from collections.abc import Callable, Mapping
 from datetime import datetime, timedelta
+from enum import StrEnum
+from functools import partial
 from os import PathLike
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
 from batchreach.problems import Problem, load_problem
-from batchreach.results import Schedule, schedule_from
+from batchreach.results import Schedule, public_schedule
 from batchreach.searching import DEFAULT_MEMORY, DEFAULT_THREADS, search_options
-from planner import schedule as planned
 from planner.checker import Violation, check
-from planner.document import schedule_document, schedule_in
-from planner.reading import Document, read_document
+from planner.document import schedule_in
+from planner.reading import Document, InputError, read_document, unknown_name
 from planner.reading.orders import DateOrder, DecimalMark
+
+_Choice = TypeVar("_Choice", bound=StrEnum)
 
 
 class Plant:
     """A validated plant with its orders. `load` makes one."""
 
     def __init__(self, problem: Problem) -> None:
-        self._model, self._frame = problem
+        self._problem = problem
 
     @property
     def name(self) -> str:
-        return self._model.name
+        return self._problem.plant.name
 
     @property
     def time_unit(self) -> timedelta:
         """What 1 means in a schedule's times."""
-        return timedelta(microseconds=self._model.time_unit)
+        return timedelta(microseconds=self._problem.plant.time_unit)
 
     @property
     def start(self) -> datetime:
         """Time 0, in UTC, so that adding a span to it is right across a change of the clocks."""
-        return self._frame.start
+        return self._problem.frame.start
 
     def __repr__(self) -> str:
         return f"<Plant {self.name!r}>"
@@ -54,8 +57,8 @@ def load(
     plant's own; `date_order` and `decimal` settle what its spelling leaves open.
     Raises `InputError`.
     """
-    dates = DateOrder(date_order) if date_order else None
-    mark = DecimalMark(decimal) if decimal else None
+    dates = _choice(DateOrder, "date_order", date_order)
+    mark = _choice(DecimalMark, "decimal", decimal)
     return Plant(load_problem(source, start, orders, dates, mark))
 
 
@@ -75,15 +78,12 @@ def solve(
     `time_limit` is in seconds, and is 10 unless a `work_limit` is given. With a work limit alone,
     the same seed and threads give the same schedule. `memory_limit` is in MiB.
     """
-    from planner.planning import plan, prepare  # Numba is slow to import.
-
-    def public(schedule: planned.Schedule) -> Schedule:
-        return schedule_from(schedule_document(plant._model, schedule))
+    from planner.planning import plan  # Numba is slow to import.
 
     options = search_options(time_limit, work_limit, seed, threads, memory_limit)
+    public = partial(public_schedule, plant._problem)
     report = (lambda schedule: on_improvement(public(schedule))) if on_improvement else None
-    prepare()
-    return public(plan(plant._model, None, options, stop=stop, on_improvement=report))
+    return public(plan(plant._problem.plant, None, options, stop=stop, on_improvement=report))
 
 
 def verify(
@@ -95,4 +95,12 @@ def verify(
     document = (
         Document(dict(schedule)) if isinstance(schedule, Mapping) else read_document(schedule)
     )
-    return check(plant._model, schedule_in(plant._model, document))
+    model = plant._problem.plant
+    return check(model, schedule_in(model, document))
+
+
+def _choice(kind: type[_Choice], name: str, value: str | None) -> _Choice | None:
+    try:
+        return None if value is None else kind(value)
+    except ValueError:
+        raise InputError(unknown_name(name, str(value), [c.value for c in kind])) from None

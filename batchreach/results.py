@@ -1,8 +1,14 @@
 """A schedule as the public API gives it. Times are numbers in the plant's `time_unit`."""
 
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
+from datetime import datetime
+from functools import partial
 from typing import Any, Literal
+
+from batchreach.problems import Problem
+from planner import schedule as planned
+from planner.measures import in_time_units, plain_number
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,35 +53,56 @@ class Schedule:
     """In the order they start."""
     changeovers: tuple[Changeover, ...] = field(repr=False)
     orders: tuple[Completion, ...] = field(repr=False)
+    origin: datetime = field(repr=False)
+    """Time 0, in UTC."""
     reason: str | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """The document that `batchreach solve --json` prints and `verify` reads."""
-        document = asdict(self)
-        for operation in document["operations"]:
-            operation["from"] = operation.pop("sources")
-        if self.reason is None:
-            del document["reason"]
-        lists = {key: list(value) for key, value in document.items() if isinstance(value, tuple)}
-        return document | lists | {"trace": [list(point) for point in self.trace]}
+        document = {
+            "status": self.status,
+            "cost": self.cost,
+            "bound": self.bound,
+            "makespan": self.makespan,
+            "origin": self.origin.isoformat(),
+            "trace": [list(point) for point in self.trace],
+            "operations": [_operation_entry(operation) for operation in self.operations],
+            "changeovers": [dict(vars(changeover)) for changeover in self.changeovers],
+            "orders": [dict(vars(completion)) for completion in self.orders],
+        }
+        return document | ({"reason": self.reason} if self.reason else {})
 
 
-def schedule_from(document: Mapping[str, Any]) -> Schedule:
-    """The typed form of a schedule document that the planner wrote."""
+def public_schedule(problem: Problem, schedule: planned.Schedule) -> Schedule:
+    time = partial(in_time_units, time_unit=problem.plant.time_unit)
     return Schedule(
-        status=document["status"],
-        cost=document["cost"],
-        bound=document["bound"],
-        makespan=document["makespan"],
-        trace=tuple((seconds, cost) for seconds, cost in document["trace"]),
+        status=schedule.status.value,
+        cost=None if schedule.cost is None else plain_number(schedule.cost),
+        bound=None if schedule.bound is None else plain_number(schedule.bound),
+        makespan=None if schedule.makespan is None else time(schedule.makespan),
+        trace=tuple((round(seconds, 6), plain_number(cost)) for seconds, cost in schedule.trace),
         operations=tuple(
             Operation(
-                sources=entry["from"],
-                **{key: entry[key] for key in ("id", "task", "unit", "start", "end")},
+                id=run.id,
+                task=run.task,
+                unit=run.unit,
+                start=time(run.start),
+                end=time(run.end),
+                sources=dict(run.sources),
             )
-            for entry in document["operations"]
+            for run in schedule.operations
         ),
-        changeovers=tuple(Changeover(**entry) for entry in document["changeovers"]),
-        orders=tuple(Completion(**entry) for entry in document["orders"]),
-        reason=document.get("reason"),
+        changeovers=tuple(
+            Changeover(id=c.id, unit=c.unit, start=time(c.start), end=time(c.end), family=c.family)
+            for c in schedule.changeovers
+        ),
+        orders=tuple(Completion(id=c.order, completed=time(c.at)) for c in schedule.completions),
+        origin=problem.frame.start,
+        reason=schedule.reason,
     )
+
+
+def _operation_entry(operation: Operation) -> dict[str, Any]:
+    entry = dict(vars(operation))
+    entry["from"] = dict(entry.pop("sources"))
+    return entry

@@ -4,6 +4,7 @@ import math
 import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
+from numbers import Integral, Real
 
 from planner.options import SearchOptions
 from planner.plant import Plant
@@ -29,8 +30,10 @@ def search_options(
         ("number of threads", threads, 1, MOST_THREADS),
         ("memory limit", memory_limit, 1, 2**30),
     ]:
-        if value is not None and not least <= value <= most:
-            span = f"{least} or more" if most == math.inf else f"from {least} to {most:,}"
+        kind = Real if most == math.inf else Integral
+        if value is not None and not (isinstance(value, kind) and least <= value <= most):
+            whole = f"a whole number from {least} to {most:,}"
+            span = whole if kind is Integral else f"a number, {least} or more"
             raise InputError(f"the {name} must be {span}, not {shown(value)}")
     if time_limit is None and work_limit is None:
         time_limit = DEFAULT_SECONDS

@@ -1,53 +1,16 @@
-"""A schedule as a JSON document, with times in the plant's `time_unit`, and back."""
+"""Read a schedule from a JSON document, whose times are in the plant's `time_unit`."""
 
 from datetime import datetime
-from typing import Annotated, Any
+from typing import Annotated
 
 from pydantic import BaseModel, BeforeValidator, Field, ValidationInfo
 
-from planner.measures import Ticks, in_time_units, plain_number
+from planner.measures import Ticks
 from planner.plant import Plant
 from planner.reading import Document, InputError, limits, parse_date_time, parse_number, shown
-from planner.reading.fields import Name
+from planner.reading.fields import ANY_CASE, ByName, ListOf, Name
 from planner.reading.spans import YEAR
 from planner.schedule import Changeover, Completion, Operation, Schedule, Status
-
-
-def schedule_document(plant: Plant, schedule: Schedule) -> dict[str, Any]:
-    unit = plant.time_unit
-    document = {
-        "status": schedule.status.value,
-        "cost": None if schedule.cost is None else plain_number(schedule.cost),
-        "bound": None if schedule.bound is None else plain_number(schedule.bound),
-        "makespan": None if schedule.makespan is None else in_time_units(schedule.makespan, unit),
-        "trace": [[round(seconds, 6), plain_number(cost)] for seconds, cost in schedule.trace],
-        "operations": [
-            {
-                "id": run.id,
-                "task": run.task,
-                "unit": run.unit,
-                "start": in_time_units(run.start, unit),
-                "end": in_time_units(run.end, unit),
-                "from": dict(run.sources),
-            }
-            for run in schedule.operations
-        ],
-        "changeovers": [
-            {
-                "id": changeover.id,
-                "unit": changeover.unit,
-                "start": in_time_units(changeover.start, unit),
-                "end": in_time_units(changeover.end, unit),
-                "family": changeover.family,
-            }
-            for changeover in schedule.changeovers
-        ],
-        "orders": [
-            {"id": completion.order, "completed": in_time_units(completion.at, unit)}
-            for completion in schedule.completions
-        ],
-    }
-    return document | ({"reason": schedule.reason} if schedule.reason else {})
 
 
 def schedule_in(plant: Plant, document: Document) -> Schedule:
@@ -108,7 +71,7 @@ class _WorkEntry(BaseModel):
 
 class _OperationEntry(_WorkEntry):
     task: Name
-    sources: dict[Name, Name] | None = Field(None, alias="from")
+    sources: ByName[Name] | None = Field(None, alias="from")
 
 
 class _ChangeoverEntry(_WorkEntry):
@@ -121,12 +84,12 @@ class _CompletionEntry(BaseModel):
 
 
 class _ScheduleEntry(BaseModel):
-    status: Status = Status.FEASIBLE
+    status: Annotated[Status, ANY_CASE] = Status.FEASIBLE
     cost: _Number | None = None
     bound: _Number | None = None
     makespan: _Time | None = None
-    trace: list[tuple[_Number, _Number]] | None = None
+    trace: ListOf[tuple[_Number, _Number]] | None = None
     reason: str | None = None
-    operations: list[_OperationEntry] | None = None
-    changeovers: list[_ChangeoverEntry] | None = None
-    orders: list[_CompletionEntry] | None = None
+    operations: ListOf[_OperationEntry] | None = None
+    changeovers: ListOf[_ChangeoverEntry] | None = None
+    orders: ListOf[_CompletionEntry] | None = None

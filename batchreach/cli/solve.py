@@ -1,13 +1,13 @@
 """`batchreach solve`: plan once."""
 
 import json
-from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from batchreach.cli.exits import ExitStatus
+from batchreach.cli.output_files import check_outputs, writing
 from batchreach.cli.plant_flags import (
     DateOrderFlag,
     DecimalFlag,
@@ -18,14 +18,13 @@ from batchreach.cli.plant_flags import (
 from batchreach.cli.progress import announce, search_progress
 from batchreach.cli.schedule_text import schedule_csv, schedule_text
 from batchreach.problems import Problem, load_problem
+from batchreach.results import public_schedule
 from batchreach.searching import (
     DEFAULT_MEMORY,
     DEFAULT_THREADS,
     plan_until_interrupted,
     search_options,
 )
-from planner.document import schedule_document
-from planner.reading import InputError
 from planner.schedule import Schedule
 
 
@@ -63,63 +62,34 @@ def solve(
     """Plan once and print the schedule. Ctrl-C ends the search and keeps the best so far."""
     options = search_options(time_limit, work_limit, seed, threads, memory_limit)
     problem = load_problem(plant_file, start, orders, date_order, decimal)
-    _check_outputs(csv, gantt, inputs=[plant_file, orders])
+    check_outputs(csv, gantt, inputs=[plant_file, orders])
 
     from planner.planning import prepare
 
     prepare(announce)
     with search_progress(options.time_limit) as on_improvement:
         schedule = plan_until_interrupted(problem.plant, options, on_improvement)
-    print(_json_text(problem, schedule) if as_json else schedule_text(problem, schedule))
+    try:
+        print(_json_text(problem, schedule) if as_json else schedule_text(problem, schedule))
+    finally:  # The files are wanted even if the reader of a pipe has seen enough.
+        if schedule.cost is not None:
+            _write_files(problem, schedule, csv, gantt)
     if schedule.cost is None:
         raise typer.Exit(ExitStatus.FAILED)
-    for path, write in [(csv, _write_csv), (gantt, _write_gantt)]:
-        if path:
-            _write(path, write, problem, schedule)
-
-
-def _check_outputs(csv: Path | None, gantt: Path | None, inputs: list[Path | None]) -> None:
-    """Refuse before the search what could be refused only after it."""
-    taken = {path.resolve() for path in inputs if path}
-    for path in filter(None, [csv, gantt]):
-        if path.is_dir() or not path.parent.is_dir():
-            cause = "it is a folder" if path.is_dir() else "its folder does not exist"
-            raise InputError(f"cannot be written: {cause}", str(path))
-        if path.resolve() in taken:
-            raise InputError("would overwrite another file of this command", str(path))
-        taken.add(path.resolve())
-    if gantt:
-        from daemon.charts import check_chart_path
-
-        try:
-            check_chart_path(gantt)
-        except ValueError as error:
-            raise InputError(str(error)) from None
 
 
 def _json_text(problem: Problem, schedule: Schedule) -> str:
-    origin = problem.frame.moment_at(0).isoformat()
-    return json.dumps(schedule_document(problem.plant, schedule) | {"origin": origin})
+    return json.dumps(public_schedule(problem, schedule).to_dict())
 
 
-def _write(
-    path: Path,
-    write: Callable[[Path, Problem, Schedule], None],
-    problem: Problem,
-    schedule: Schedule,
+def _write_files(
+    problem: Problem, schedule: Schedule, csv: Path | None, gantt: Path | None
 ) -> None:
-    try:
-        write(path, problem, schedule)
-    except OSError as error:
-        raise InputError(f"cannot be written: {error.strerror}", str(path)) from None
+    if csv:
+        with writing(csv):  # The byte-order mark is what tells Excel that the file is UTF-8.
+            csv.write_text(schedule_csv(problem, schedule), encoding="utf-8-sig", newline="")
+    if gantt:
+        from daemon.charts import schedule_chart, write_chart
 
-
-def _write_csv(path: Path, problem: Problem, schedule: Schedule) -> None:
-    # The byte-order mark is what tells Excel that the file is UTF-8.
-    path.write_text(schedule_csv(problem, schedule), encoding="utf-8-sig", newline="")
-
-
-def _write_gantt(path: Path, problem: Problem, schedule: Schedule) -> None:
-    from daemon.charts import schedule_chart, write_chart
-
-    write_chart(path, schedule_chart(problem.plant, schedule, problem.frame.start))
+        with writing(gantt):
+            write_chart(gantt, schedule_chart(problem.plant, schedule, problem.frame.start))
