@@ -1,0 +1,109 @@
+"""Without a schedule, the reason names the order and what is in its way."""
+
+from dataclasses import replace
+
+import pytest
+
+from planner.automata.translate import translate
+from planner.diagnosis import explain_infeasible, structural_obstacle
+from planner.measures import FOREVER, TICKS_PER_SECOND
+from planner.plant import Span
+from planner.reading import plant_from_mapping
+from planner.state import initial_state
+from tests.support.proofs import search_exactly
+
+
+def bakery(materials=(), mix=(), bake=(), units=(), quantity=1):
+    """Bread, beside an order for tea that nothing holds up."""
+    stocks = {"flour": {"initial": "unlimited"}, "dough": {}, "bread": {}, "tea": {}}
+    mixing = {"durations": {"mixer": 2}, "consumes": {"flour": 1}, "produces": {"dough": 1}}
+    baking = {"durations": {"oven": 5}, "consumes": {"dough": 1}, "produces": {"bread": 1}}
+    brewing = {"durations": {"kettle": 1}, "produces": {"tea": 1}}
+    return plant_from_mapping(
+        {
+            "units": {"mixer": {}, "oven": {}, "kettle": {}, **dict(units)},
+            "materials": stocks | dict(materials),
+            "tasks": {"mix": mixing | dict(mix), "bake": baking | dict(bake), "brew": brewing},
+            "orders": [
+                {"id": "loaves", "product": "bread", "quantity": quantity},
+                {"id": "cup", "product": "tea", "quantity": 1},
+            ],
+        }
+    )
+
+
+def reason(plant, state=None):
+    cost, search = search_exactly(plant, state)
+    assert (cost, search.exhausted) == (None, True)
+    held_up, cause = explain_infeasible(translate(plant, state or initial_state(plant))).split(
+        ": ", 1
+    )
+    assert held_up == "order loaves cannot be completed"
+    return cause
+
+
+@pytest.mark.parametrize(
+    ("plant", "cause"),
+    [
+        (
+            bakery({"flour": {"initial": 2.5}}, quantity=3),
+            "flour is short, with 3 needed and 2.5 to be had: no task makes it",
+        ),
+        (
+            bakery({"dough": {"capacity": 1}}, mix={"produces": {"dough": 2}}),
+            "mix makes a batch of 2 dough, which does not fit its capacity of 1",
+        ),
+        (
+            bakery({"bread": {"capacity": 2}}, quantity=3),
+            "it takes 3 bread at once, more than its capacity of 2",
+        ),
+        (
+            bakery({"crumbs": {"max_wait": 9}}, bake={"produces": {"bread": 1, "crumbs": 1}}),
+            "bake makes crumbs, which has a max_wait, but nothing takes it",
+        ),
+    ],
+)
+def test_a_plain_obstacle_needs_no_search(plant, cause):
+    assert structural_obstacle(translate(plant, initial_state(plant))).endswith(cause)
+    assert reason(plant).endswith(cause)
+
+
+@pytest.mark.parametrize(
+    ("plant", "cause"),
+    [
+        (
+            bakery({"dough": {"max_wait": 1}}, bake={"consumes": {"dough": 2}}),
+            "dough cannot be taken within its max_wait of 1 on its way from mix to bake",
+        ),
+        (
+            bakery(
+                {"dough": {"capacity": 3}},
+                mix={"produces": {"dough": 2}},
+                bake={"consumes": {"dough": 3}},
+            ),
+            "dough does not fit its capacity of 3 on its way from mix to bake",
+        ),
+        (
+            bakery(
+                {"leaven": {"initial": 1}},
+                mix={"consumes": {"flour": 1, "leaven": 1}},
+                bake={"produces": {"bread": 1, "leaven": 0.5}},
+                quantity=2,
+            ),
+            "leaven is short, with 1 in stock or on its way",
+        ),
+    ],
+)
+def test_the_limit_to_blame_is_found_by_lifting_it(plant, cause):
+    assert reason(plant) == cause
+
+
+def test_a_unit_that_goes_down_for_good_is_named():
+    plant = bakery(quantity=2)
+    outages = {"oven": (Span(9 * TICKS_PER_SECOND, FOREVER),)}
+    assert reason(plant, replace(initial_state(plant), outages=outages)) == "oven is down from 9 on"
+
+
+def test_a_stopped_explanation_still_names_the_orders():
+    plant = bakery({"dough": {"max_wait": 1}}, bake={"consumes": {"dough": 2}})
+    assert "loaves" in explain_infeasible(translate(plant, initial_state(plant)), lambda: True)

@@ -1,0 +1,85 @@
+"""The exact search within its slices of work and its memory, and at its edges."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from planner.automata.translate import translate
+from planner.exact.method import Method
+from planner.exact.search import ExactSearch
+from planner.reading import load_plant, plant_from_mapping
+from planner.schedule import Operation
+from planner.state import initial_state
+from tests.support.proofs import same_cost, search_exactly
+
+PLANTS = Path(__file__).parents[2] / "benchmarks" / "plants"
+
+
+def search_of(name):
+    plant = load_plant(PLANTS / f"{name}.yaml")
+    return ExactSearch(translate(plant, initial_state(plant)), Method(), 64 << 20)
+
+
+def test_full_memory_costs_the_proof_but_not_the_bound():
+    _, search = search_exactly(load_plant(PLANTS / "pharma-4x3.yaml"), memory=2 << 20)
+    assert (search.exhausted, search.gave_up) == (False, "the memory limit was reached")
+    assert 600 < search.bound <= 772
+
+
+def test_a_slice_of_work_is_short_and_repeatable():
+    counts = []
+    for search in (search_of("pharma-4x3"), search_of("pharma-4x3")):
+        counts.append([0])
+        for _ in range(300):
+            search.advance(10)
+            counts[-1].append(search.nodes)
+    assert counts[0] == counts[1]
+    assert 0 < max(map(int.__sub__, counts[0][1:], counts[0])) < 200
+
+
+def test_a_known_optimum_is_proved_without_being_found_again():
+    search = search_of("three-stage-20x20y")
+    assert search.advance(1000, upper_bound=521) is None
+    assert (search.exhausted, search.bound, search.nodes) == (True, same_cost(521), 0)
+
+
+def test_commanded_runs_are_left_to_the_improvement_search():
+    plant = load_plant(PLANTS / "three-stage-6x6y.yaml")
+    state = replace(initial_state(plant), committed=(Operation("op-1", "fill_A", "pump_A", 0, 0),))
+    cost, search = search_exactly(plant, state)
+    assert (cost, search.exhausted, search.bound) == (None, False, 0)
+
+
+@pytest.mark.parametrize(
+    "escape",
+    [
+        {},
+        {"dump": {"durations": {"drain": 1}, "consumes": {"paste": 1}}},
+        {"stir": {"durations": {"drain": 1}, "consumes": {"paste": 1}, "produces": {"paste": 1}}},
+    ],
+    ids=["none", "dumping", "an endless cycle"],
+)
+def test_unlimited_feed_does_not_keep_a_hopeless_search_going(escape):
+    """Packing needs two lots of paste at once, and the first spoils before the second is made."""
+    tasks = {
+        "grind": {"durations": {"mill": 2}, "consumes": {"ore": 1}, "produces": {"powder": 3}},
+        "mix": {"durations": {"mixer": 5}, "consumes": {"powder": 2}, "produces": {"paste": 1}},
+        "pack": {"durations": {"packer": 1}, "consumes": {"paste": 2}, "produces": {"tube": 1}},
+    }
+    paste = {"max_wait": 1} | ({"capacity": 1} if "stir" in escape else {})
+    plant = plant_from_mapping(
+        {
+            "units": {"mill": {}, "mixer": {}, "packer": {}, "drain": {}},
+            "materials": {
+                "ore": {"initial": "unlimited"},
+                "powder": {},
+                "paste": paste,
+                "tube": {},
+            },
+            "tasks": tasks | escape,
+            "orders": [{"id": "tubes", "product": "tube", "quantity": 1}],
+        }
+    )
+    cost, search = search_exactly(plant, work=20_000)
+    assert (cost, search.exhausted) == (None, True)
