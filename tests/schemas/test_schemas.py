@@ -6,12 +6,11 @@ import yaml
 from jsonschema import Draft7Validator, Draft202012Validator
 
 from daemon.protocol.topics import Topic
+from tests.schemas.regenerate import FILES, generated
 from tests.support.asyncapi import ASYNCAPI, matching_messages
-from tests.support.commands import run_command
 from tests.support.processes import ROOT
 
-SCHEMAS = ROOT / "config" / "schemas"
-PLANT_SCHEMA = json.loads((SCHEMAS / "plant.schema.json").read_text())
+PLANT_SCHEMA = json.loads(FILES["plant"].read_text())
 SMALL_PLANT = {
     "units": {"kettle": None},
     "materials": {"jam": None},
@@ -19,14 +18,10 @@ SMALL_PLANT = {
 }
 
 
-@pytest.mark.parametrize(
-    ("subject", "file"), [("plant", "plant.schema.json"), ("topics", "asyncapi.json")]
-)
-def test_the_committed_file_is_what_the_models_generate(subject, file):
-    current = json.loads(run_command("schema", subject).out) == json.loads(
-        (SCHEMAS / file).read_text()
-    )
-    assert current, f"run: batchreach schema {subject} > config/schemas/{file}"
+@pytest.mark.parametrize("subject", FILES)
+def test_the_committed_file_is_what_the_models_generate(subject):
+    current = json.loads(generated(subject)) == json.loads(FILES[subject].read_text())
+    assert current, "a model has changed; run: python -m tests.schemas.regenerate"
 
 
 def test_the_plant_schema_is_valid_and_passes_the_examples():
