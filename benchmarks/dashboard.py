@@ -1,59 +1,70 @@
-"""How smooth the chart is: frame times while it is dragged, beside those of an idle page.
+"""How smooth the dashboard is while it is dragged and new plans arrive, beside an empty one.
 
 python -m benchmarks.dashboard [--runs 1000]
 """
 
 import argparse
-import shutil
+import itertools
 import statistics
-import tempfile
-from pathlib import Path
+import time
 
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import Page
 
-from daemon.charts import Work, history_chart, write_chart
-from planner.reading import plant_from_mapping
+from tests.support.browser import chromium
+from tests.support.monitors import NOW, Stage
 
-UNITS = 10
-FLAGS = ["--disable-gpu", "--disable-background-networking", "--disable-component-update"]
-FRAME_TIMES = """async (dragged) => {
-  const times = [];
-  for (let frame = 0; frame < 120; frame++) {
-    const began = performance.now();
-    const wheel = new WheelEvent("wheel", { deltaX: frame % 2 ? 3 : -3 });
-    if (dragged) document.querySelector(".surface").dispatchEvent(wheel);
-    await new Promise(requestAnimationFrame);
-    times.push(performance.now() - began);
-  }
-  return times;
+UNITS = [f"unit_{number}" for number in range(10)]
+PLANT = {
+    "time_unit": "1min",
+    "units": dict.fromkeys(UNITS),
+    "materials": {"product": None},
+    "tasks": {"make": {"durations": dict.fromkeys(UNITS, 1), "produces": {"product": 1}}},
+}
+SECONDS = 10
+DRAG = """() => {
+  window.frameEnds = [];
+  const frame = () => {
+    const deltaX = frameEnds.push(performance.now()) % 2 ? 3 : -3;
+    document.querySelector(".surface").dispatchEvent(new WheelEvent("wheel", { deltaX }));
+    requestAnimationFrame(frame);
+  };
+  frame();
 }"""
 
 
-def write_page(path: Path, runs: int) -> None:
-    units = [f"unit_{number}" for number in range(UNITS)]
-    task = {"durations": dict.fromkeys(units, 1), "produces": {"product": 1}}
-    plant = plant_from_mapping(
-        {"units": dict.fromkeys(units), "materials": {"product": None}, "tasks": {"make": task}}
-    )
-    slots = [(unit, slot) for slot in range(runs // UNITS) for unit in units]
-    length = plant.time_unit
-    work = [Work("op", unit, slot * length, (slot + 1) * length, "make") for unit, slot in slots]
-    write_chart(path, history_chart(plant, work=work))
+def publish(stage: Stage, version: int, runs: int) -> None:
+    slots = itertools.product(range(NOW, NOW + runs // len(UNITS)), UNITS)
+    operations = [stage.planned(f"{unit}-{at}", "make", unit, at, at + 1) for at, unit in slots]
+    stage.schedule(version=version, operations=operations)
+
+
+def frame_times(page: Page, runs: int) -> list[float]:
+    """In milliseconds, with every run in view and two plans a second."""
+    stage = Stage(PLANT)
+    with stage.served() as url:
+        stage.state()
+        publish(stage, 0, runs)
+        page.goto(url)
+        page.get_by_role("button", name="Show all").click()
+        page.evaluate(DRAG)
+        for version in range(1, 2 * SECONDS):
+            time.sleep(0.5)
+            publish(stage, version, runs)
+        assert page.locator(".surface .bar").count() == runs
+        return [end - start for start, end in itertools.pairwise(page.evaluate("frameEnds"))]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--runs", type=int, default=1000)
-    runs = parser.parse_args().runs
-    with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
-        file = Path(folder) / "chart.html"
-        write_page(file, runs)
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=FLAGS)
+    parser.add_argument("--runs", type=int, default=1000, help="A multiple of 10.")
+    with chromium() as browser:
         page = browser.new_page(viewport={"width": 1440, "height": 900})
-        page.goto(file.as_uri())
-        idle, dragged = (statistics.mean(page.evaluate(FRAME_TIMES, on)) for on in (False, True))
+        runs = parser.parse_args().runs
+        empty, full = frame_times(page, 0), frame_times(page, runs)
+    mean, slow = statistics.mean(full), statistics.quantiles(full, n=100)[-1]
     print(
-        f"{runs} runs in view: {dragged:.1f} ms a frame, {dragged / idle:.2f} times an idle page's"
+        f"{runs} runs: {mean:.1f} ms a frame, {mean / statistics.mean(empty):.2f} times an empty "
+        f"chart's; 99th percentile {slow:.0f} ms"
     )
 
 

@@ -1,8 +1,10 @@
 """Headless Chromium, from PATH."""
 
 import shutil
+from contextlib import contextmanager
 
 import pytest
+from playwright.sync_api import expect, sync_playwright
 
 from tests.support.waiting import PATIENCE
 
@@ -19,16 +21,20 @@ MARKUP = "</script><img src=x onerror=alert(1)>&amp;\"'"
 """A name that would show if it were taken for HTML."""
 
 
+@contextmanager
+def chromium():
+    program = shutil.which("chromium") or shutil.which("chromium-browser")
+    assert program, "these tests need Chromium"
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program, args=_FLAGS)
+
+
 # Not for the whole session: Playwright keeps an event loop that asynchronous tests trip over.
 @pytest.fixture(scope="module")
 def browser():
-    from playwright.sync_api import expect, sync_playwright
-
-    program = shutil.which("chromium") or shutil.which("chromium-browser")
-    assert program, "these tests need Chromium"
     expect.set_options(timeout=PATIENCE * 1000)
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program, args=_FLAGS)
+    with chromium() as launched:
+        yield launched
 
 
 @pytest.fixture
