@@ -44,14 +44,21 @@ def task_groups(plant: Plant) -> dict[str, Group]:
 
 
 def _group_names(plant: Plant) -> dict[str, str]:
-    """Each task's family, or else the end products it leads to.
+    """Each task's family, or else the one family on the way to its end products, or else those.
 
     Where that would paint everything alike, each task is a group of its own.
     """
     products = _end_products(plant)
-    groups = {
-        name: task.family or _listing(products[name]) or name for name, task in plant.tasks.items()
-    }
+    families = defaultdict(set)
+    for name, task in plant.tasks.items():
+        if task.family:
+            families[tuple(products[name])].add(task.family)
+
+    def without_family(name: str) -> str:
+        shared = families[tuple(products[name])]
+        return min(shared) if len(shared) == 1 else _listing(products[name]) or name
+
+    groups = {name: task.family or without_family(name) for name, task in plant.tasks.items()}
     return groups if len(set(groups.values())) > 1 else {name: name for name in plant.tasks}
 
 

@@ -28,9 +28,9 @@ def picture(chart: Chart) -> str:
     def x(time: float) -> float:
         return left + min(max(time / last, 0), 1) * (_WIDTH - 2 * _MARGIN - left)
 
-    size = f"0 0 {_WIDTH} {bottom + _MARGIN}"
-    svg = Element("svg", xmlns="http://www.w3.org/2000/svg", viewBox=size)
-    svg.attrib |= {"width": str(_WIDTH), "font-family": "sans-serif", "font-size": "12"}
+    width, height = str(_WIDTH), str(bottom + _MARGIN)
+    svg = Element("svg", xmlns="http://www.w3.org/2000/svg", viewBox=f"0 0 {width} {height}")
+    svg.attrib |= {"width": width, "height": height, "font-family": "sans-serif", "font-size": "12"}
     _add(svg, "rect", width="100%", height="100%", fill="#fff")
     _add(svg, "text", chart["title"], x=_MARGIN, y=26, font_size=18)
     facts = [*chart["facts"], ("Time unit", f"{chart['seconds_per_time_unit']:g} s")]

@@ -46,7 +46,8 @@ export class Viewport {
       [this.from, this.length] = [first - length * 0.01, length * 1.04];
     } else if (this.mode === "follow") {
       if (!this.#zoomed) this.length = this.#calmLength(now);
-      this.from = now - this.length * NOW_POSITION;
+      // Nothing happened before time 0, so at first the line moves and the chart stands.
+      this.from = Math.max(now - this.length * NOW_POSITION, -this.length * 0.02);
     }
   }
 

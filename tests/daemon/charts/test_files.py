@@ -77,6 +77,8 @@ def test_a_picture_is_well_formed_whatever_the_names(tmp_path, count):
     texts = [element.text for element in picture.iterfind(".//{*}text")]
     assert texts[0] == MARKUP + "\ufffd"
     assert texts.count("fill") == count
+    root = picture.getroot()
+    assert root.get("viewBox") == "0 0 {width} {height}".format(**root.attrib)
 
 
 def test_a_name_that_promises_another_format_is_refused(tmp_path):

@@ -4,7 +4,7 @@ from planner.measures import FOREVER
 from planner.reading import load_plant, plant_from_mapping
 from planner.schedule import Schedule, Status
 from tests.support.monitors import KITCHEN, MINUTE
-from tests.support.processes import THREE_STAGE
+from tests.support.processes import ROOT, THREE_STAGE
 
 PLANT = plant_from_mapping(KITCHEN)
 
@@ -86,3 +86,8 @@ def test_a_family_named_for_a_colour_gets_that_colour_and_no_other_does():
 def test_without_a_schedule_the_chart_says_why():
     chart = schedule_chart(PLANT, Schedule(Status.INFEASIBLE, reason="no fruit"))
     assert chart["facts"] == [("Status", "infeasible"), ("Reason", "no fruit")]
+
+
+def test_a_step_without_a_family_takes_the_colour_of_the_steps_around_it():
+    groups = task_groups(load_plant(ROOT / "config" / "starter" / "plant.yaml"))
+    assert [groups[task]["name"] for task in ["cool_tomato", "cool_chili"]] == ["tomato", "chili"]
