@@ -1,12 +1,21 @@
 """`batchreach solve`: plan once."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from batchreach.cli.exits import ExitStatus
+from batchreach.cli.method_flags import (
+    ExplorationFlag,
+    ImmediateTracesFlag,
+    NoLookaheadFlag,
+    NonLazinessFlag,
+    SleepSetsFlag,
+    chosen_method,
+)
 from batchreach.cli.output_files import check_outputs, writing
 from batchreach.cli.plant_flags import (
     DateOrderFlag,
@@ -58,9 +67,16 @@ def solve(
     gantt: Annotated[
         Path | None, _output("--gantt", "Also write a chart, as .html or .svg.", "FILE")
     ] = None,
+    exploration: ExplorationFlag = None,
+    immediate_traces: ImmediateTracesFlag = False,
+    non_laziness: NonLazinessFlag = None,
+    sleep_sets: SleepSetsFlag = None,
+    no_lookahead: NoLookaheadFlag = False,
 ) -> None:
     """Plan once and print the schedule. Ctrl-C ends the search and keeps the best so far."""
     options = search_options(time_limit, work_limit, seed, threads, memory_limit)
+    method = chosen_method(exploration, immediate_traces, non_laziness, sleep_sets, no_lookahead)
+    options = replace(options, method=method)
     problem = load_problem(plant_file, start, orders, date_order, decimal)
     check_outputs(csv, gantt, inputs=[plant_file, orders])
 
