@@ -3,6 +3,7 @@
 import asyncio
 import contextlib
 import logging
+import math
 import random
 import secrets
 import socket
@@ -143,7 +144,10 @@ class Link:
         window = asyncio.Semaphore(_IN_FLIGHT)
 
         async def send(ticket: int, message: Outgoing) -> None:
-            await client.publish(message.topic, message.payload, qos=1, retain=message.retain)
+            # The keepalive notices a silent broker; a timeout would cost each message a task.
+            await client.publish(
+                message.topic, message.payload, 1, message.retain, timeout=math.inf
+            )
             self._outbox.confirm(ticket)
             window.release()
             if message.on_confirm:

@@ -2,7 +2,6 @@
 
 import asyncio
 import contextlib
-import itertools
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -13,6 +12,7 @@ from pydantic import TypeAdapter, ValidationError
 
 from daemon.mqtt import Broker, Link, Message
 from daemon.protocol.commands import Command
+from daemon.protocol.events import AnyEvent
 from daemon.protocol.payload import Payload
 from daemon.protocol.replies import Ack, DaemonStatus, Notice
 from daemon.protocol.schedule import SchedulePayload
@@ -22,6 +22,7 @@ from planner.measures import Ticks
 from simulator.endpoint import Endpoint
 from simulator.live.bystander import Bystander
 from simulator.live.race import first_to_end
+from simulator.live.sender import Sender
 from simulator.live.session import Session
 from simulator.scenario import Scenario
 from simulator.scenario.actions import Action
@@ -29,8 +30,6 @@ from simulator.scenario.actions import Action
 log = structlog.get_logger()
 
 _RESEND_AFTER: Final = 1.0
-_RESEND_AT_MOST: Final = 500
-"""Events at a time: a broker queues only so many."""
 _WAIT_FOR_STATE: Final = 2.0
 """Seconds after which commands are taken to come from someone who publishes no state."""
 _READERS: Final[dict[str, TypeAdapter[Any]]] = {
@@ -59,7 +58,10 @@ class PlantClient:
         self._prefix = prefix
         self._overhear = overhear
         topics = [f"{prefix}/{topic}" for topic in (*_READERS, f"{Topic.EVENTS}/#")]
-        self._link = Link(broker, topics, self._on_message, on_connect=self._resend)
+        self._sender = Sender(self._publish)
+        self._link = Link(
+            broker, topics, self._on_message, on_connect=lambda: self._sender.repeat_all()
+        )
         self._bystander = Bystander()
         self._session: Session | None = None
         self._retained: dict[str, Any] = {}
@@ -67,8 +69,6 @@ class PlantClient:
         """With when they came. A daemon's first commands can be ahead of its first state."""
         self._online = False
         self._changed = asyncio.Event()
-        self._sent_before = 0
-        """How many events there were at the last round of resending."""
 
     @property
     def endpoint(self) -> Endpoint | None:
@@ -104,7 +104,7 @@ class PlantClient:
                 self._send_new()
             pause = resend_at - time.monotonic()
             if pause <= 0:
-                self._resend(overdue_only=True)
+                self._sender.review()
                 resend_at, pause = time.monotonic() + _RESEND_AFTER, _RESEND_AFTER
             if self._session is not None:
                 pause = min(pause, self._session.seconds_to_next_moment())
@@ -139,7 +139,9 @@ class PlantClient:
         if isinstance(payload, DaemonStatus):
             self._online = payload.state == "online"
             if self._online:
-                self._resend()
+                self._sender.repeat_all()
+        elif isinstance(payload, Ack):
+            self._sender.hear(payload)
         elif isinstance(payload, StatePayload | SchedulePayload):
             self._retained[topic] = payload
         state = self._retained.get(Topic.STATE)
@@ -158,7 +160,7 @@ class PlantClient:
 
     def _join(self, state: StatePayload | None) -> Session:
         session = Session(self._plant_file, self._scenario, state, self._speed or 1)
-        self._sent_before = 0
+        self._sender = Sender(self._publish)
         log.info("the plant is running", speed=session.endpoint.outbox.clock.speed)
         if state is not None:
             if self._speed not in (None, state.speed):
@@ -175,14 +177,8 @@ class PlantClient:
         if self._session is not None:
             for event in self._session.endpoint.outbox.take_new():
                 self._overhear(event, self._session.now())
-                self._link.publish(Topic.EVENTS.under(self._prefix), event.encode())
+                self._sender.send(event)
             self._changed.set()
 
-    def _resend(self, overdue_only: bool = False) -> None:
-        if self._session is None:
-            return
-        outbox = self._session.endpoint.outbox
-        for sent in itertools.islice(outbox.unacknowledged.values(), _RESEND_AT_MOST):
-            if sent.number <= self._sent_before or not overdue_only:
-                self._link.publish(Topic.EVENTS.under(self._prefix), sent.event.encode())
-        self._sent_before = outbox.count
+    def _publish(self, event: AnyEvent) -> None:
+        self._link.publish(Topic.EVENTS.under(self._prefix), event.encode())
