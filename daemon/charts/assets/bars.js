@@ -62,18 +62,32 @@ export class BarView {
     this.#label = svg("text", { class: `label ${classes}` });
   }
 
-  /** Fit it into a box of {x, y, width, height}, and return the elements to show. */
-  place(box, faded = false) {
+  /**
+   * Fit it into a box of {x, y, width, height}, and return the elements to show.
+   * The label keeps clear of `covers`, the boxes that are drawn over this one, from left to right.
+   */
+  place(box, faded = false, covers = []) {
     this.#shape.setAttribute("points", outline(box, INSETS[this.#bar.kind]));
     this.#shape.classList.toggle("faded", faded);
 
-    const left = Math.max(box.x, 0) + 4;
-    const text = fittedLabel(this.#bar, box.x + box.width - left - 2);
+    const [from, to] = widestGap(Math.max(box.x, 0), box.x + box.width, covers);
+    const left = from + 4;
+    const text = fittedLabel(this.#bar, to - left - 2);
     if (!text || faded) return [this.#shape];
     update(this.#label, { x: left.toFixed(1), y: box.y + box.height / 2 + 4 });
     if (this.#label.textContent !== text) this.#label.textContent = text;
     return [this.#shape, this.#label];
   }
+}
+
+function widestGap(from, to, covers) {
+  let widest = [from, from];
+  for (const { x, width } of [...covers, { x: to, width: 0 }]) {
+    const end = Math.min(x, to);
+    if (end - from > widest[1] - widest[0]) widest = [from, end];
+    from = Math.max(from, x + width);
+  }
+  return widest;
 }
 
 function outline({ x, y, width, height }, inset) {

@@ -39,6 +39,7 @@ export class Scene {
   draw(viewport, now, sought) {
     const elements = [];
     const covered = new Map();
+    const outages = this.#outageBoxes(viewport);
     this.#drawn = [];
     for (const bar of this.bars) {
       const box = this.#box(bar, viewport, now);
@@ -50,7 +51,8 @@ export class Scene {
       covered.set(line, edge);
 
       if (!this.#views.has(bar)) this.#views.set(bar, new BarView(bar, this.recipeOf(bar)?.group));
-      elements.push(...this.#views.get(bar).place(box, sought !== "" && !matches));
+      const covers = bar.kind === "downtime" ? [] : outages.get(bar.unit);
+      elements.push(...this.#views.get(bar).place(box, sought !== "" && !matches, covers));
       this.#drawn.push({ bar, box });
     }
     return elements;
@@ -66,6 +68,15 @@ export class Scene {
         y >= box.y &&
         y < box.y + box.height;
     return (this.#drawn.findLast(within(0)) ?? this.#drawn.findLast(within(3)))?.bar;
+  }
+
+  #outageBoxes(viewport) {
+    const boxes = new Map([...this.#rows.keys()].map((unit) => [unit, []]));
+    for (const bar of this.bars) {
+      const box = bar.kind === "downtime" && this.#box(bar, viewport);
+      if (box) boxes.get(bar.unit).push(box);
+    }
+    return boxes;
   }
 
   #matches(bar, sought) {

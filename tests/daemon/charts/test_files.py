@@ -6,7 +6,7 @@ from xml.etree import ElementTree
 import pytest
 from playwright.sync_api import expect
 
-from daemon.charts import OrderResult, Work, history_chart, write_chart
+from daemon.charts import OrderResult, Outage, Work, history_chart, write_chart
 from planner.plant import Order
 from planner.reading import plant_from_mapping
 from tests.support.browser import MARKUP, hover
@@ -50,6 +50,12 @@ def test_only_what_is_in_view_is_drawn(page, tmp_path):
     page.wait_for_function("() => document.querySelectorAll('.surface .bar.run').length < 30")
     page.get_by_role("button", name="Show all").click()
     expect(runs).to_have_count(1000)
+
+
+def test_the_label_of_an_interrupted_run_stands_clear_of_the_outage(page, tmp_path):
+    open_chart(page, tmp_path, fillings(1, outages=[Outage("filler", 0, 6 * MINUTE)]))
+    label, outage = (page.locator(f".surface {part}") for part in [".label.run", ".bar.downtime"])
+    assert label.bounding_box()["x"] > outage.bounding_box()["x"] + outage.bounding_box()["width"]
 
 
 def test_finding_an_operation_fades_the_others(page, tmp_path):
