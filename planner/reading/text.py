@@ -2,7 +2,6 @@
 
 import codecs
 import re
-from contextlib import suppress
 from os import PathLike
 from pathlib import Path
 
@@ -17,6 +16,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _STRAY = re.compile("[\udc80-\udcff]+")
+_ONLY_ACCENTS = re.compile(rb"[\x80-\x9f\xa1-\xff]{5,}")
+"""No Western word is made of these alone, but a Cyrillic, Greek or Asian one is."""
 _PADDING = "\0\x1a"  # Fixed-size buffers end in NULs, and old DOS exports in Ctrl-Z.
 
 
@@ -32,7 +33,17 @@ def read_bytes(path: str | PathLike[str], limit: int = limits.FILE_BYTES) -> byt
 
 
 def read_text(path: str | PathLike[str]) -> str:
-    return decode_text(read_bytes(path), str(path))
+    return decode_file(read_bytes(path), str(path))
+
+
+def decode_file(content: bytes, source: str) -> str:
+    """Unlike a message, a file can be saved again, so one that would be garbled is refused."""
+    if not _wide_encoding(content) and not _is_mostly_utf_8(content):
+        for word in _ONLY_ACCENTS.finditer(content):
+            if len(set(word[0])) > 3:
+                cause = "is in a code page other than Windows-1252; save it as UTF-8"
+                raise InputError(cause, source, content.count(b"\n", 0, word.start()) + 1)
+    return decode_text(content, source)
 
 
 def decode_text(content: bytes, source: str | None = None) -> str:
@@ -68,13 +79,14 @@ def _wide_encoding(content: bytes) -> str | None:
 
 
 def _utf_8_or_windows(content: bytes) -> str:
-    """One byte pasted in from Windows-1252 must not garble all the accents of a UTF-8 file."""
-    with suppress(UnicodeDecodeError):
-        return content.decode()
-    readable = content.decode(errors="ignore")
-    strays = len(content) - len(readable.encode())
-    accents = len(readable) - len(readable.encode("ascii", errors="ignore"))
-    if accents < strays:
+    if not _is_mostly_utf_8(content):
         return content.removeprefix(codecs.BOM_UTF8).decode("cp1252")
     escaped = content.decode(errors="surrogateescape")
     return _STRAY.sub(lambda run: run[0].encode(errors="surrogateescape").decode("cp1252"), escaped)
+
+
+def _is_mostly_utf_8(content: bytes) -> bool:
+    """One byte pasted in from Windows-1252 must not garble all the accents of a UTF-8 file."""
+    readable = content.decode(errors="ignore")
+    strays = len(content) - len(readable.encode())
+    return strays <= len(readable) - len(readable.encode("ascii", errors="ignore"))

@@ -6,7 +6,7 @@ import pytest
 import yaml
 
 from planner.reading import InputError, load_plant
-from tests.support.small_plants import BAKERY, bakery_with, refusal
+from tests.support.small_plants import BAKERY, bakery_with, loaded, refusal
 
 MISSPELT = [
     ("orders:", "ordres:", 23, "ordres", "orders"),
@@ -111,6 +111,17 @@ def test_json_has_lines_too(tmp_path, old, new, cause):
 )
 def test_a_file_that_is_no_plant(tmp_path, content, name, cause):
     assert cause in refusal(tmp_path, content, name).cause
+
+
+@pytest.mark.parametrize(
+    ("name", "code_page"), [("Пекарня", "cp1251"), ("Φούρνος", "cp1253"), ("面包烤箱", "gbk")]
+)
+def test_another_code_page_is_refused_rather_than_garbled(tmp_path, name, code_page):
+    text = bakery_with("oven", name)
+    assert name in loaded(tmp_path, text).units
+    error = refusal(tmp_path, text.encode(code_page))
+    assert error.line == 6
+    assert "save it as UTF-8" in error.cause
 
 
 @pytest.mark.parametrize("name", ["absent.yaml", "."])

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from planner.reading import limits
 from planner.reading.errors import InputError, shown
-from planner.reading.text import decode_text
+from planner.reading.text import decode_file
 
 _DELIMITERS = ",;\t|"
 _DECLARED_DELIMITER = re.compile(r'"?sep=(.)"?\n', re.IGNORECASE)
@@ -55,7 +55,7 @@ def grids_in(content: bytes, source: str) -> list[Grid]:
         raise InputError("is an .xls or password-protected file; save it as .xlsx or CSV", source)
     if content.startswith(b"PK\x03\x04"):
         return _workbook_grids(content, source)
-    text = decode_text(content, source)
+    text = decode_file(content, source)
     declared = _DECLARED_DELIMITER.match(text)
     return [
         Grid(source, _rows(_csv_lines(text, delimiter, source), source, _Allowance()), delimiter)
