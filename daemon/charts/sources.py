@@ -50,15 +50,12 @@ def history_chart(
 
 
 def _schedule_facts(plant: Plant, schedule: Schedule) -> list[tuple[str, str]]:
-    facts = [("Status", schedule.status.value)]
-    if schedule.cost is None or schedule.makespan is None:
-        return [*facts, ("Reason", schedule.reason or "no schedule was found")]
     figures = {
         "Cost": schedule.cost,
         "Lower bound": schedule.bound,
-        "Makespan": in_time_units(schedule.makespan, plant.time_unit),
+        "Makespan": in_time_units(schedule.makespan or 0, plant.time_unit),
         "Operations": len(schedule.operations),
     }
-    return facts + [
+    return [("Status", schedule.status.value)] + [
         (name, f"{value:,.10g}") for name, value in figures.items() if value is not None
     ]

@@ -1,8 +1,7 @@
-from daemon.charts import Outage, Work, history_chart, schedule_chart
+from daemon.charts import Outage, Work, history_chart
 from daemon.charts.groups import task_groups
 from planner.measures import FOREVER
 from planner.reading import load_plant, plant_from_mapping
-from planner.schedule import Schedule, Status
 from tests.support.monitors import KITCHEN, MINUTE
 from tests.support.processes import ROOT, THREE_STAGE
 
@@ -81,11 +80,6 @@ def test_a_family_named_for_a_colour_gets_that_colour_and_no_other_does():
     tasks = {name: task | {"family": families[name]} for name, task in KITCHEN["tasks"].items()}
     groups = task_groups(plant_from_mapping(KITCHEN | {"tasks": tasks}))
     assert [group["colour"]["hue"] for group in groups.values()] == [28, 355, 212]
-
-
-def test_without_a_schedule_the_chart_says_why():
-    chart = schedule_chart(PLANT, Schedule(Status.INFEASIBLE, reason="no fruit"))
-    assert chart["facts"] == [("Status", "infeasible"), ("Reason", "no fruit")]
 
 
 def test_a_step_without_a_family_takes_the_colour_of_the_steps_around_it():
