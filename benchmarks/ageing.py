@@ -24,7 +24,7 @@ _WORK_PER_SECOND = 200
 """So little search that a replan's time is that of its own overhead, where growth would show."""
 _COLUMNS = [
     *("until day", "orders done", "replans", "runs in a plan", "replan, median ms"),
-    *("99th percentile ms", "stored state KiB", "Python objects", "resident MiB"),
+    *("99th percentile ms", "stored state KiB", "Python allocations", "resident MiB"),
 ]
 
 

@@ -8,9 +8,9 @@ from rich.text import Text
 from daemon.protocol import events
 from daemon.protocol.clock import PlantClock
 from daemon.protocol.payload import Payload
-from daemon.protocol.replies import Notice, NoticeType
+from daemon.protocol.replies import Ack, Notice, NoticeType
 from daemon.protocol.schedule import SchedulePayload
-from daemon.protocol.state import StatePayload
+from daemon.protocol.state import OrderState, StatePayload
 from planner.measures import TICKS_PER_SECOND, Ticks
 from planner.reading.errors import printable
 
@@ -26,24 +26,29 @@ class Narrator:
         self._say = say
         self._clock: PlantClock | None = None
         self._now: Ticks = 0
-        self._news = True
+        self._news = False
         """Something has been told that the next plan should answer."""
         self._awaited_order: str | None = None
+        self._unacknowledged: str | None = None
+        self._awaited_seq = 0
+        """A plan from before this place in the journal knows nothing of the breakdown."""
+        self._orders_told: set[str] = set()
 
     def overhear(self, payload: Payload, now: Ticks) -> None:
         self._now = now
         match payload:
-            case StatePayload() if self._clock is None:
+            case StatePayload():
                 self._clock = PlantClock(payload.origin, payload.speed)
                 for order in payload.orders:
-                    text = f"{order.order}: {order.quantity} {order.product}, no due date"
-                    self._tell("Order", "cyan", text)
+                    self._order_placed(order)
             case events.OrderPlaced():
                 self._order_placed(payload)
             case events.UnitDown():
                 end = f" until {self._time(payload.until)}" if payload.until else ""
                 self._tell("Breakdown", "bold red", f"{payload.unit} is out of service{end}")
-                self._news = True
+                self._news, self._unacknowledged = True, payload.id
+            case Ack() if payload.id is not None and payload.id == self._unacknowledged:
+                self._unacknowledged, self._awaited_seq = None, payload.seq
             case events.UnitUp():
                 self._tell("Repaired", "yellow", f"{payload.unit} is back in service")
             case Notice(type=NoticeType.ORDER_COMPLETED):
@@ -53,20 +58,24 @@ class Narrator:
             case SchedulePayload():
                 self._plan_published(payload)
 
-    def _order_placed(self, order: events.OrderPlaced) -> None:
-        due = f", due at {self._time(order.due)}" if order.due else ""
+    def _order_placed(self, order: events.OrderPlaced | OrderState) -> None:
+        if order.order in self._orders_told:
+            return
+        self._orders_told.add(order.order)
+        due = f", due at {self._time(order.due)}" if order.due else ", no due date"
         label, style = (
             ("Rush order", "bold magenta") if (order.weight or 1) > 1 else ("Order", "cyan")
         )
         self._tell(label, style, f"{order.order}: {order.quantity:g} {order.product}{due}")
-        self._news, self._awaited_order = True, order.order
+        self._news, self._awaited_order = True, order.order if order.due else None
 
     def _plan_published(self, plan: SchedulePayload) -> None:
         self.expected = {
             order.id: order.completed * plan.time_unit_seconds for order in plan.orders
         }
         awaited = self._awaited_order
-        if not self._news or not plan.operations or (awaited and awaited not in self.expected):
+        outdated = self._unacknowledged or plan.as_of < self._awaited_seq
+        if not self._news or outdated or (awaited and awaited not in self.expected):
             return
         self._news, self._awaited_order = False, None
         parts = [f"{len(plan.operations)} runs"]

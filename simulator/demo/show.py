@@ -42,7 +42,7 @@ class Show:
 
     async def run(self, plant_file: Path, keep_running: bool) -> None:
         async with self._daemon(plant_file) as (service, settings):
-            self._introduce(service, settings.broker)
+            self._introduce(service, settings.broker, keep_running)
             self._client = client = PlantClient(
                 plant_file,
                 self._scenario,
@@ -65,14 +65,18 @@ class Show:
                 async with running(settings) as service:
                     yield service, settings
 
-    def _introduce(self, service: Service, broker_url: str) -> None:
-        self._console.print(_INTRODUCTION, highlight=False)
-        for label, text, style in [
+    def _introduce(self, service: Service, broker_url: str, keep_running: bool) -> None:
+        rows = [
             ("Dashboard", service.http_url, "bold underline"),
             ("MQTT", f"{broker_url}, topics {service.prefix}/#", ""),
-            ("Time", f"{self._settings.speed:g} times as fast as the clock. Ctrl-C stops.\n", ""),
-        ]:
+            ("Time", f"{self._settings.speed:g} times as fast as the clock. Ctrl-C stops.", ""),
+        ]
+        if keep_running:
+            rows.append(("Try", f"batchreach order place X 2 --broker {broker_url}", ""))
+        self._console.print(_INTRODUCTION, highlight=False)
+        for label, text, style in rows:
             self._console.print(Text.assemble(f"{label:<11}", (text, style)), soft_wrap=True)
+        self._console.print()
 
     async def _keep_drawing(self, client: PlantClient, dashboard: str) -> None:
         # Drawn from the event loop, since a refresh thread would read the plant as it changes.

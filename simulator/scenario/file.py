@@ -24,6 +24,7 @@ from simulator.scenario.streams import (
     HandStarts,
     Happening,
     Range,
+    Several,
     Share,
 )
 
@@ -67,10 +68,10 @@ class Scenario(FileModel):
     plant: str | None = None
     seed: Whole = 0
     until: TimeSpan | None = None
-    script: tuple[Step, ...] = ()
-    arrivals: tuple[Arrivals, ...] = ()
-    breakdowns: tuple[Breakdowns, ...] = ()
-    hand_starts: tuple[HandStarts, ...] = ()
+    script: Several[Step] = ()
+    arrivals: Several[Arrivals] = ()
+    breakdowns: Several[Breakdowns] = ()
+    hand_starts: Several[HandStarts] = ()
     duration_factor: Range[Factor] = (1, 1)
     delays_reported: Share = 0
     failures: Share = 0

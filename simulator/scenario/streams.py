@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from random import Random
 from typing import Annotated, NamedTuple, TypeVar
 
-from pydantic import AfterValidator, BeforeValidator
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from planner.measures import AMOUNT_PER_UNIT, TICKS_PER_SECOND, Ticks
 from planner.plant import Plant
@@ -60,7 +60,8 @@ def _not_too_often(span: Ticks) -> Ticks:
 
 
 Range = Annotated[tuple[Value, Value], BeforeValidator(_both_ends), AfterValidator(_ascending)]
-Choices = Annotated[tuple[Value, ...], BeforeValidator(_listed)]
+Several = Annotated[tuple[Value, ...], Field(fail_fast=True)]
+Choices = Annotated[tuple[Value, ...], Field(fail_fast=True), BeforeValidator(_listed)]
 Share = Annotated[Price, AfterValidator(_at_most_one)]
 Factor = Annotated[Price, AfterValidator(_at_most_a_hundred)]
 
