@@ -28,7 +28,7 @@ class Endpoint:
         """Why the daemon cannot make an order, by order."""
         self._commands = CommandQueue(simulation.works)
         self._follower = Follower(simulation.works)
-        self._version = 0
+        self._version = self._planned_seq = 0
         self._last_planned: str | None = None
         self._acknowledged_seq = 0
         simulation.controllers += [self._commands, self._follower]
@@ -50,7 +50,8 @@ class Endpoint:
         if not self.at_rest or self._work_planned:
             return False
         unmade = simulation.warehouse.open.keys()
-        return not unmade or (unmade <= self.blocked.keys() and simulation.next_moment is None)
+        given_up = unmade <= self.blocked.keys() and self._planned_seq >= self._acknowledged_seq
+        return not unmade or (given_up and simulation.next_moment is None)
 
     def report(self, unfinished: Outcome = Outcome.STOPPED) -> Report:
         done = Outcome.BLOCKED if self.simulation.warehouse.open else Outcome.COMPLETE
@@ -104,7 +105,7 @@ class Endpoint:
     def _read_schedule(self, schedule: SchedulePayload) -> None:
         if schedule.version <= self._version:
             return
-        self._version = schedule.version
+        self._version, self._planned_seq = schedule.version, schedule.as_of
         self.blocked = {entry.order: entry.reason for entry in schedule.blocked}
         self._last_planned = schedule.operations[-1].id if schedule.operations else None
         self.simulation.tally.plan_published(schedule.changes)

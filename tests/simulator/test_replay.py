@@ -145,3 +145,10 @@ def test_the_demos_scenario_is_absorbed_without_a_late_order():
     figures = replayed(config_folder() / "scenarios" / "demo.yaml", "--search-time", "0.01")
     assert figures["orders"] == {"completed": 6, "late": 0, "cancelled": 0, "open": 0}
     assert (figures["disturbances"]["breakdowns"], figures["broken_waits"]) == (1, 0)
+
+
+def test_a_replay_goes_on_when_its_last_event_unblocks_an_order(plant, scenario):
+    plant.write_text(PLANT.replace("{resin: 1}", "{pigment: 1}") + ORDER)
+    scenario.write_text("script: [{at: 20, deliver: {material: pigment, quantity: 2}}]")
+    figures = replayed(plant, "--scenario", scenario, *QUICK)
+    assert (figures["outcome"], figures["runs"]) == ("complete", 4)
