@@ -1,6 +1,7 @@
 """Plants whose optimum is known, from the file to a proved and checked schedule."""
 
 import csv
+from random import Random
 
 import pytest
 import yaml
@@ -54,6 +55,32 @@ def test_that_no_schedule_exists_is_proved_and_explained(name):
 def test_finer_times_change_nothing_but_the_scale(name):
     keys = yaml.safe_load((CASES / f"{name}.yaml").read_text())
     assert_proved(batchreach.load(stretched(keys)), FACTOR * float(EXPECTED[name]))
+
+
+def hurried(schedule, random):
+    """The schedule with all that follows some moment moved forward, and without its totals."""
+    moment = random.choice([order["completed"] for order in schedule["orders"]])
+    moment = random.choice([moment, *(run["start"] for run in schedule["operations"])])
+    gain = random.choice([0.001, 0.5, 1])
+
+    def moved(entry, first, *others):
+        times = (first, *others) if entry[first] >= moment else ()
+        return entry | {key: entry[key] - gain for key in times}
+
+    runs = [moved(run, "start", "end") for run in schedule["operations"]]
+    return {
+        "operations": sorted(runs, key=lambda run: run["start"]),
+        "changeovers": [moved(work, "start", "end") for work in schedule["changeovers"]],
+        "orders": [moved(order, "completed") for order in schedule["orders"]],
+    }
+
+
+@pytest.mark.parametrize("name", [name for name in EXPECTED if name.startswith(("dunn", "tiny"))])
+def test_the_checker_refuses_whatever_beats_the_optimum(name):
+    plant, random = batchreach.load(CASES / f"{name}.yaml"), Random(name)
+    best = batchreach.solve(plant, work_limit=AMPLE_WORK).to_dict()
+    for _ in range(20):
+        assert batchreach.verify(plant, hurried(best, random)) is not None
 
 
 def test_the_three_stage_plant_takes_98():
