@@ -5,11 +5,10 @@ from typing import Annotated
 
 from pydantic import BaseModel, BeforeValidator, Field, ValidationInfo
 
-from planner.measures import Ticks
+from planner.measures import FOREVER, Ticks
 from planner.plant import Plant
-from planner.reading import Document, InputError, limits, parse_date_time, parse_number, shown
+from planner.reading import Document, InputError, parse_date_time, parse_number, shown
 from planner.reading.fields import ANY_CASE, ByName, ListOf, Name
-from planner.reading.spans import YEAR
 from planner.schedule import Changeover, Completion, Operation, Schedule, Status
 
 
@@ -49,8 +48,8 @@ def origin_in(document: Document) -> datetime | None:
 def _ticks(value: object, info: ValidationInfo) -> Ticks:
     assert isinstance(info.context, Plant)
     ticks = round(parse_number(value) * info.context.time_unit)
-    if abs(ticks) > limits.POINT_YEARS * YEAR:
-        raise InputError(f"{shown(value)} is beyond the limit of {limits.POINT_YEARS:,} years")
+    if abs(ticks) >= FOREVER:
+        raise InputError(f"{shown(value)} is too far from time 0")
     return ticks
 
 
