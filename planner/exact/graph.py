@@ -28,8 +28,8 @@ class Graph:
         self._store = _empty_store(memory_bytes)
         self._progresses = np.zeros(1, layout.PROGRESS)
         self._progress = progress = self._progresses[0]
-        progress["buckets"] = 1
-        progress["parent"] = progress["best_child"] = progress["found"] = NONE
+        progress["buckets"] = progress["width"] = 1
+        progress["parent"] = progress["tops"] = progress["found"] = NONE
         progress["abandoned"] = math.inf
         self.is_explored = False
         self.best_cost = math.inf

@@ -77,7 +77,8 @@ class Net:
             yield
         for group in self._supply.groups:
             if members := [Arc(kept[index], n) for index, n in group.members if index in kept]:
-                self.groups.append(Group(*self._add_arcs(members, ())[:2], group.size))
+                units = [Arc(self.slots.unit(unit), 1) for unit in group.units]
+                self.groups.append(Group(*self._add_arcs(members, units), group.size))
                 yield
 
     def _add_move(self, move: Move, step: Step) -> None:

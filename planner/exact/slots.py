@@ -107,7 +107,9 @@ class Slots:
             raise CannotSearchError(
                 f"{self._structure.units[index].name} is doing two things at once"
             )
-        slot = self.counter(key, 0, Slot(UNIT, lag=lag))
+        own = [self._structure.actions[action] for action in self._structure.units[index].actions]
+        shortest = min([action.duration for action in own if action.family != NONE], default=0)
+        slot = self.counter(key, 0, Slot(UNIT, lag=lag, shortest_run=shortest))
         for until, count in [(start.free_at, idle), *sorted(claims)]:
             if count and until < FOREVER:
                 self._fill(slot, count, max(until, start.free_at) + lag)

@@ -44,6 +44,12 @@ def test_a_known_optimum_is_proved_without_being_found_again():
     assert (search.exhausted, search.bound, search.nodes) == (True, same_cost(521), 0)
 
 
+@pytest.mark.parametrize(("size", "optimum"), [("20x20y", 521), ("100x100y", 2441)])
+def test_sweeps_reach_a_tight_bound_on_a_long_campaign(size, optimum):
+    cost, search = search_exactly(load_plant(PLANTS / f"three-stage-{size}.yaml"), work=12_000)
+    assert (cost, search.exhausted) == (same_cost(optimum), True)
+
+
 def test_commanded_runs_are_left_to_the_improvement_search():
     plant = load_plant(PLANTS / "three-stage-6x6y.yaml")
     state = replace(initial_state(plant), committed=(Operation("op-1", "fill_A", "pump_A", 0, 0),))

@@ -25,7 +25,7 @@ def find_start(net: Record, state: Record, move: Record) -> bool:
         arc = net.arcs[index]
         offset = -net.slots[arc.slot].lag
         if arc.slot == move.unit:
-            offset += _changeover(net, state, move)
+            offset += changeover(net, state, move)
         column = state.first_token[arc.slot]
         while column != NONE and state.tokens[column].ahead < arc.amount:
             for row in range(state.rows):
@@ -46,7 +46,7 @@ def meets_deadlines(state: Record) -> bool:
 
 
 @inlined
-def _changeover(net: Record, state: Record, move: Record) -> int:
+def changeover(net: Record, state: Record, move: Record) -> int:
     if move.changeovers == NONE:
         return 0
     duration: int = net.changeovers[move.changeovers + state.levels[move.residue]]
@@ -68,7 +68,7 @@ def _room_until(net: Record, state: Record, gift: Record) -> int:
 @subroutine
 def avoid_downtime(net: Record, state: Record, move: Record) -> bool:
     """Choose the gaps for the changeover and the run. False if they do not fit."""
-    cleaning = _changeover(net, state, move) if move.first_uptime < move.end_uptime else 0
+    cleaning = changeover(net, state, move) if move.first_uptime < move.end_uptime else 0
     if cleaning and not _clean_in_gap(net, state, move, cleaning):
         return False
     if move.first_gap < move.end_gap:

@@ -29,6 +29,7 @@ MOST_ARCS_OF_A_MOVE: Final = 32
 MOST_CHANGEOVERS: Final = 32768
 MOST_COLUMNS: Final = 256
 MOST_ROWS: Final = 48
+MOST_DEPTHS: Final = 4096
 
 # The first columns: time 0, which carries upper limits; the last start; the last end.
 ORIGIN, NOW, END, FIRST_TOKEN = range(4)
@@ -47,6 +48,8 @@ class Slot(NamedTuple):
     """From a lot's being ready to its deadline."""
     lag: int = 0
     """A unit's token stands this long after it became empty: by then any changeover is over."""
+    shortest_run: int = 0
+    """Of a unit: going round a changeover by way of another run takes at least this long."""
     holder: int = NONE
     """The unit of a place."""
     recycled: int = False
@@ -111,10 +114,11 @@ class Source(NamedTuple):
 
 
 class Group(NamedTuple):
-    """Its arcs name sources, and how many of the units each takes."""
+    """Its arcs name sources, with how many of the units each takes, and then its units."""
 
     first_member: int
-    end_member: int
+    first_unit: int
+    end_unit: int
     size: int
 
 
@@ -145,13 +149,13 @@ NET: Final = _fields(
 # What no token covers is ready now. A lot with a deadline always has one, and with it a row, whose
 # entries are still to be lessened by `shift`.
 TOKEN: Final = _fields(integers="slot ahead born row shift next")
-_SLOT_OUTLOOK: Final = _fields(integers="arrival taken wanted after")
+_SLOT_OUTLOOK: Final = _fields(integers="arrival touched taken wanted after")
 _SOURCE_OUTLOOK: Final = _fields(integers="head runs tail")
 _CANDIDATE: Final = _fields(integers="move freedom dropped", start=(np.int64, MOST_ROWS))
 
 STATE: Final = _fields(
     integers="rows columns depth latest horizon effort asked candidate_count",
-    floats="cost",
+    floats="cost strain",
     levels=(np.int64, MOST_SLOTS),
     first_token=(np.int64, MOST_SLOTS),
     tokens=(TOKEN, MOST_COLUMNS),
@@ -159,20 +163,25 @@ STATE: Final = _fields(
     start=(np.int64, MOST_ROWS),
     chosen=(np.int64, MOST_ARCS_OF_A_MOVE + 2),
     options=(np.int64, MOST_ARCS_OF_A_MOVE + 2),
+    free_at=(np.int64, MOST_SLOTS),
     ranking=(np.int64, MOST_MOVES),
     slots=(_SLOT_OUTLOOK, MOST_SLOTS),
     sources=(_SOURCE_OUTLOOK, MOST_MOVES),
     candidates=(_CANDIDATE, MOST_MOVES),
 )
-"""The state being worked on. `cost` holds the prices that can no longer change."""
+"""The state being worked on. `cost` holds the prices that can no longer change, and `strain`
+prices how late the groups of units end on the whole: a guide among states with equal bounds."""
 
-NODE: Final = _fields(integers="parent move depth marking zone next closed", floats="cost bound")
+NODE: Final = _fields(
+    integers="parent move depth marking zone next closed left right", floats="cost bound promise"
+)
 WAITING: Final = _fields(integers="node", floats="first second")
 
 PROGRESS: Final = _fields(
     integers="nodes words waiting buckets explored full"
-    " parent candidate variants best_child dive_left dive_nodes found",
+    " parent candidate variants found deepest sweeps width sweep_depth swept_here swept",
     floats="cutoff abandoned",
+    tops=(np.int64, MOST_DEPTHS),
 )
 """`cutoff` is just below the best cost known; `abandoned`, the least bound of any state that
 was too large to follow."""

@@ -5,6 +5,7 @@ from typing import Final
 from planner.compiled import inlined, kernel, subroutine
 from planner.exact.kernel.choices import next_choices
 from planner.exact.kernel.guards import avoid_downtime, find_start
+from planner.exact.kernel.heads import must_be_taken
 from planner.exact.kernel.layout import (
     HEAD_WORDS,
     MOST_COLUMNS,
@@ -16,16 +17,17 @@ from planner.exact.kernel.layout import (
     Store,
 )
 from planner.exact.kernel.moves import make_move
-from planner.exact.kernel.outlook import cost_so_far, cost_to_come, must_be_taken
+from planner.exact.kernel.outlook import cost_so_far, least_cost
 from planner.exact.kernel.passed import LEVELS, add_marking, add_passed, find_marking, is_covered
 from planner.exact.kernel.reductions import list_candidates
+from planner.exact.kernel.sweeps import add_to_sweeps, next_in_sweep
 from planner.exact.kernel.waiting import pop, push
 from planner.exact.kernel.zones import load_zone, store_zone
 
 WORDS_OF_A_NODE: Final = MOST_COLUMNS * (HEAD_WORDS + MOST_ROWS) + LEVELS + MOST_SLOTS
 _MOST_VARIANTS: Final = 1000
-_NODES_PER_DIVING_NODE: Final = 8
-_SHORTEST_DIVE: Final = 64
+_SHARE_OF_SWEEPS: Final = 0.75
+_WEIGHT_OF_STRAIN: Final = 0.1
 
 
 @kernel
@@ -63,24 +65,19 @@ def _load(net: Record, state: Record, store: Store, node: Record) -> None:
 
 @inlined
 def _select(net: Record, state: Record, store: Store, progress: Record) -> None:
-    """Best-first finds its first schedule last, so now and then it follows the best children."""
-    index, progress.best_child = progress.best_child, NONE
-    if index != NONE and progress.dive_left:
-        progress.dive_left -= 1
-        progress.dive_nodes += 1
-    else:
-        index, progress.dive_left = pop(store.waiting, progress), 0
-        if (
-            not net.deepest_first
-            and progress.dive_nodes * _NODES_PER_DIVING_NODE <= progress.explored
-        ):
-            progress.dive_left = _SHORTEST_DIVE + progress.explored
+    index = NONE
+    if not net.deepest_first and progress.swept <= _SHARE_OF_SWEEPS * progress.explored:
+        index = next_in_sweep(store.nodes, progress)
+    is_swept = index != NONE
+    if not is_swept:
+        index = pop(store.waiting, progress)
     node = store.nodes[index]
     state.effort += 20
-    if node.bound >= progress.cutoff and not net.deepest_first and not progress.dive_left:
+    if node.bound >= progress.cutoff and not net.deepest_first and not is_swept:
         progress.waiting = 0
     if node.closed or node.bound >= progress.cutoff:
         return
+    progress.swept += is_swept
     node.closed = True
     progress.explored += 1
     progress.parent, progress.candidate, progress.variants = index, 0, 0
@@ -127,8 +124,7 @@ def _admit(net: Record, state: Record, store: Store, progress: Record, move: int
     bound, is_target = cost_so_far(net, state), _is_target(net, state)
     if not is_target:
         if net.lookahead:
-            state.effort += 4 * net.move_count + net.slot_count
-            bound += cost_to_come(net, state)
+            bound = least_cost(net, state)
         if progress.parent != NONE:
             bound = max(bound, store.nodes[progress.parent].bound)
     if bound >= progress.cutoff:
@@ -148,6 +144,6 @@ def _admit(net: Record, state: Record, store: Store, progress: Record, move: int
     if net.deepest_first:
         push(store.waiting, progress, index, -float(node.depth), bound)
     else:
-        push(store.waiting, progress, index, bound, float(node.depth))
-    if progress.best_child == NONE or bound < store.nodes[progress.best_child].bound:
-        progress.best_child = index
+        push(store.waiting, progress, index, bound, -float(node.depth))
+        node.promise = bound + _WEIGHT_OF_STRAIN * state.strain
+        add_to_sweeps(store.nodes, progress, index)

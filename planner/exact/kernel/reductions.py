@@ -11,6 +11,7 @@ depend on the state are in `_freedom_here`.
 """
 
 from planner.compiled import inlined, subroutine
+from planner.exact.kernel.demand import force_runs
 from planner.exact.kernel.guards import find_start, has_inputs
 from planner.exact.kernel.layout import (
     EXACT,
@@ -21,7 +22,6 @@ from planner.exact.kernel.layout import (
     UNCONTESTED,
     Record,
 )
-from planner.exact.kernel.outlook import force_runs
 from planner.exact.kernel.zones import binds
 
 

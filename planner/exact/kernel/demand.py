@@ -1,0 +1,47 @@
+"""The runs that the open orders force, found backwards from the orders."""
+
+from planner.compiled import inlined, subroutine
+from planner.exact.kernel.layout import (
+    FOREVER,
+    NONE,
+    Record,
+)
+
+
+@inlined
+def runs_for(state: Record, slot: int, amount: int, per_run: int) -> int:
+    return int(max(0, -((state.levels[slot] - amount) // per_run)))
+
+
+@subroutine
+def force_runs(net: Record, state: Record) -> float:
+    """Find how often each source must still run, and its tail. Returns the price of that."""
+    for slot in range(net.slot_count):
+        state.slots[slot].wanted, state.slots[slot].after = 0, FOREVER
+    for index in range(net.move_count - 1, -1, -1):
+        move = net.moves[index]
+        if move.order == NONE:
+            break
+        _want(net, state, move.first_take, move.first_give, state.levels[move.order], 0)
+    price = 0.0
+    for index in range(net.source_count - 1, -1, -1):
+        source, outlook = net.sources[index], state.sources[index]
+        outlook.runs, outlook.tail, outlook.head = 0, 0, FOREVER
+        for position in range(source.first_give, source.end_give):
+            gift = net.arcs[position]
+            runs = runs_for(state, gift.slot, state.slots[gift.slot].wanted, gift.amount)
+            tail = net.slots[gift.slot].min_wait + state.slots[gift.slot].after
+            if runs and (runs, tail) > (outlook.runs, outlook.tail):
+                outlook.runs, outlook.tail = runs, tail
+        price += outlook.runs * source.price
+        after = source.duration + outlook.tail
+        _want(net, state, source.first_take, source.first_give, outlook.runs, after)
+    return price
+
+
+@inlined
+def _want(net: Record, state: Record, first: int, end: int, runs: int, after: int) -> None:
+    for index in range(first, end if runs else first):
+        outlook = state.slots[net.arcs[index].slot]
+        outlook.wanted += runs * net.arcs[index].amount
+        outlook.after = min(outlook.after, after)
