@@ -4,7 +4,7 @@
 
 The three-stage plant makes orders under dispatch, with breakdowns and uneven durations. Deliveries
 of three other materials make up the rate, and go on without a pause until the last kill is over.
-Mosquitto keeps its defaults, so it drops what exceeds 1,000 queued messages.
+Mosquitto keeps nothing on disk, so each kill takes its queues and retained topics with it.
 """
 
 import argparse
@@ -46,6 +46,14 @@ class Ordeal:
     seed: int = 0
 
 
+@dataclass
+class Pace:
+    events_a_second: int = 0
+    largest_backlog: int = 0
+    seconds_of_flood: int = 0
+    seconds_to_finish_after_it: int = 0
+
+
 class Soak:
     def __init__(self, ordeal: Ordeal, stage: Stage, daemon: Daemon) -> None:
         self._ordeal, self._stage, self._daemon = ordeal, stage, daemon
@@ -53,16 +61,18 @@ class Soak:
         broker = Broker.from_url(stage.broker.url)
         self.client = PlantClient(stage.plant, scenario, broker, PREFIX, overhear=self._overhear)
         self.acknowledged: set[str | None] = set()
-        self.rate = 0.0
+        self.pace = Pace()
 
     async def run(self) -> None:
         async with asyncio.TaskGroup() as tasks:
             plant = tasks.create_task(self.client.run())
             await asyncio.to_thread(wait_until, lambda: self.client.endpoint, "the simulator")
             await self._flood(tasks.create_task(asyncio.to_thread(self._kill_at_random)))
+            flood_ended = time.monotonic()
             async with asyncio.timeout(_PATIENCE):
                 while not self.client.endpoint.finished:
                     await asyncio.sleep(0.1)
+            self.pace.seconds_to_finish_after_it = round(time.monotonic() - flood_ended)
             plant.cancel()
 
     def _overhear(self, payload: Payload, _: Ticks) -> None:
@@ -70,14 +80,16 @@ class Soak:
             self.acknowledged.add(payload.id)
 
     async def _flood(self, kills: asyncio.Task[None]) -> None:
-        ordeal, outbox = self._ordeal, self.client.endpoint.outbox
+        ordeal, pace, outbox = self._ordeal, self.pace, self.client.endpoint.outbox
         chance, began, sent = Random(ordeal.seed), time.monotonic(), 0
         while sent < ordeal.events or not kills.done():
             await asyncio.sleep(0.005)
             while sent < (time.monotonic() - began) * ordeal.rate:
                 self._make_something_happen(sent, chance)
                 sent += 1
-        self.rate = outbox.count / (time.monotonic() - began)
+            pace.largest_backlog = max(pace.largest_backlog, len(outbox.unacknowledged))
+        seconds = time.monotonic() - began
+        pace.seconds_of_flood, pace.events_a_second = round(seconds), int(outbox.count / seconds)
 
     def _make_something_happen(self, number: int, chance: Random) -> None:
         apply, rate = self.client.apply, self._ordeal.rate
@@ -106,29 +118,27 @@ class Soak:
         wait_until(lambda: len(self.acknowledged) >= count, "acks", _PATIENCE)
 
 
-def run_soak(ordeal: Ordeal) -> tuple[Findings, float]:
-    """What came of it, and the events a second that the plant sent."""
+def run_soak(ordeal: Ordeal) -> tuple[Findings, Pace]:
     plant = generate.three_stage(2, 2) | {"orders": []}
     plant["materials"] |= {name: {} for name in GOODS}
     with stage_for(plant) as stage:
         daemon = stage.daemon("--dispatch", "--speed", SPEED).wait_ready()
         soak = Soak(ordeal, stage, daemon)
         asyncio.run(soak.run())
-        return audit(stage, daemon, soak.client.endpoint, soak.acknowledged), soak.rate
+        return audit(stage, daemon, soak.client.endpoint, soak.acknowledged), soak.pace
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     for name, default in vars(Ordeal()).items():
         parser.add_argument(f"--{name.replace('_', '-')}", type=int, default=default)
-    ordeal, began = Ordeal(**vars(parser.parse_args())), time.monotonic()
+    ordeal = Ordeal(**vars(parser.parse_args()))
     configure_logging("error")
-    findings, rate = run_soak(ordeal)
+    findings, pace = run_soak(ordeal)
+    results = findings._asdict() | vars(pace)
     rows: list[list[object]] = [
-        ["events a second", f"{rate:.0f}"],
         ["kills of the daemon, of the broker", f"{ordeal.daemon_kills}, {ordeal.broker_kills}"],
-        *([name.replace("_", " "), value or 0] for name, value in findings._asdict().items()),
-        ["seconds in all", f"{time.monotonic() - began:.0f}"],
+        *([name.replace("_", " "), value or 0] for name, value in results.items()),
     ]
     print(markdown_table(["soak", "result"], rows), hardware(), sep="\n\n")
     sys.exit(0 if findings.clean else 1)

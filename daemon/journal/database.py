@@ -82,7 +82,7 @@ def connect(path: Path, *, writable: bool) -> sqlite3.Connection:
         _check_format(database, path)
         if writable:
             database.execute("PRAGMA journal_mode = WAL")
-            database.execute("PRAGMA synchronous = FULL")  # An ack must outlast a power cut.
+            database.execute("PRAGMA synchronous = NORMAL")  # The writer syncs the log itself.
             database.execute(f"PRAGMA journal_size_limit = {16 << 20}")
     except BaseException:
         database.close()

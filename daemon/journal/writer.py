@@ -1,6 +1,7 @@
 """The one writer of a state folder."""
 
 import contextlib
+import os
 import zlib
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -15,7 +16,10 @@ _PRUNED_AT_ONCE = 5000
 
 
 class Journal:
-    """What a method has written is on disk when it returns. Any of them may raise JournalError."""
+    """What is written outlasts the process at once, and a power cut after `sync`.
+
+    Any method may raise JournalError.
+    """
 
     def __init__(self, folder: Path) -> None:
         self.path = folder / FILE_NAME
@@ -32,6 +36,7 @@ class Journal:
             self.snapshot_seq = self._number("SELECT max(seq) FROM snapshots") or 0
             self.seq = max(self._number("SELECT max(seq) FROM records") or 0, self.snapshot_seq)
             self._check_nothing_is_lost()
+            self._log = stack.enter_context(Path(f"{self.path}-wal").open("r+b", buffering=0))
             self._resources = stack.pop_all()
 
     def close(self) -> None:
@@ -55,8 +60,14 @@ class Journal:
                 [(record.event_id, record.seq) for record in records if record.event_id],
             )
         self.seq = records[-1].seq
+
+    def sync(self) -> int:
+        """Returns the seq up to which all is on disk. It alone may run on another thread."""
+        seq = self.seq
         with explained(self.path):
-            self._mark.write(self.seq)
+            os.fsync(self._log)
+            self._mark.write(seq)
+        return seq
 
     def seq_of(self, event_id: str) -> int | None:
         """The place of the accepted event with this id, even if its record has been pruned."""

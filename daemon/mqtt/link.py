@@ -13,7 +13,7 @@ from typing import NamedTuple, NoReturn
 import aiomqtt
 import structlog
 
-from daemon.mqtt.outbox import Outbox, Outgoing
+from daemon.mqtt.outbox import Outbox, Outgoing, Receipt
 from daemon.settings.broker import Broker
 
 log = structlog.get_logger()
@@ -36,9 +36,10 @@ class Message(NamedTuple):
 class Link:
     """Subscribes to `topics` and publishes, all at QoS 1.
 
-    `on_message` runs before the broker is told that the message has arrived, so what it stores
-    survives a crash. If it raises, `run` ends with that error and the message stays
-    unacknowledged. With a `session` name, the broker queues messages while the link is away.
+    The broker gets its receipt for a message after `on_message` has run, and behind all that was
+    published in answer, so a crash loses neither. `when_handled` may put that off further. If
+    `on_message` raises, `run` ends with that error and the message stays unacknowledged.
+    With a `session` name, the broker queues messages while the link is away.
     `on_problem` runs whenever a connection is lost or an attempt fails.
     """
 
@@ -50,6 +51,7 @@ class Link:
         *,
         on_connect: Callable[[], None] = lambda: None,
         on_problem: Callable[[], None] = lambda: None,
+        when_handled: Callable[[Receipt], None] = lambda receipt: receipt(),
         session: str | None = None,
         will: Message | None = None,
     ) -> None:
@@ -62,6 +64,8 @@ class Link:
         self._on_message = on_message
         self._on_connect = on_connect
         self._on_problem = on_problem
+        self._when_handled = when_handled
+        self._listening = True
         self._session = session
         self._will = will
         self._outbox = Outbox()
@@ -84,6 +88,10 @@ class Link:
         """
         if keep or self._answering or self.connected.is_set():
             self._outbox.put(Outgoing(topic, payload, retain, keep, on_confirm))
+
+    def stop_listening(self) -> None:
+        """Leave all further messages with the broker."""
+        self._listening = False
 
     async def flush(self, timeout: float = 2.0) -> None:
         """Give the broker up to `timeout` seconds to confirm what has been published."""
@@ -119,16 +127,16 @@ class Link:
         self._on_problem()
 
     async def _serve_connection(self) -> None:
-        async with self._client() as client:
+        async with self._client() as client, asyncio.TaskGroup() as tasks:
+            # A broker may want its receipts for a session's queue before it takes a subscription.
+            tasks.create_task(self._send_all(client, tasks))
             try:
                 await self._subscribe(client)
                 self.problem = None
                 self.connected.set()
                 log.info("connected to the broker", broker=str(self.broker))
                 self._on_connect()
-                async with asyncio.TaskGroup() as tasks:
-                    tasks.create_task(self._send_all(client, tasks))
-                    await anext(client.messages)  # The inbox stays empty: this waits for the end.
+                await anext(client.messages)  # The inbox stays empty: this waits for the end.
             finally:
                 self.connected.clear()
 
@@ -153,9 +161,17 @@ class Link:
             if message.on_confirm:
                 message.on_confirm()
 
+        def give(ticket: int, receipt: Receipt) -> None:
+            receipt()
+            self._outbox.confirm(ticket)
+
         while True:
-            await window.acquire()
-            tasks.create_task(send(*await self._outbox.take()))
+            ticket, item = await self._outbox.take()
+            if isinstance(item, Outgoing):
+                await window.acquire()
+                tasks.create_task(send(ticket, item))
+            else:
+                asyncio.get_running_loop().call_soon(give, ticket, item)  # Behind those tasks.
 
     @contextlib.asynccontextmanager
     async def _client(self) -> AsyncIterator[aiomqtt.Client]:
@@ -163,9 +179,9 @@ class Link:
         broker, will, deliver = self.broker, self._will, self._deliver
 
         class Inbox(asyncio.Queue[aiomqtt.Message]):
-            # aiomqtt acknowledges as soon as this returns, whether or not anybody reads the queue.
+            # Handling each message here keeps no backlog in memory.
             def put_nowait(self, item: aiomqtt.Message) -> None:
-                deliver(client, Message(item.topic.value, item.payload, bool(item.retain)))
+                deliver(client, item)
 
         client = aiomqtt.Client(
             broker.host,
@@ -183,6 +199,7 @@ class Link:
             max_inflight_messages=_IN_FLIGHT,
             socket_options=[(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)],
         )
+        client._client.manual_ack_set(True)  # aiomqtt would acknowledge on arrival.
         try:
             async with client:
                 yield client
@@ -191,16 +208,20 @@ class Link:
             self._answering = False
             self._outbox.rewind()
 
-    def _deliver(self, client: aiomqtt.Client, message: Message) -> None:
-        if self._failure is not None:
+    def _deliver(self, client: aiomqtt.Client, item: aiomqtt.Message) -> None:
+        def receipt() -> None:
+            client._client.ack(item.mid, item.qos)
+
+        if not self._listening:
             return
         self._answering = True
         try:
-            self._on_message(message)
+            self._on_message(Message(item.topic.value, item.payload, bool(item.retain)))
+            self._when_handled(lambda: self._outbox.put(receipt))
         except Exception as error:
             # Raising into paho would make it offer the same packet again, without end. With the
-            # socket shut, no acknowledgement gets out and the broker sends the will.
-            self._failure = error
+            # socket shut, the broker sends the will.
+            self._failure, self._listening = error, False
             if isinstance(connection := client._client.socket(), socket.socket):
                 with contextlib.suppress(OSError):
                     socket.socket.shutdown(connection, socket.SHUT_RDWR)

@@ -4,10 +4,14 @@ import asyncio
 import itertools
 from collections import OrderedDict
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 CAPACITY = 20_000
 """Beyond this many waiting messages the oldest is dropped, so that memory stays bounded."""
+
+
+Receipt: TypeAlias = Callable[[], None]
+"""Tells the broker that one of its messages has been dealt with."""
 
 
 class Outgoing(NamedTuple):
@@ -22,21 +26,22 @@ class Outbox:
     """First in, first out, but a retained message replaces one still waiting on its topic."""
 
     def __init__(self) -> None:
-        self._waiting: OrderedDict[str | int, Outgoing] = OrderedDict()
-        self._unconfirmed: dict[int, Outgoing] = {}
+        self._waiting: OrderedDict[str | int, Outgoing | Receipt] = OrderedDict()
+        self._unconfirmed: dict[int, Outgoing | Receipt] = {}
         self._tickets = itertools.count()
         self._filled = asyncio.Event()
         self.drained = asyncio.Event()
         self.drained.set()
 
-    def put(self, message: Outgoing) -> None:
-        self._waiting[message.topic if message.retain else next(self._tickets)] = message
+    def put(self, item: Outgoing | Receipt) -> None:
+        retained = isinstance(item, Outgoing) and item.retain and item.topic
+        self._waiting[retained or next(self._tickets)] = item
         if len(self._waiting) > CAPACITY:
-            del self._waiting[next(key for key in self._waiting if isinstance(key, int))]
+            self._drop_oldest()
         self._filled.set()
         self.drained.clear()
 
-    async def take(self) -> tuple[int, Outgoing]:
+    async def take(self) -> tuple[int, Outgoing | Receipt]:
         """The next message, and the ticket with which to `confirm` it."""
         while not self._waiting:
             self._filled.clear()
@@ -46,7 +51,7 @@ class Outbox:
         return ticket, self._unconfirmed[ticket]
 
     def confirm(self, ticket: int) -> None:
-        del self._unconfirmed[ticket]
+        self._unconfirmed.pop(ticket, None)
         if not self._waiting and not self._unconfirmed:
             self.drained.set()
 
@@ -57,5 +62,11 @@ class Outbox:
         self._waiting.clear()
         self.drained.set()
         for message in unsent:
-            if message.keep:
+            if isinstance(message, Outgoing) and message.keep:
                 self.put(message)
+
+    def _drop_oldest(self) -> None:
+        for key, item in self._waiting.items():
+            if isinstance(item, Outgoing) and not item.retain:
+                del self._waiting[key]
+                return

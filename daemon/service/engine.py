@@ -17,6 +17,7 @@ from daemon.service.rate_limit import RateLimit
 from daemon.service.reporter import Reporter
 from daemon.service.restore import restore
 from daemon.service.searcher import Searcher
+from daemon.service.write_barrier import WriteBarrier
 from daemon.settings import Settings
 from planner.measures import Ticks
 from planner.schedule import Schedule
@@ -36,6 +37,7 @@ class Engine:
         self._monitor = monitor
         self._link = link
         self._prefix = settings.topic_prefix(monitor.plant.name)
+        self.barrier = WriteBarrier(journal, self._fail)
         self._reporter = Reporter(monitor)
         self._rate = RateLimit(settings.max_event_rate)
         self._searcher = Searcher(monitor, self._planned, self._search_failed)
@@ -58,7 +60,7 @@ class Engine:
         self._ask(self._core.connected)
 
     def receive(self, topic: str, payload: bytes, retained: bool) -> None:
-        """When this returns, the event is on disk or has been refused."""
+        """When this returns, the event is in the journal or has been refused."""
         if self.failure.done():
             raise self.failure.result()
         if retained:
@@ -69,7 +71,7 @@ class Engine:
             step = self._judge(payload, arrived)
             self._carry_out(step)
         except Exception as error:
-            self.failure.set_result(error)
+            self._fail(error)
             raise
         self._reporter.event_handled(step, arrived)
 
@@ -115,24 +117,28 @@ class Engine:
         try:
             self._carry_out(decide(self._clock.now()))
         except Exception as error:
+            self._fail(error)
+
+    def _fail(self, error: Exception) -> None:
+        if not self.failure.done():
             self.failure.set_result(error)
 
     def _carry_out(self, step: Step) -> None:
         self._journal.append(step.records)
         self._monitor.journal_seq = self._journal.seq
         for message in step.messages:
-            self._publish(message)
+            self.barrier.when_stored(partial(self._publish, message, message.encode()))
         if self._journal.seq - self._journal.snapshot_seq >= self._settings.snapshot_every:
             self._journal.store_snapshot(dump(self._core.ledger), time.time())
         if step.request:
             self._searcher.start(step.request)
         self._set_timer()
 
-    def _publish(self, message: Message) -> None:
+    def _publish(self, message: Message, encoded: bytes) -> None:
         confirm = message.confirm
         self._link.publish(
             message.topic.under(self._prefix),
-            message.encode(),
+            encoded,
             retain=message.topic.retained,
             # After an outage the core says anew all that still matters, bar passing notices.
             keep=message.topic is Topic.NOTICES and confirm is None,

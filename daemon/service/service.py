@@ -37,16 +37,17 @@ class Service:
         self.prefix = settings.topic_prefix(monitor.plant.name)
         self._events_topic = Topic.EVENTS.under(self.prefix)
         self._presence = Presence(self.prefix, monitor)
-        self._link = Link(
+        self._link: Link = Link(
             settings.connection(),
             [f"{self._events_topic}/#", *self._presence.topics],  # Matches `events` itself too.
             self._on_message,
             on_connect=self._on_connect,
             on_problem=self._on_problem,
+            when_handled=lambda receipt: self._engine.barrier.when_stored(receipt),
             session=f"batchreach-{journal.identity}",
             will=self._presence.will,
         )
-        self._engine = Engine(settings, journal, monitor, self._link)
+        self._engine: Engine = Engine(settings, journal, monitor, self._link)
         self._task = asyncio.create_task(self._run())
 
     async def online(self) -> None:
@@ -65,6 +66,7 @@ class Service:
         self._task.cancel()
         await asyncio.wait([self._task])
         self._engine.close()
+        await self._engine.barrier.drain()
         if not self._task.cancelled():
             self._task.result()
 
@@ -80,6 +82,8 @@ class Service:
             raise done.pop().result()
         finally:
             housekeeping.cancel()
+            self._link.stop_listening()
+            await self._engine.barrier.drain()
             await self._presence.leave(self._link)
             connection.cancel()
             await asyncio.gather(connection, housekeeping, return_exceptions=True)
@@ -96,7 +100,7 @@ class Service:
 
     def _on_connect(self) -> None:
         self._engine.connected()
-        self._presence.announce(self._link)
+        self._engine.barrier.when_stored(lambda: self._presence.announce(self._link))
         self.monitor.connection_changed(True)
 
     def _on_problem(self) -> None:

@@ -32,6 +32,7 @@ def folder(tmp_path):
             journal.append(records(last - 9, last))
             journal.store_snapshot(b"state %d" % last, taken=last)
         journal.append(records(21, 30))
+        journal.sync()
     return tmp_path / "state"
 
 
@@ -100,6 +101,7 @@ def test_a_journal_cut_short_is_not_taken_for_a_new_one(folder, keep):
 def test_a_lost_write_ahead_log_is_noticed(folder, tmp_path):
     with opened(folder) as journal:
         journal.append(records(31, 35))
+        journal.sync()
         shutil.copytree(folder, tmp_path / "copy", ignore=shutil.ignore_patterns("*-wal", "*-shm"))
     with pytest.raises(JournalError, match="ends at record 30, but 35 were stored"):
         Journal(tmp_path / "copy")

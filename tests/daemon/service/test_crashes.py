@@ -25,6 +25,7 @@ def test_kills_under_backlog_lose_nothing_and_apply_nothing_twice(works):
     assert works.state()["stocks"]["pigment"] == sent
     accepted = [ack["id"] for ack in acks() if ack["status"] == "accepted"]
     assert len(accepted) == len(set(accepted))
+    assert {ack["id"] for ack in acks()} >= {f"e-{number + 1}" for number in range(sent)}
     versions = [schedule["version"] for schedule in works.mqtt.payloads("schedule")]
     assert versions == sorted(versions)
     assert {"state": "offline"} in works.mqtt.payloads("status")
