@@ -92,8 +92,8 @@ def replay(
         check_outputs(None, chart, inputs=[*kept, settings_file])
         replay_journal(source, at, policy, output)
     else:
-        _refuse({"--at": at}, "a journal")
         plant_file, scenario_file = _files(source, scenario_file)
+        _refuse({"--at": at}, "a journal")
         check_outputs(None, chart, inputs=[plant_file, scenario_file, settings_file])
         plant, origin = _plant_and_origin(plant_file, start)
         scenario = scenario_of(scenario_file, plant, seed, until)

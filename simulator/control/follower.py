@@ -43,27 +43,22 @@ class Follower:
             self._started[event_id].seq = seq
 
     def follow(self, schedule: Iterable[Planned], as_of: int) -> None:
-        """Take up a schedule that knows the daemon's journal up to `as_of`."""
+        """Take up a schedule that knows the daemon's journal up to `as_of`.
+
+        One that crossed a start on the wire, and wants that work done otherwise, is passed over:
+        halves of two plans need not fit together, and the daemon is about to send another.
+        """
         works = self._works
         planned = sorted(schedule, key=lambda entry: (entry.start, entry.job.task is None))
-        listed = {entry.job.id for entry in planned}
-        self.waiting = [entry for entry in planned if entry.job.id not in works.progress]
         self._started = {
             event_id: started
             for event_id, started in self._started.items()
             if started.seq is None or started.seq > as_of
         }
-        for started in self._started.values():
-            if started.job.id not in listed:
-                self._strike_twin(started.job)
-        self._make_up_for_transit()
-
-    def _strike_twin(self, job: Job) -> None:
-        """A schedule that crossed a start on the wire may list the same work under a new id."""
-        for entry in self.waiting:
-            if job.task is not None and entry.job.task == job.task:
-                self.waiting.remove(entry)
-                return
+        due = {(job.id, job.unit) for job, start in planned if start <= works.now}
+        if all((started.job.id, started.job.unit) in due for started in self._started.values()):
+            self.waiting = [entry for entry in planned if entry.job.id not in works.progress]
+            self._make_up_for_transit()
 
     def _make_up_for_transit(self) -> None:
         """If the schedule came too late for a start, keep its spacing: wait limits rest on that."""

@@ -48,3 +48,14 @@ def test_a_schedule_that_crossed_a_start_on_the_wire_does_not_have_it_done_twice
     follower.follow(schedule(("new", "boil", "pan", 0)), as_of=0)
     plant.simulation.settle()
     assert plant.until(50).times("started") == {"old": 0}
+
+
+def test_a_schedule_that_would_have_started_otherwise_is_passed_over_until_it_knows_better():
+    plant, follower = following(("a", "boil", "pot", 0), ("b", "melt", "pan", 3))
+    follower.follow(schedule(("b", "melt", "pan", 0), ("a", "boil", "pot", 2)), as_of=0)
+    plant.simulation.settle()
+    assert plant.until(1).times("started") == {"a": 0}
+    follower.acknowledged(plant.events()[0].id, seq=7)
+    follower.follow(schedule(("b", "melt", "pan", 2)), as_of=7)
+    plant.simulation.settle()
+    assert plant.until(50).times("started") == {"a": 0, "b": 2}
