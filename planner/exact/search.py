@@ -1,6 +1,7 @@
 """The exact search, in slices of bounded work."""
 
 import math
+import weakref
 from collections.abc import Generator, Iterator
 from typing import Final
 
@@ -38,7 +39,8 @@ class ExactSearch:
         """Nothing is left waiting. Under a setting that is not exact, that proves nothing."""
         self._network, self._method, self._memory_bytes = network, method, memory_bytes
         self._work, self._upper_bound = 0, math.inf
-        self._slices = self._search()
+        # With no cycle through the generator, the graph's memory goes as soon as this does.
+        self._slices = ExactSearch._search(weakref.proxy(self))
 
     @property
     def finished(self) -> bool:

@@ -1,5 +1,6 @@
 """The exact search within its slices of work and its memory, and at its edges."""
 
+import weakref
 from dataclasses import replace
 from pathlib import Path
 
@@ -48,6 +49,14 @@ def test_a_known_optimum_is_proved_without_being_found_again():
 def test_sweeps_reach_a_tight_bound_on_a_long_campaign(size, optimum):
     cost, search = search_exactly(load_plant(PLANTS / f"three-stage-{size}.yaml"), work=12_000)
     assert (cost, search.exhausted) == (same_cost(optimum), True)
+
+
+def test_an_abandoned_search_is_freed_without_the_garbage_collector():
+    search = search_of("pharma-4x3")
+    search.advance(1000)
+    reference = weakref.ref(search)
+    del search
+    assert reference() is None
 
 
 def test_commanded_runs_are_left_to_the_improvement_search():
