@@ -1,8 +1,11 @@
-"""The example scenarios, for the closed-loop benchmarks."""
+"""Scenarios for the closed-loop benchmarks."""
+
+from random import Random
+from statistics import mean
 
 from batchreach.resources import config_folder
-from planner.plant import Plant
-from planner.reading import load_plant
+from planner.plant import Plant, Storage
+from planner.reading import Document, load_plant, time_frame
 from simulator.scenario import Scenario, load_scenario, plant_path_in
 
 
@@ -13,3 +16,37 @@ def example(name: str, seed: int | None = None) -> tuple[Plant, Scenario]:
         raise ValueError(f"{path} names no plant")
     plant = load_plant(plant_path)
     return plant, load_scenario(path, plant).with_seed(seed)
+
+
+def rough_day(plant: Plant, seed: int) -> Scenario:
+    """More orders, deliveries and every kind of disturbance, scaled to any plant."""
+    chance = Random(seed)
+    times = [time for task in plant.tasks.values() for time in task.durations.values()]
+    run = max(1.0, round(mean(times) / plant.time_unit, 3))
+    made = {material for task in plant.tasks.values() for material in task.produces}
+    script = [
+        {"at": chance.randint(1, 12) * run, "deliver": {"material": name, "quantity": 3}}
+        for name, material in plant.materials.items()
+        if name not in made and material.capacity is None and material.storage is Storage.TANK
+    ]
+    for unit in chance.choices(list(plant.units), k=2):
+        script.append({"at": chance.randint(1, 12) * run, "scrap": {"unit": unit}})
+    arrivals = {
+        "every": 4 * run,
+        "products": sorted({order.product for order in plant.orders}),
+        "due": [3 * run, 10 * run],
+        "cancelled": 0.2,
+    }
+    scenario = {
+        "seed": seed,
+        "until": 12 * run,
+        "script": script,
+        "arrivals": [arrivals],
+        "breakdowns": [{"every": 6 * run, "repair": [run / 2, 3 * run], "announced": 0.5}],
+        "hand_starts": [{"every": 8 * run}],
+        "duration_factor": [0.85, 1.3],
+        "delays_reported": 0.3,
+        "failures": 0.05,
+        "short_yields": 0.05,
+    }
+    return Document(scenario).validate(Scenario, time_frame(plant))

@@ -1,71 +1,113 @@
 """Replay seeded scenarios with every kind of disturbance, and let the simulator judge them.
 
 python -m benchmarks.sweep                      # 201 replays: 67 seeds on each of three plants
+python -m benchmarks.sweep --no-dispatch --seeds 20
+python -m benchmarks.sweep --plant random --plant my-plant.yaml --seeds 300
 python -m benchmarks.sweep --plant paint --first-seed 7 --seeds 1 --trace
 """
 
 import time
 from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from benchmarks.scenarios import example
+from benchmarks.scenarios import example, rough_day
+from daemon.core.belief.forecast import Forecast
+from daemon.core.planning.situation import situation
 from daemon.core.policy import Policy
 from daemon.protocol.payload import Payload
 from daemon.protocol.replies import Ack
 from daemon.protocol.schedule import SchedulePayload
 from planner.measures import Ticks
-from planner.planning import prepare
+from planner.options import SearchOptions
+from planner.planning import plan, prepare
 from planner.plant import Plant
+from planner.reading import load_plant
 from simulator.replay.closed_loop import ClosedLoop
 from simulator.report import Outcome, Report
+from simulator.scenario import Scenario
+from tests.support.random_plants import random_plant
 
-PLANTS = ["three-stage", "paint", "pharma"]
+EXAMPLES = ["three-stage", "paint", "pharma"]
 _WORK_PER_SECOND = 1000
 """Soundness must not depend on how well the search does, so it gets very little time."""
+_SECOND_OPINION = SearchOptions(time_limit=None, work_limit=2000, threads=1)
 
 
 def sweep(
-    plant: Annotated[list[str], typer.Option(help="An example plant.")] = PLANTS,
+    plant: Annotated[list[str], typer.Option(help="An example, a file or 'random'.")] = EXAMPLES,
     seeds: int = 67,
     first_seed: int = 0,
     dispatch: bool = True,
+    disturbed: bool = True,
+    safety_margin: float = 0,
     trace: Annotated[bool, typer.Option(help="Print every message.")] = False,
 ) -> None:
     prepare()
-    failed = 0
+    failed, policy = 0, Policy(dispatch=dispatch, refine_time=0, safety_margin=safety_margin)
     for name in plant:
         began, totals = time.process_time(), Counter[str]()
         for seed in range(first_seed, first_seed + seeds):
-            report = _replay(name, seed, dispatch, trace)
-            totals.update(report.commands)
-            totals.update(report.disturbances)
-            totals.update(orders=report.orders["completed"], runs=report.runs)
-            totals.update(overflows=report.overflows, broken_waits=report.broken_waits)
-            if not report.sound or report.outcome is not Outcome.COMPLETE or report.faults:
+            report, faults = trial(name, seed, policy, disturbed=disturbed, trace=trace)
+            totals.update({**report.commands, **report.disturbances})
+            totals.update(orders=report.orders["completed"], blocked=len(report.blocked))
+            totals.update(runs=report.runs, broken_waits=report.broken_waits)
+            if faults:
                 failed += 1
-                print(f"FAILED {name} seed {seed}: {report.outcome}", report.blocked, report.faults)
+                print(f"FAILED {name} seed {seed}: {'; '.join(faults)}", flush=True)
         print(f"{name}: {seeds} seeds in {time.process_time() - began:.0f} s: {dict(totals)}")
     print(f"{failed} of {seeds * len(plant)} failed")
     raise typer.Exit(failed > 0)
 
 
-def _replay(name: str, seed: int, dispatch: bool, trace: bool) -> Report:
-    plant, scenario = example(f"{name}-rough", seed)
-    return ClosedLoop(
+def trial(
+    name: str, seed: int, policy: Policy, *, disturbed: bool = True, trace: bool = False
+) -> tuple[Report, list[str]]:
+    """The simulator's report, and what in it the daemon must answer for."""
+    if name in EXAMPLES:
+        plant, scenario = example(f"{name}-rough", seed)
+    else:
+        plant = random_plant(seed) if name == "random" else load_plant(Path(name))
+        scenario = rough_day(plant, seed)
+    loop = ClosedLoop(
         plant,
-        scenario,
-        Policy(dispatch=dispatch, refine_time=0),
+        scenario if disturbed else Scenario(),
+        policy,
         work_per_second=_WORK_PER_SECOND,
         overhear=lambda payload, now: _print(plant, payload, now) if trace else None,
-    ).run()
+    )
+    report = loop.run()
+    return report, list(_faults(loop, report, must_complete=name in EXAMPLES))
+
+
+def _faults(loop: ClosedLoop, report: Report, *, must_complete: bool) -> Iterator[str]:
+    yield from report.faults
+    if report.overflows:
+        yield f"{report.overflows} overflows"
+    if report.outcome is Outcome.BLOCKED and not must_complete:
+        yield from _blocked_in_vain(loop)
+    elif report.outcome is not Outcome.COMPLETE:
+        yield f"{report.outcome}, holding {report.held}, blocked {report.blocked}"
+
+
+def _blocked_in_vain(loop: ClosedLoop) -> Iterator[str]:
+    """Ask the full search, exact part included, for each order that is left."""
+    ledger = loop.daemon.core.ledger
+    state = situation(Forecast(ledger, 0, 0))
+    for order in state.orders:
+        alone = replace(state, orders=(order,), live=False)
+        if plan(ledger.plant, alone, _SECOND_OPINION).cost is not None:
+            yield f"{order.id} could be made, but is blocked: {loop.endpoint.blocked[order.id]}"
 
 
 def _print(plant: Plant, payload: Payload, now: Ticks) -> None:
     if isinstance(payload, SchedulePayload):
-        runs = [f"{r.id}:{r.task}@{r.unit}:{r.start:.2f}" for r in payload.operations[:8]]
-        text = f"schedule {payload.version} as of {payload.as_of}: {' '.join(runs)}"
+        runs = [f"{r.id}:{r.task}@{r.unit}:{r.start:.3f}" for r in payload.operations[:8]]
+        text = f"schedule {payload.version} ({payload.cause.type}): {' '.join(runs)}"
     elif isinstance(payload, Ack) and payload.status == "accepted":
         return
     else:
