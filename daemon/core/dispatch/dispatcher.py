@@ -57,7 +57,7 @@ class Round:
         self._schedule = schedule
         self._lead = books.span(books.policy.command_lead)
         self._recipes = recipes(books.ledger.plant, self._lead)
-        self._exact = any(recipe.urgent_inputs for recipe in self._recipes.values())
+        self._exact = any(recipe.limits_wait for recipe in self._recipes.values())
         self._floor = Floor.with_commands(books.forecast)
         self.next_due: Ticks = FOREVER
         """When more work comes within the lead."""
@@ -134,12 +134,24 @@ class Round:
             return None
         if self._recipes[task].limits_wait and not urgent:
             # Starting early would only make its output wait for the next step.
-            delay = delay_for_margin(self._books, self._schedule, index)
+            margin = max(self._books.margin, self._lag())
+            delay = delay_for_margin(self._books.ledger.plant, self._schedule, index, margin)
             if delay and start + delay <= (needs.expires or FOREVER):
-                start, self.departed = start + delay, True
+                start, self.departed = start + delay, margin == self._books.margin
             return self._command(needs, start)
         waits = start > needs.earliest + (self._books.tolerance if needs.after or urgent else 0)
         return self._command(needs, start if waits else None)
+
+    def _lag(self) -> Ticks:
+        """How far messages in transit may put work behind the plan, without a replan."""
+        pending, now = self._floor.pending, self._books.now
+        behind = [
+            pending[each.id].end - each.end if each.id in pending else now - each.start
+            for each in (*self._schedule.operations, *self._schedule.changeovers)
+            if each.id not in self._books.ledger.ended
+        ]
+        tolerance = self._books.tolerance
+        return min(max([0, *behind]), tolerance) + tolerance // 10
 
     def _follows_at_once(self, job: Job) -> bool:
         """Whether it takes, with no time to spare, what a running or commanded run is making."""

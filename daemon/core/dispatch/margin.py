@@ -1,29 +1,30 @@
 """The safety margin where a wait limit is too short to take it from.
 
 A step that must follow at once has no wait to shorten. Instead its chain starts later, so that
-the units which the step needs are planned to be free a margin before the batch arrives.
+all else that the step needs is planned to be ready a margin before the batch arrives.
 """
 
-from daemon.core.books import Books
+from collections.abc import Iterator
+
 from planner.measures import Ticks
 from planner.plant import Plant, Storage
 from planner.schedule import Operation, Schedule
 
 
-def delay_for_margin(books: Books, schedule: Schedule, head: int) -> Ticks:
+def delay_for_margin(plant: Plant, schedule: Schedule, head: int, margin: Ticks) -> Ticks:
     """By how much to put off the operation at index `head`, which makes a perishable batch."""
-    plant, operations = books.ledger.plant, schedule.operations
+    operations = schedule.operations
     inputs = plant.tasks[operations[head].task].consumes
-    if not books.margin or any(plant.materials[name].max_wait is not None for name in inputs):
+    if any(plant.materials[name].max_wait is not None for name in inputs):
         return 0
     delay, maker = 0, head
     while link := _next_step(plant, operations, maker):
         taker, limit = link
-        free = _units_free_at(plant, schedule, taker, maker)
-        if free is not None:
-            delay = max(delay, free + books.margin - operations[maker].end - limit)
+        ready = max(_other_needs(plant, schedule, taker, maker), default=None)
+        if ready is not None:
+            delay = max(delay, ready + margin - operations[maker].end - limit)
         maker = taker
-    return min(delay, books.margin)
+    return min(delay, margin)
 
 
 def _next_step(
@@ -47,16 +48,18 @@ def _could_take(plant: Plant, taker: Operation, material: str, unit: str) -> boo
     return in_tank or taker.sources.get(material, taker.unit) == unit
 
 
-def _units_free_at(plant: Plant, schedule: Schedule, taker: int, maker: int) -> Ticks | None:
-    """When other work leaves the units that the taker needs beside the maker's own."""
-    operations = schedule.operations
-
-    def units(operation: Operation) -> set[str]:
-        return {operation.unit, *plant.tasks[operation.task].uses}
-
-    needed = units(operations[taker]) - units(operations[maker])
-    start = operations[taker].start
-    times = [e.end for e in operations[:taker] if e.end <= start and needed & units(e)]
-    times += [e.start for e in operations[:taker] if needed & set(e.sources.values())]
-    times += [c.end for c in schedule.changeovers if c.before == operations[taker].id]
-    return max(times, default=None)
+def _other_needs(plant: Plant, schedule: Schedule, taker: int, maker: int) -> Iterator[Ticks]:
+    """When other work gives the taker its units, its other inputs and room for its output."""
+    step, made = schedule.operations[taker], schedule.operations[maker]
+    task, makers_task = plant.tasks[step.task], plant.tasks[made.task]
+    units = {step.unit, *task.uses} - {made.unit, *makers_task.uses}
+    inputs = task.consumes.keys() - makers_task.produces.keys()
+    tanks = {name for name in task.produces if plant.materials[name].capacity is not None}
+    for other in schedule.operations[:taker]:
+        its = plant.tasks[other.task]
+        gives = units & {other.unit, *its.uses} or inputs & its.produces.keys()
+        if gives and other.end <= step.start:
+            yield other.end
+        if other is not made and (units & {*other.sources.values()} or tanks & its.consumes.keys()):
+            yield other.start
+    yield from (each.end for each in schedule.changeovers if each.before == step.id)
