@@ -4,7 +4,7 @@ from daemon.core.belief import runs
 from daemon.core.belief.effect import Effect, Impact, notice
 from daemon.core.belief.ledger import Ledger, remember
 from daemon.core.belief.outages import expect_end
-from daemon.core.belief.parts import Command, EarlyNews, Ended, Job, Outcome, Refusals, Stamp
+from daemon.core.belief.parts import Command, EarlyNews, Ended, Job, Move, Outcome, Refusals, Stamp
 from daemon.protocol.events import (
     OperationDelayed,
     OperationFailed,
@@ -128,8 +128,9 @@ def _correct_presumption(
     elif task:
         real = runs.real_yield(ledger, job, produced, effect)
     for material, planned in (task.produces if task else {}).items():
-        surplus, batch = real.get(material, 0) - planned, ledger.held.get(job.unit)
-        if (tank := ledger.tank(material)) and surplus:
-            (tank.add if surplus > 0 else tank.take)(abs(surplus), stamp)
+        batch = ledger.held.get(job.unit)
+        if tank := ledger.tank(material):
+            truly = stamp._replace(at=job.ended)
+            tank.amend(Move(counted_at, planned), real.get(material, 0), truly)
         elif not real.get(material) and batch and batch == (material, planned, counted_at):
             del ledger.held[job.unit]

@@ -138,9 +138,12 @@ def _clear_the_way(ledger: Ledger, job: Job, stamp: Stamp, effect: Effect) -> Ti
         return None
     units = _exclusive_units(ledger, job)
     later = [at for unit in units if (at := ledger.last_start.get(unit, 0)) > stamp.at]
+    instant = job.task is not None and not ledger.plant.tasks[job.task].durations[job.unit]
     for other in list(ledger.runs.values()):
         in_the_way = other.unit in job.sources.values() or units & set(ledger.units_of(other))
-        if in_the_way and other.started <= stamp.at:
+        # Of two that start at one instant, the one that takes no time was first.
+        first = other.started < stamp.at if instant and other.work else other.started <= stamp.at
+        if in_the_way and first:
             _presume_finished(ledger, other, stamp, effect)
         elif units & set(ledger.units_of(other)):
             later.append(other.started)
@@ -148,7 +151,7 @@ def _clear_the_way(ledger: Ledger, job: Job, stamp: Stamp, effect: Effect) -> Ti
 
 
 def _presume_finished(ledger: Ledger, run: Run, by: Stamp, effect: Effect) -> None:
-    end(ledger, run, by._replace(reported=False), Outcome.PRESUMED, None, effect)
+    end(ledger, run, by, Outcome.PRESUMED, None, effect)
     remember(ledger.presumed, run.id, ledger.now)
 
 

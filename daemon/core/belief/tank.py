@@ -52,6 +52,16 @@ class Tank:
         if self._note(-amount, stamp) and (lacking := self.remove_oldest(amount)):
             self.owed = [*self.owed[1 - _MOVES_KEPT :], Move(stamp.at + slack, lacking)]
 
+    def amend(self, presumed: Move, amount: Amount, stamp: Stamp) -> None:
+        """Put what was really added, and when, in the place of what was presumed."""
+        if presumed in self.moves:
+            self.moves.remove(presumed)
+        on_top = not self._included_in_count(Stamp(presumed.at))
+        surplus = amount * self._note(amount, stamp) - presumed.change * on_top
+        if surplus:
+            unnoted = Stamp(max(presumed.at, self.counted or 0))
+            (self.add if surplus > 0 else self.take)(abs(surplus), unnoted)
+
     def remove_oldest(self, amount: Amount) -> Amount:
         """Returns how much was lacking."""
         while amount and self.lots:

@@ -10,7 +10,7 @@ from pytest import approx
 from daemon.core.belief.ledger import REMEMBERED
 from daemon.core.core import Core
 from daemon.protocol.clock import PlantClock
-from tests.support.rig import ORIGIN, REACTORS, Rig
+from tests.support.rig import LINE, ORIGIN, REACTORS, Rig
 
 MIX = {"operation": "m", "task": "mix", "unit": "mixer"}
 
@@ -92,6 +92,34 @@ def test_a_count_and_the_moves_around_it_come_out_the_same_in_every_order():
         for index in order:
             rig.send(events[index][0], **events[index][1])
         assert rig.state["stocks"]["flour"] == 6
+
+
+@pytest.mark.parametrize("counted_at", [5, 10.5])
+def test_a_presumed_end_and_a_count_come_out_the_same_in_every_order(counted_at):
+    for order in permutations(range(3)):
+        rig = Rig()
+        rig.send("operation_started", **MIX, time=rig.at(0))
+        events = story(
+            rig,
+            (
+                counted_at,
+                "stock_counted",
+                {"material": "dough", "quantity": 0.8 * (counted_at > 10)},
+            ),
+            (10, "operation_finished", {"operation": "m", "produced": 0.8}),
+            (11, "operation_started", MIX | {"operation": "again"}),
+        )
+        rig.until(12)
+        for index in order:
+            rig.send(events[index][0], **events[index][1])
+        assert rig.state["stocks"]["dough"] == 0.8, order
+
+
+def test_a_run_of_no_duration_that_is_heard_late_does_not_end_the_run_after_it():
+    rig = Rig(LINE + "  sift: {durations: {mixer: 0}}")
+    rig.send("operation_started", **MIX, time=rig.at(0))
+    rig.send("operation_started", operation="s", task="sift", unit="mixer", time=rig.at(0))
+    assert [run["operation"] for run in rig.state["runs"]] == ["m"]
 
 
 def test_a_repair_heard_before_its_breakdown_leaves_the_unit_up_and_the_run_later():
