@@ -38,7 +38,7 @@ class Policy(BaseModel):
     """An order beyond this many open ones is rejected."""
     threads: int = Field(default=1, ge=1, le=64)
     """Threads of the search."""
-    memory_limit: int = Field(default=1 << 30, ge=1 << 20)
-    """Bytes that a search may take."""
+    memory_limit: int = Field(default=1024, ge=1, le=1 << 30)
+    """MiB that a search may take."""
     seed: int = Field(default=0, ge=0, le=1 << 30)
     """Seed of the search."""
