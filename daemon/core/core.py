@@ -133,7 +133,7 @@ class Core:
         """A search has found a schedule. The first one is what later ones are weighed against."""
         self._open(now)
         if self._replanner.offer(request, schedule, final=final) and self.plan:
-            self._findings.report(self.plan.schedule)
+            self._findings.report(self.plan.schedule, rough=request.stop.is_set())
             self._foreman.plan_settled(self.plan.schedule)
         return self._close()
 

@@ -45,10 +45,10 @@ def disturbs(
     return len(kept) < len(near) or put_off or bool(_moved(near, kept))
 
 
-def shortfall(schedule: Schedule) -> tuple[int, ...]:
+def shortfall(schedule: Schedule) -> tuple[object, ...]:
     """Costs can be compared only between plans that fall short of the rules alike."""
-    faults = schedule.dropped, schedule.blocked, schedule.stranded, schedule.broken_waits
-    return tuple(map(len, faults))
+    faults = schedule.dropped, schedule.stranded, schedule.broken_waits
+    return {each.order for each in schedule.blocked}, *map(len, faults)
 
 
 def worth_moving(

@@ -16,6 +16,7 @@ from planner.schedule import Schedule
 
 _GAP_SECONDS = 0.02
 _SECONDS_PER_OPERATION = 0.000_05
+_NOTABLE_RISE = 0.02
 
 
 class Editions:
@@ -59,6 +60,18 @@ class Editions:
         )
         plan = replace(self.plan, schedule=remaining, cause=cause, changes=Changes())
         self._issue(replace(plan, version=ledger.version + 1, as_of=ledger.seq))
+
+    def raise_bound(self, bound: float | None) -> bool:
+        """A first schedule is published before its bound is known. Returns whether it matters."""
+        plan = self.plan
+        if plan is None or bound is None or plan.schedule.cost is None:
+            return False
+        if bound - (plan.schedule.bound or 0) <= _NOTABLE_RISE * plan.schedule.cost:
+            return False
+        self.plan = replace(
+            plan, schedule=replace(plan.schedule, bound=min(bound, plan.schedule.cost))
+        )
+        return True
 
     def send(self) -> None:
         if self.plan:

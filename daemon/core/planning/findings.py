@@ -1,12 +1,15 @@
 """Tell people what a plan foresees, once for each thing."""
 
 from collections.abc import Hashable, Iterator
+from itertools import pairwise
 
 from daemon.core.belief.effect import notice
 from daemon.core.books import Books
 from daemon.protocol.replies import Notice, NoticeType
-from planner.measures import in_time_units
+from planner.measures import TICKS_PER_SECOND, Ticks
 from planner.schedule import Schedule
+
+_UNITS = ((86_400, "d"), (3600, "h"), (60, "min"), (1, "s"))
 
 
 class Findings:
@@ -17,8 +20,10 @@ class Findings:
         self._waits: set[str] = set()
         self._stranded: set[str] = set()
 
-    def report(self, schedule: Schedule) -> None:
-        for kind in (self._blocked_orders, self._late_orders, self._broken_waits, self._leftovers):
+    def report(self, schedule: Schedule, *, rough: bool) -> None:
+        """The lateness in a `rough` plan, whose search was cut short, is often gone in the next."""
+        kinds = [self._blocked_orders, self._broken_waits, self._leftovers]
+        for kind in kinds if rough else [*kinds, self._late_orders]:
             for found in kind(schedule):
                 self._books.tell(found)
 
@@ -43,8 +48,7 @@ class Findings:
                 if self._at_risk.get(name) == order.due:
                     continue
                 self._at_risk[name] = order.due
-                late = in_time_units(at - order.due, ledger.plant.time_unit)
-                message = f"order {name} is expected {late:.4g} time units after it is due"
+                message = f"order {name} is expected {_in_words(at - order.due)} after it is due"
                 subject = {"order": name, "due": wall(order.due), "expected": wall(at)}
                 yield notice(ledger, NoticeType.ORDER_AT_RISK, message, **subject)
 
@@ -77,3 +81,13 @@ class Findings:
         for material in sorted(self._stranded - before):
             message = f"no task can take the {material} that is left; it waits for a person"
             yield notice(self._books.ledger, NoticeType.BATCH_STRANDED, message, material=material)
+
+
+def _in_words(span: Ticks) -> str:
+    """In its two largest units, such as `52 min 36 s`."""
+    seconds = span / TICKS_PER_SECOND
+    for (size, name), (small, small_name) in pairwise(_UNITS):
+        if round(seconds) >= size:
+            whole, rest = divmod(round(seconds / small), size // small)
+            return f"{whole} {name} {rest} {small_name}" if rest else f"{whole} {name}"
+    return f"{max(seconds, 0.001):.3g} s"

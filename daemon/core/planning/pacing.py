@@ -34,7 +34,9 @@ class Pacing:
         books = self._books
         if books.policy.replan_interval is not None:
             return planned_at + books.span(books.policy.replan_interval)
-        return planned_at + max(books.span(_LEAST_INTERVAL_SECONDS), books.typical_run // 4)
+        # Nothing is dispatched during such a search, so it may take only a small share of the time.
+        least = max(_LEAST_INTERVAL_SECONDS, 10 * books.policy.search_time)
+        return planned_at + max(books.span(least), books.typical_run // 4)
 
     def next_slice(self) -> float | None:
         """Seconds for the next refinement, if there is to be one."""

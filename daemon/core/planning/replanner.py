@@ -19,6 +19,7 @@ from planner.schedule import Schedule
 _PATIENCE_SECONDS = 0.04
 """How long events may go unanswered before an outdated result is published all the same."""
 _REFINEMENT = Cause(type="refinement")
+_TIMER = Cause(type="timer")
 
 
 class Replanner:
@@ -79,7 +80,7 @@ class Replanner:
             search.weigh()
             if request.refining and not final:
                 search.published = search.best
-            elif not final:
+            elif not final and self._worth_hurrying(search):
                 self._publish(search)
         if final and search.best is None:
             self.failed(request)
@@ -104,7 +105,7 @@ class Replanner:
             self.editions.restate(self._unstated.cause)
             self._unstated = None
         if self._timer_due() <= now:
-            self.changed(Impact.PROGRESS, Cause(type="timer"))
+            self.changed(Impact.PROGRESS, _TIMER)
         if search:
             return
         if self.backlog:
@@ -148,7 +149,7 @@ class Replanner:
             time_limit=seconds,
             seed=(policy.seed + ledger.seq + self._pacing.searches) % (1 << 31),
             threads=policy.threads,
-            memory_limit=policy.memory_limit,
+            memory_limit=policy.memory_limit << 20,
             horizon=policy.horizon,
         )
         # If searches keep failing, the plan that they start from may be what trips them.
@@ -193,6 +194,13 @@ class Replanner:
         elif not self.backlog:
             self._unstated = None
 
+    def _worth_hurrying(self, search: Search) -> bool:
+        """Whether to publish a first schedule. Not if nobody waits, or if it may spoil a batch."""
+        first, plan = search.best, self.editions.plan
+        if first and plan and len(first.broken_waits) > len(plan.schedule.broken_waits):
+            return False
+        return search.answers.cause is not _TIMER
+
     def _fixed(self, request: PlanRequest) -> set[str]:
         state = request.state
         return {e.id for e in (*state.running, *state.committed)} | {e.id for e in state.cleaning}
@@ -228,6 +236,8 @@ class Replanner:
         settled = best is search.published
         if settled and plan:
             self._promised = plan.work.keys()
+            if not outdated and self.editions.raise_bound(best.bound):
+                self.changed(Impact.NONE, plan.cause.model_copy(update={"events": 0}))
         return settled
 
     def _margin_blocks(self, schedule: Schedule, request: PlanRequest) -> bool:

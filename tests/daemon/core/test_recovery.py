@@ -115,6 +115,7 @@ def test_other_durations_and_new_units_and_products_are_taken():
     rig.order("b", "salt")
     assert rig.planned("mix")[0]["unit"] == "spare"
     assert (rig.completed, rig.state["stocks"]["flour"]) == (["b"], 9)
+    rig.tell("unit_up", unit="spare")
     assert dump(recover(None, rig.records)) == dump(rig.core.ledger)
 
 

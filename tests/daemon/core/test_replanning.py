@@ -1,6 +1,10 @@
+from dataclasses import replace
+
 import pytest
 
-from planner.schedule import Schedule, Status
+from daemon.core.recovery import dump
+from planner.planning import plan
+from planner.schedule import BrokenWait, Schedule, Status
 from tests.support.rig import COLOURS, LINE, REACTORS, Rig, three_stage
 
 TWINS = """
@@ -81,8 +85,8 @@ def test_a_quiet_plant_is_refined_within_a_budget_that_an_event_renews():
     def refined():
         return sum(r.options.time_limit for r in rig.requests if r.refining)
 
-    for number, product in enumerate(["red", "white"] * 6):
-        rig.tell("order_placed", order=number, product=product, quantity=1, due=number)
+    for number, product in enumerate(["red", "white"] * 20):
+        rig.tell("order_placed", order=number, product=product, quantity=1, due=7 * number)
     rig.wait(10)
     assert refined() == pytest.approx(2)
     place(rig, "more")
@@ -151,6 +155,61 @@ def test_the_safety_margin_gives_way_rather_than_block_an_order():
     rig.wait(0.2)
     assert (rig.schedule["blocked"], len(rig.planned())) == ([], 3)
     assert rig.notices() == []
+
+
+def test_a_first_schedule_that_would_spoil_a_batch_waits_for_the_end_of_its_search():
+    rig = Rig()
+    rig.tell("order_placed", order="a", product="bread", quantity=1)
+    rig.wait(0.01)
+    request, version = rig.search, rig.schedule["version"]
+    first = plan(request.plant, request.state, request.with_work_limit(0))
+    spoiling = replace(first, broken_waits=(BrokenWait("dough", 0),))
+    rig.carry_out(rig.core.planned(request, spoiling, rig.now, final=False))
+    assert rig.schedule["version"] == version
+    rig.carry_out(rig.core.planned(request, first, rig.now, final=True))
+    assert (len(rig.planned()), rig.notices()) == (2, [])
+
+
+def test_a_bound_that_is_found_after_the_first_schedule_is_published_too():
+    rig = Rig()
+    rig.tell("order_placed", order="a", product="bread", quantity=1)
+    rig.wait(0.01)
+    request, rig.search = rig.search, None
+    found = plan(request.plant, request.state, request.with_work_limit(0))
+    for bound, final in (0, False), (25, True):
+        schedule = replace(found, status=Status.FEASIBLE, bound=bound)
+        rig.carry_out(rig.core.planned(request, schedule, rig.now, final))
+    rig.wait(0.1)
+    assert (rig.schedule["bound"], rig.schedule["cause"]["type"]) == (25, "order_placed")
+
+
+def test_lateness_is_told_in_words_and_only_once_a_search_has_had_its_time():
+    rig = Rig(LINE.replace("oven: 20", "oven: 3150"))
+    rig.tell("order_placed", order="a", product="bread", quantity=1, due=4)
+    for number in range(20):
+        rig.wait(0.01)
+        rig.tell("stock_counted", material="flour", quantity=number + 1)
+    assert (len(rig.planned()), rig.notices()) == (2, [])
+    rig.wait(0.1)
+    assert [each["message"] for each in rig.notices()] == [
+        "order a is expected 52 min 36 s after it is due"
+    ]
+
+
+def test_a_search_and_a_snapshot_are_no_larger_for_the_daemon_s_age(monkeypatch):
+    monkeypatch.setattr("daemon.core.belief.ledger.REMEMBERED", 8)
+    monkeypatch.setattr("daemon.core.belief.orders.RECENT", 8)
+    rig, sizes = Rig(COLOURS), []
+    for number in range(100, 180):
+        rig.order(number, "red")
+        rig.send("unit_down", unit="kettle", time=rig.at(rig.now / 1e6))
+        rig.send("unit_up", unit="kettle")
+        request = rig.requests[-1]
+        sizes.append((len(repr((request.state, request.previous))), len(dump(rig.core.ledger))))
+        rig.carry_out(rig.core.delivered(str(number - 1), rig.now))
+        rig.make("make_red")
+    assert len(rig.completed) == 80
+    assert sizes[-1] == pytest.approx(sizes[20], rel=0.05)
 
 
 @pytest.mark.parametrize("how", ["raises", "finds nothing"])
