@@ -2,6 +2,7 @@
 
 python -m benchmarks.sweep                      # 201 replays: 67 seeds on each of three plants
 python -m benchmarks.sweep --no-dispatch --seeds 20
+python -m benchmarks.sweep --no-reliable --seeds 20
 python -m benchmarks.sweep --plant random --plant my-plant.yaml --seeds 300
 python -m benchmarks.sweep --plant paint --first-seed 7 --seeds 1 --trace
 """
@@ -16,13 +17,14 @@ from typing import Annotated
 import typer
 
 from benchmarks.scenarios import example, rough_day
+from benchmarks.unreliable import UnreliableLoop
 from daemon.core.belief.forecast import Forecast
 from daemon.core.planning.situation import situation
 from daemon.core.policy import Policy
 from daemon.protocol.payload import Payload
 from daemon.protocol.replies import Ack
 from daemon.protocol.schedule import SchedulePayload
-from planner.measures import Ticks
+from planner.measures import Ticks, as_quantity
 from planner.options import SearchOptions
 from planner.planning import plan, prepare
 from planner.plant import Plant
@@ -44,6 +46,7 @@ def sweep(
     first_seed: int = 0,
     dispatch: bool = True,
     disturbed: bool = True,
+    reliable: Annotated[bool, typer.Option(help="Or lose messages, and crash.")] = True,
     safety_margin: float = 0,
     trace: Annotated[bool, typer.Option(help="Print every message.")] = False,
 ) -> None:
@@ -52,7 +55,7 @@ def sweep(
     for name in plant:
         began, totals = time.process_time(), Counter[str]()
         for seed in range(first_seed, first_seed + seeds):
-            report, faults = trial(name, seed, policy, disturbed=disturbed, trace=trace)
+            report, faults = trial(name, seed, policy, disturbed, reliable, trace)
             totals.update({**report.commands, **report.disturbances})
             totals.update(orders=report.orders["completed"], blocked=len(report.blocked))
             totals.update(runs=report.runs, broken_waits=report.broken_waits)
@@ -65,7 +68,12 @@ def sweep(
 
 
 def trial(
-    name: str, seed: int, policy: Policy, *, disturbed: bool = True, trace: bool = False
+    name: str,
+    seed: int,
+    policy: Policy,
+    disturbed: bool = True,
+    reliable: bool = True,
+    trace: bool = False,
 ) -> tuple[Report, list[str]]:
     """The simulator's report, and what in it the daemon must answer for."""
     if name in EXAMPLES:
@@ -73,7 +81,7 @@ def trial(
     else:
         plant = random_plant(seed) if name == "random" else load_plant(Path(name))
         scenario = rough_day(plant, seed)
-    loop = ClosedLoop(
+    loop = (ClosedLoop if reliable else UnreliableLoop)(
         plant,
         scenario if disturbed else Scenario(),
         policy,
@@ -85,13 +93,26 @@ def trial(
 
 
 def _faults(loop: ClosedLoop, report: Report, *, must_complete: bool) -> Iterator[str]:
-    yield from report.faults
-    if report.overflows:
+    plant = loop.daemon.core.ledger.plant
+    # A cancellation may cross its order's completion on the wire.
+    yield from (fault for fault in report.faults if "has already been completed" not in fault)
+    yield from _wrong_beliefs(loop)
+    # A receipt arrives whether or not its tank has room.
+    if report.overflows and not any(plant.materials[r.material].capacity for r in plant.receipts):
         yield f"{report.overflows} overflows"
     if report.outcome is Outcome.BLOCKED and not must_complete:
         yield from _blocked_in_vain(loop)
     elif report.outcome is not Outcome.COMPLETE:
         yield f"{report.outcome}, holding {report.held}, blocked {report.blocked}"
+
+
+def _wrong_beliefs(loop: ClosedLoop) -> Iterator[str]:
+    ledger, floor = loop.daemon.core.ledger, loop.simulation.works.floor
+    for name, tank in ledger.tanks.items():
+        if tank.level != floor.level(name):
+            yield f"the belief about {name} is off by {as_quantity(tank.level - floor.level(name))}"
+    if (ledger.held.keys(), ledger.runs.keys()) != (floor.held.keys(), floor.runs.keys()):
+        yield f"believes in the batches {ledger.held} and the runs {list(ledger.runs)}"
 
 
 def _blocked_in_vain(loop: ClosedLoop) -> Iterator[str]:
