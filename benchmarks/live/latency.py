@@ -17,6 +17,7 @@ from typing import Any
 from benchmarks import generate
 from benchmarks.generate import PlantFile
 from benchmarks.live.stage import arrival, percentile, stage_for
+from benchmarks.support.measuring import duration_text, hardware, markdown_table
 
 
 def three_stage(orders: int) -> PlantFile:
@@ -70,12 +71,13 @@ def main() -> None:
     parser.add_argument("--orders", type=int, default=200)
     parser.add_argument("--plant", choices=plants, action="append")
     arguments = parser.parse_args()
-    print("| plant | runs planned | ack, median | schedule, median | 99th percentile | worst |")
-    print("| --- | ---: | ---: | ---: | ---: | ---: |")
+    titles = ["plant", "runs", "ack, median", "schedule, median", "99th percentile", "worst"]
+    rows: list[list[object]] = []
     for name in arguments.plant or plants:
         acks, schedules, runs = measure(plants[name](arguments.orders), arguments.events)
         figures = [percentile(acks, 0.5), *(percentile(schedules, p) for p in (0.5, 0.99, 1))]
-        print(f"| {name} | {runs:,} |", " | ".join(f"{1000 * s:.0f} ms" for s in figures), "|")
+        rows.append([name, f"{runs:,}", *map(duration_text, figures)])
+    print(markdown_table(titles, rows), hardware(), sep="\n\n")
 
 
 if __name__ == "__main__":

@@ -4,6 +4,7 @@
 
 The three-stage plant makes orders under dispatch, with breakdowns and uneven durations. Deliveries
 of three other materials make up the rate, and go on without a pause until the last kill is over.
+On a machine that cannot keep up, they end at five times the number of events asked for.
 Mosquitto keeps nothing on disk, so each kill takes its queues and retained topics with it.
 """
 
@@ -33,6 +34,7 @@ SPEED = 100
 GOODS = ("drums", "labels", "pallets")
 _SECONDS_PER_ORDER = 2
 _SECONDS_PER_BREAKDOWN = 5
+_MOST_EVENTS = 5
 _PATIENCE = 600
 
 
@@ -62,13 +64,16 @@ class Soak:
         self.client = PlantClient(stage.plant, scenario, broker, PREFIX, overhear=self._overhear)
         self.acknowledged: set[str | None] = set()
         self.pace = Pace()
+        self._flooding = True
 
     async def run(self) -> None:
         async with asyncio.TaskGroup() as tasks:
             plant = tasks.create_task(self.client.run())
             await asyncio.to_thread(wait_until, lambda: self.client.endpoint, "the simulator")
-            await self._flood(tasks.create_task(asyncio.to_thread(self._kill_at_random)))
-            flood_ended = time.monotonic()
+            kills = tasks.create_task(asyncio.to_thread(self._kill_at_random))
+            await self._flood(kills)
+            flood_ended, self._flooding = time.monotonic(), False
+            await kills
             async with asyncio.timeout(_PATIENCE):
                 while not self.client.endpoint.finished:
                     await asyncio.sleep(0.1)
@@ -82,7 +87,7 @@ class Soak:
     async def _flood(self, kills: asyncio.Task[None]) -> None:
         ordeal, pace, outbox = self._ordeal, self.pace, self.client.endpoint.outbox
         chance, began, sent = Random(ordeal.seed), time.monotonic(), 0
-        while sent < ordeal.events or not kills.done():
+        while sent < ordeal.events * (1 if kills.done() else _MOST_EVENTS):
             await asyncio.sleep(0.005)
             while sent < (time.monotonic() - began) * ordeal.rate:
                 self._make_something_happen(sent, chance)
@@ -115,7 +120,10 @@ class Soak:
         self._daemon.wait_ready()
 
     def _wait_for_acks(self, count: int) -> None:
-        wait_until(lambda: len(self.acknowledged) >= count, "acks", _PATIENCE)
+        def possible() -> int:
+            return count if self._flooding else min(count, self.client.endpoint.outbox.count)
+
+        wait_until(lambda: len(self.acknowledged) >= possible(), "acks", _PATIENCE)
 
 
 def run_soak(ordeal: Ordeal) -> tuple[Findings, Pace]:

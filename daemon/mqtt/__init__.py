@@ -1,6 +1,7 @@
 """A connection to an MQTT broker that outlives the broker's faults."""
 
-from daemon.mqtt.link import Link, Message
+from daemon.mqtt.client import Message
+from daemon.mqtt.link import Link
 from daemon.settings.broker import Broker
 
 __all__ = ["Broker", "Link", "Message"]

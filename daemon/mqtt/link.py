@@ -5,14 +5,13 @@ import contextlib
 import logging
 import math
 import random
-import secrets
-import socket
-from collections.abc import AsyncIterator, Callable, Sequence
-from typing import NamedTuple, NoReturn
+from collections.abc import Callable, Sequence
+from typing import NoReturn
 
 import aiomqtt
 import structlog
 
+from daemon.mqtt.client import IN_FLIGHT, Client, Message
 from daemon.mqtt.outbox import Outbox, Outgoing, Receipt
 from daemon.settings.broker import Broker
 
@@ -22,15 +21,6 @@ FIRST_RETRY = 0.1
 LONGEST_RETRY = 5.0
 _STEADY = 5.0
 """Seconds that a connection must last before the wait between attempts starts small again."""
-_IN_FLIGHT = 64
-_SILENT = logging.Logger("paho", logging.CRITICAL)
-"""paho logs every packet, and its errors reach the link as exceptions anyway."""
-
-
-class Message(NamedTuple):
-    topic: str
-    payload: bytes
-    retained: bool
 
 
 class Link:
@@ -51,7 +41,7 @@ class Link:
         *,
         on_connect: Callable[[], None] = lambda: None,
         on_problem: Callable[[], None] = lambda: None,
-        when_handled: Callable[[Receipt], None] = lambda receipt: receipt(),
+        when_handled: Callable[[Receipt], object] = lambda receipt: receipt(),
         session: str | None = None,
         will: Message | None = None,
     ) -> None:
@@ -127,20 +117,29 @@ class Link:
         self._on_problem()
 
     async def _serve_connection(self) -> None:
-        async with self._client() as client, asyncio.TaskGroup() as tasks:
-            # A broker may want its receipts for a session's queue before it takes a subscription.
-            tasks.create_task(self._send_all(client, tasks))
-            try:
-                await self._subscribe(client)
-                self.problem = None
-                self.connected.set()
-                log.info("connected to the broker", broker=str(self.broker))
-                self._on_connect()
-                await anext(client.messages)  # The inbox stays empty: this waits for the end.
-            finally:
-                self.connected.clear()
+        client = Client(self.broker, self._session, self._will, self._deliver)
+        try:
+            async with client, asyncio.TaskGroup() as tasks:
+                # A broker may want receipts for a session's queue before it takes a subscription.
+                tasks.create_task(self._send_all(client, tasks))
+                await self._listen(client)
+        finally:
+            client.close_socket()
+            self._answering = False
+            self._outbox.rewind()
 
-    async def _subscribe(self, client: aiomqtt.Client) -> None:
+    async def _listen(self, client: Client) -> None:
+        await self._subscribe(client)
+        self.problem = None
+        self.connected.set()
+        log.info("connected to the broker", broker=str(self.broker))
+        try:
+            self._on_connect()
+            await anext(client.messages)  # The inbox stays empty: this waits for the end.
+        finally:
+            self.connected.clear()
+
+    async def _subscribe(self, client: Client) -> None:
         if not self._topics:
             return
         codes = await client.subscribe([(topic, 1) for topic in self._topics])
@@ -148,8 +147,8 @@ class Link:
             if getattr(code, "is_failure", False):
                 raise aiomqtt.MqttError(f"the broker refuses a subscription to {topic}")
 
-    async def _send_all(self, client: aiomqtt.Client, tasks: asyncio.TaskGroup) -> None:
-        window = asyncio.Semaphore(_IN_FLIGHT)
+    async def _send_all(self, client: Client, tasks: asyncio.TaskGroup) -> None:
+        window = asyncio.Semaphore(IN_FLIGHT)
 
         async def send(ticket: int, message: Outgoing) -> None:
             # The keepalive notices a silent broker; a timeout would cost each message a task.
@@ -173,55 +172,14 @@ class Link:
             else:
                 asyncio.get_running_loop().call_soon(give, ticket, item)  # Behind those tasks.
 
-    @contextlib.asynccontextmanager
-    async def _client(self) -> AsyncIterator[aiomqtt.Client]:
-        """A new client for each attempt, since aiomqtt's keep state from a failed one."""
-        broker, will, deliver = self.broker, self._will, self._deliver
-
-        class Inbox(asyncio.Queue[aiomqtt.Message]):
-            # Handling each message here keeps no backlog in memory.
-            def put_nowait(self, item: aiomqtt.Message) -> None:
-                deliver(client, item)
-
-        client = aiomqtt.Client(
-            broker.host,
-            broker.port,
-            username=broker.username,
-            password=broker.password,
-            tls_context=broker.tls,
-            keepalive=broker.keepalive,
-            timeout=broker.keepalive,
-            identifier=self._session or f"batchreach-{secrets.token_hex(6)}",
-            clean_session=self._session is None,
-            will=aiomqtt.Will(will.topic, will.payload, 1, will.retained) if will else None,
-            queue_type=Inbox,
-            logger=_SILENT,
-            max_inflight_messages=_IN_FLIGHT,
-            socket_options=[(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)],
-        )
-        client._client.manual_ack_set(True)  # aiomqtt would acknowledge on arrival.
-        try:
-            async with client:
-                yield client
-        finally:
-            client._client._sock_close()  # aiomqtt leaves it open when connecting fails.
-            self._answering = False
-            self._outbox.rewind()
-
-    def _deliver(self, client: aiomqtt.Client, item: aiomqtt.Message) -> None:
-        def receipt() -> None:
-            client._client.ack(item.mid, item.qos)
-
+    def _deliver(self, client: Client, message: Message, receipt: Receipt) -> None:
         if not self._listening:
             return
         self._answering = True
         try:
-            self._on_message(Message(item.topic.value, item.payload, bool(item.retain)))
+            self._on_message(message)
             self._when_handled(lambda: self._outbox.put(receipt))
         except Exception as error:
-            # Raising into paho would make it offer the same packet again, without end. With the
-            # socket shut, the broker sends the will.
+            # Raising into paho would make it offer the same packet again, without end.
             self._failure, self._listening = error, False
-            if isinstance(connection := client._client.socket(), socket.socket):
-                with contextlib.suppress(OSError):
-                    socket.socket.shutdown(connection, socket.SHUT_RDWR)
+            client.break_off()

@@ -10,7 +10,7 @@ CAPACITY = 20_000
 """Beyond this many waiting messages the oldest is dropped, so that memory stays bounded."""
 
 
-Receipt: TypeAlias = Callable[[], None]
+Receipt: TypeAlias = Callable[[], object]
 """Tells the broker that one of its messages has been dealt with."""
 
 

@@ -14,11 +14,11 @@ class WriteBarrier:
         self._journal = journal
         self._on_failure = on_failure
         self._synced = 0
-        self._held: deque[tuple[int, Callable[[], None]]] = deque()
+        self._held: deque[tuple[int, Callable[[], object]]] = deque()
         self._syncing: asyncio.Task[None] | None = None
         self._broken = False
 
-    def when_stored(self, action: Callable[[], None]) -> None:
+    def when_stored(self, action: Callable[[], object]) -> None:
         """Actions keep their order. After a failed sync, none is ever taken."""
         if self._broken:
             return

@@ -48,7 +48,7 @@ class Works:
 
     def state(self):
         """The state that includes all that was sent so far."""
-        return self.after(self.mqtt.send("stock_counted", material="paint", quantity=0), "state")
+        return self.after(self.mqtt.send("unit_up", unit="filler"), "state")
 
     def open_orders(self):
         return sorted(order["order"] for order in self.state()["orders"])

@@ -1,0 +1,85 @@
+"""aiomqtt's client for one connection. All that reaches into its insides is here."""
+
+import asyncio
+import contextlib
+import logging
+import secrets
+import socket
+import threading
+from collections.abc import Callable
+from typing import NamedTuple
+
+import aiomqtt
+
+from daemon.mqtt.outbox import Receipt
+from daemon.settings.broker import Broker
+
+IN_FLIGHT = 64
+_SILENT = logging.Logger("paho", logging.CRITICAL)
+"""paho logs every packet, and its errors reach the link as exceptions anyway."""
+
+
+class Message(NamedTuple):
+    topic: str
+    payload: bytes
+    retained: bool
+
+
+class Client(aiomqtt.Client):
+    """Make a new one for each attempt, since aiomqtt keeps state from a failed one."""
+
+    def __init__(
+        self,
+        broker: Broker,
+        session: str | None,
+        will: Message | None,
+        deliver: Callable[["Client", Message, Receipt], None],
+    ) -> None:
+        def take(item: aiomqtt.Message) -> None:
+            message = Message(item.topic.value, item.payload, bool(item.retain))
+            deliver(self, message, lambda: self._client.ack(item.mid, item.qos))
+
+        class Inbox(asyncio.Queue[aiomqtt.Message]):
+            # Handling each message here keeps no backlog in memory.
+            def put_nowait(self, item: aiomqtt.Message) -> None:
+                take(item)
+
+        super().__init__(
+            broker.host,
+            broker.port,
+            username=broker.username,
+            password=broker.password,
+            tls_context=broker.tls,
+            keepalive=broker.keepalive,
+            timeout=broker.keepalive,
+            identifier=session or f"batchreach-{secrets.token_hex(6)}",
+            clean_session=session is None,
+            will=aiomqtt.Will(will.topic, will.payload, 1, will.retained) if will else None,
+            queue_type=Inbox,
+            logger=_SILENT,
+            max_inflight_messages=IN_FLIGHT,
+            socket_options=[(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)],
+        )
+        self._client.manual_ack_set(True)  # aiomqtt would acknowledge on arrival.
+        self._loop_thread = threading.get_ident()
+
+    def break_off(self) -> None:
+        """End the connection without a farewell, so that the broker sends the will."""
+        if isinstance(connection := self._client.socket(), socket.socket):
+            with contextlib.suppress(OSError):
+                socket.socket.shutdown(connection, socket.SHUT_RDWR)
+
+    def close_socket(self) -> None:
+        """aiomqtt leaves it open when connecting fails."""
+        self._client._sock_close()
+
+    def _on_socket_register_write(self, *_: object) -> None:
+        # aiomqtt starts to watch the socket a moment later, when it may have been closed.
+        on_loop = threading.get_ident() == self._loop_thread
+        (self._loop.call_soon if on_loop else self._loop.call_soon_threadsafe)(self._write)
+
+    def _write(self) -> None:
+        if self._client.socket():
+            self._client.loop_write()
+        if (connection := self._client.socket()) and self._client.want_write():
+            self._loop.add_writer(connection.fileno(), self._write)
