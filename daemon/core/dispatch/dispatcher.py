@@ -144,10 +144,11 @@ class Round:
 
     def _lag(self) -> Ticks:
         """How far messages in transit may put work behind the plan, without a replan."""
-        pending, now = self._floor.pending, self._books.now
+        pending, now, schedule = self._floor.pending, self._books.now, self._schedule
+        work: list[Operation | Changeover] = [*schedule.operations, *schedule.changeovers]
         behind = [
             pending[each.id].end - each.end if each.id in pending else now - each.start
-            for each in (*self._schedule.operations, *self._schedule.changeovers)
+            for each in work
             if each.id not in self._books.ledger.ended
         ]
         tolerance = self._books.tolerance
