@@ -8,9 +8,9 @@ from planner.automata.network import Trace
 from planner.incumbent import Incumbent
 from planner.options import SearchOptions
 from planner.proving import Prover
-from planner.search import arrangements
 from planner.search.improver import Improver
 from planner.search.limits import Stint
+from planner.search.race import Race
 from planner.search.rerouting import can_reroute, reroute
 from planner.search.solution import Solution, better
 
@@ -18,9 +18,9 @@ Job = Callable[[Stint], Iterator[None]]
 Agenda = list[tuple[Job, float]]
 """What one thread does in a stint, each with its share."""
 
-_CLEAR_LEAD = 0.02
-_PROOF_SHARES = ((30, 3.0), (60, 0.5), (120, 0.1))
-"""Up to this many entries, the share of the exact search where an annealing has 1."""
+_PROVABLE_SIZE = 30
+_EFFORT_TO_SPARE = 10_000
+"""Steps over the square of the entries, at which annealing has little left to gain."""
 
 
 class Portfolio:
@@ -28,8 +28,7 @@ class Portfolio:
         self, incumbent: Incumbent, first: Solution | None, options: SearchOptions
     ) -> None:
         self.incumbent, self.limits, network = incumbent, incumbent.limits, incumbent.network
-        self.best = self.in_batches = first
-        self.by_runs: Solution | None = None
+        self.best, self.race = first, Race(incumbent.sunk_cost)
         self.improvers = [
             Improver(network, f"{options.seed} {thread}", options.horizon)
             for thread in range(options.threads)
@@ -93,16 +92,13 @@ class Portfolio:
         for improver in self.improvers:
             if improver.best:
                 self.best = better(improver.best, self.best)
-            if improver.best_in_batches:
-                self.in_batches = better(improver.best_in_batches, self.in_batches)
-            if improver.best_by_runs:
-                self.by_runs = better(improver.best_by_runs, self.by_runs)
+        self.race.take_stock(self.improvers)
         if not self.limits.cut_off() and (self.limits.by_work or self.incumbent.rested):
             self._report()
 
     def _agendas(self, stint: Stint) -> list[Agenda]:
         agendas: list[Agenda] = [[] for _ in self.improvers]
-        best, share = self.best, self._proof_share()
+        best, share = self.best, self._proof_share(stint)
         if share:
             agendas[-1 if best else 0].append(
                 (partial(self.prover.prove, self.incumbent.cost_to_beat), share)
@@ -113,49 +109,25 @@ class Portfolio:
             agendas[0].append((partial(reroute, self.improvers[0], best), 1.0))
         if best.workload.blocked and not self.incumbent.state.live:
             return agendas
-        lanes = self._lanes(stint)
+        lanes = self.race.field(self.improvers[0], best, stint, max(2, len(agendas)))
         for index in range(max(len(lanes), len(agendas))):
-            thread = index % len(agendas)
+            thread, lane = index % len(agendas), lanes[index % len(lanes)]
             agendas[thread].append(
-                (partial(lanes[index % len(lanes)], self.improvers[thread], best), 1.0)
+                (partial(self.race.run, lane, self.improvers[thread], best), 1.0)
             )
         return agendas
 
-    def _proof_share(self) -> float:
+    def _proof_share(self, stint: Stint) -> float:
+        """Where an annealing has 1. Proofs come for small plans, and seldom for others."""
         best = self.best
         if self.prover.finished:
             return 0.0
         if best is None or not (self.incumbent.flawless or self.incumbent.state.live):
-            return _PROOF_SHARES[0][1]
+            return 3.0
         size = len(best.sequence) + len(best.workload.blocked)
-        return next((share for most, share in _PROOF_SHARES if size <= most), 0.0)
-
-    def _lanes(self, stint: Stint) -> list[Callable[[Improver, Solution, Stint], Iterator[None]]]:
-        """Both kinds of annealing, until one of them has a clear lead."""
-        if stint.decisive and self.in_batches and self.by_runs and self.best:
-            lead = _CLEAR_LEAD * (self.best.cost - self.incumbent.sunk_cost)
-            if self.in_batches.merit < self.by_runs.merit - lead:
-                return [self._move_batches]
-            if self.by_runs.merit < self.in_batches.merit - lead:
-                return [self._move_runs]
-        return [self._move_batches, self._move_runs]
-
-    def _move_batches(self, improver: Improver, best: Solution, stint: Stint) -> Iterator[None]:
-        start = self.in_batches
-        if start is None or start.workload is not best.workload:
-            start = best
-        if improver.best_in_batches is None:
-            start = better(start, improver.arrange(best, arrangements.levelled(best)))
-            improver.best_in_batches = start
-            yield
-        if start is not best and not stint.limits.cut_off():
-            start = better(start, improver.arrange(best, arrangements.by_batch(best)))
-        yield from improver.move_batches(start, stint)
-
-    def _move_runs(self, improver: Improver, best: Solution, stint: Stint) -> Iterator[None]:
-        if self.by_runs is None:
-            yield from improver.dispatch(best, stint)
-        start = self.by_runs or improver.best_by_runs or best
-        if stint.decisive or start.workload is not best.workload:
-            start = best
-        yield from improver.move_runs(start, stint)
+        if size <= _PROVABLE_SIZE:
+            return 3.0
+        if size > 4 * _PROVABLE_SIZE:
+            return 0.0
+        spare_time = stint.steps > _EFFORT_TO_SPARE * size**2
+        return 0.5 if spare_time or (size <= 2 * _PROVABLE_SIZE and not stint.decisive) else 0.1

@@ -1,23 +1,25 @@
 """One thread's share of the improvement search. Each job yields after every slice of work."""
 
-from collections.abc import Generator, Iterator
-from math import ceil
+from collections.abc import Callable, Generator
 from random import Random
+from typing import TypeAlias
 
 import numpy as np
 
 from planner.automata.network import Network
 from planner.search import arrangements
+from planner.search.beams import beam_search
+from planner.search.campaigns import Campaigns
 from planner.search.kernel.records import Records
 from planner.search.limits import Stint
 from planner.search.sequencer import Sequencer
 from planner.search.solution import Solution, better
-from planner.search.styles import BATCHES, POLISH, RUNS, Style
+from planner.search.styles import Style
+
+Attempt: TypeAlias = Generator[None, None, Solution | None]
 
 _LONGEST_SLICE = 30_000
 _SLICES_PER_CYCLE = 30
-_MOST_EFFORT = 3000
-"""Beyond this, several cycles do better than one long one."""
 _STEPS_PER_ENTRY = 30
 """What handling an entry in Python costs, in steps."""
 
@@ -27,23 +29,9 @@ class Improver:
         self.network, self.horizon = network, horizon
         self.random = Random(seed)
         self.best: Solution | None = None
-        self.best_in_batches: Solution | None = None
-        self.best_by_runs: Solution | None = None
         self.steps = 0
         self._sequencer: Sequencer | None = None
         self._temperatures: dict[Style, float] = {}
-
-    def move_batches(self, start: Solution, stint: Stint) -> Iterator[None]:
-        for cycle in self._cycles(start, stint):
-            main, rest = cycle.split([0.8, 0.2])
-            found = yield from self.anneal(start, arrangements.as_played(start), BATCHES, main)
-            self.best_in_batches = start = better(found, start)
-            yield from self.anneal(found, arrangements.as_played(found), POLISH, rest)
-
-    def move_runs(self, start: Solution, stint: Stint) -> Iterator[None]:
-        for cycle in self._cycles(start, stint):
-            found = yield from self.anneal(start, arrangements.by_time(start), RUNS, cycle)
-            self.best_by_runs = start = better(found, start)
 
     def arrange(self, start: Solution, sequence: Records) -> Solution | None:
         sequencer = self._sequencer_for(start)
@@ -51,31 +39,44 @@ class Improver:
         self.steps += _STEPS_PER_ENTRY * sequencer.size
         return self.note(sequencer.played())
 
-    def dispatch(self, start: Solution, stint: Stint) -> Iterator[None]:
+    def dispatch(self, start: Solution, stint: Stint) -> Attempt:
         """Try a dispatcher that keeps the order of the batches, and one that fills every unit."""
-        sequencer = self._sequencer_for(start)
+        sequencer, best = self._sequencer_for(start), None
         for width, pull in ((len(self.network.units), 0.0), (128, 0.02)):
             for _ in sequencer.dispatch(start, width, pull):
                 yield
                 if stint.limits.cut_off():
-                    return
+                    return best
             if found := self.note(sequencer.played()):
-                self.best_by_runs = better(found, self.best_by_runs)
+                best = better(found, best)
+        return best
+
+    def beam(self, start: Solution, stint: Stint) -> Attempt:
+        if stint.progress(0) >= 1:
+            return None
+        sequencer = self._sequencer_for(start)
+        campaigns, began = Campaigns(self.network, sequencer.machine, start), sequencer.steps
+        found = yield from beam_search(sequencer, campaigns, self.random, stint)
+        self.steps += sequencer.steps - began
+        return self.note(found)
 
     def anneal(
-        self, start: Solution, sequence: Records, style: Style, stint: Stint
+        self,
+        start: Solution,
+        style: Style,
+        stint: Stint,
+        arranged: Callable[[Solution], Records] = arrangements.as_played,
     ) -> Generator[None, None, Solution]:
         """One cycle from hot to cold. Returns the best that it saw."""
-        sequencer = self._sequencer_for(start)
-        movable = self._movable(start)
+        movable = self.movable(start)
         if not movable or stint.progress(0) >= 1:
             return start
+        sequencer = self._sequencer_for(start)
         began = sequencer.steps - _STEPS_PER_ENTRY * sequencer.size
-        sequencer.load(sequence)
+        sequencer.load(arranged(start))
         sequencer.set_moves(style.moves)
-        sequencer.dials["temperature"] = self._temperatures.get(style) or _first_heat(
-            sequencer, start
-        )
+        heat = self._temperatures.get(style) or _first_heat(sequencer, start)
+        sequencer.dials["temperature"] = heat
         floor = sequencer.pinned
         sequencer.begin(floor, floor + movable, sequencer.size, fix_actions=True)
         found, merit = start, np.inf
@@ -96,15 +97,9 @@ class Improver:
             self.best = better(solution, self.best)
         return solution
 
-    def _movable(self, start: Solution) -> int:
+    def movable(self, start: Solution) -> int:
         entries = len(start.workload.entries)
         return min(entries, self.horizon or entries)
-
-    def _cycles(self, start: Solution, stint: Stint) -> Iterator[Stint]:
-        longest = _MOST_EFFORT * max(20, self._movable(start)) ** 2
-        for cycle in stint.split([1] * ceil(stint.steps / longest)):
-            if cycle.progress(0) < 1:
-                yield cycle
 
     def _sequencer_for(self, solution: Solution) -> Sequencer:
         if self._sequencer is None or self._sequencer.workload is not solution.workload:

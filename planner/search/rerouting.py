@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
-from planner.search import arrangements
 from planner.search.first import first_solution
 from planner.search.improver import Improver
 from planner.search.limits import Stint
@@ -41,9 +40,7 @@ def reroute(improver: Improver, best: Solution, stint: Stint) -> Iterator[None]:
         if Counter(found.workload.entries) != Counter(best.workload.entries):
             improver.note(found)
             settling = stint.at_most(_STEPS_TO_SETTLE_AN_ENTRY * size)
-            found = yield from improver.anneal(
-                found, arrangements.as_played(found), POLISH, settling
-            )
+            found = yield from improver.anneal(found, POLISH, settling)
         if found.standing <= best.standing:
             best = improver.note(found) or best
 

@@ -71,7 +71,7 @@ class Solution:
     @property
     def standing(self) -> tuple[bool, int, int, float]:
         """Lower is better."""
-        return self.faults > 0, len(self.workload.blocked), len(self.stranded), self.merit
+        return self.faults > 0, self.workload.shortfall, len(self.stranded), self.merit
 
     @cached_property
     def batches(self) -> Integers:

@@ -26,11 +26,15 @@ BATCHES = Style(
         annealing.TRADE: 1,
         annealing.REASSIGN: 3,
         annealing.CRITICAL_REASSIGN: 1,
+        annealing.SWAP_UNITS: 1.5,
     },
     hot=(0.003, 0.06),
     cooling=0.05,
 )
 """Keeps each batch in one piece: for plants where batches flow the same way, or block units."""
+
+SETTLE = Style(BATCHES.moves, hot=(0.003, 0.012), cooling=0.15)
+"""The same, for a plan whose shape is worth keeping."""
 
 RUNS = Style(
     {
@@ -54,8 +58,13 @@ POLISH = Style(
         annealing.OVERTAKE: 2,
         annealing.CRITICAL_REASSIGN: 1,
         annealing.CRITICAL_OVERTAKE: 2,
+        annealing.GATHER: 1,
+        annealing.SWAP_UNITS: 1,
     },
     hot=(0.002, 0.02),
     cooling=0.1,
 )
 """Lets the batches of a good plan overtake each other."""
+
+CROSSINGS = Style(POLISH.moves, hot=(0.08, 0.08), cooling=0.1)
+"""The same from the start, which only a small plan can afford."""

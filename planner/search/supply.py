@@ -111,7 +111,10 @@ class Supply:
     def _shortage(self, item: int, amount: Amount) -> str:
         needs, has = as_quantity(amount), as_quantity(max(0, self.ledger.free(item)))
         taker = self.choices.name(self._pending[-1])
-        return f"{self.stocks[item].name} is short: {taker} needs {needs}, and {has} is left"
+        ledger, name = self.ledger, self.stocks[item].name
+        spent = any(item in dict(ledger.recipes[entry].takes) for entry in set(ledger.entries))
+        after = " after the runs ahead of it" if spent else ""
+        return f"{name} is short: {taker} needs {needs}, and {has} is left{after}"
 
     def _make_room(self, entry: int) -> None:
         ledger = self.ledger

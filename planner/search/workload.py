@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from random import Random
 
 from planner.automata.network import Network
@@ -47,6 +48,12 @@ class Workload:
     routes: Routes
     choices: frozenset[tuple[int, ...]]
     """The groups of tasks, with RECEIVE among them, that stood in for each other."""
+    shortfall: int
+    """A bit for each blocked order. A more urgent one weighs more than all later ones together."""
+
+    @cached_property
+    def repetitive(self) -> bool:
+        return len(self.entries) >= 2 * len(set(self.entries))
 
 
 def workload_of(network: Network, outset: Outset, routes: Routes) -> Workload:
@@ -85,7 +92,8 @@ class _Planner:
         self.choices: set[tuple[int, ...]] = set()
         self.exits: dict[int, set[int]] = {}
         self.needs: dict[int, list[int]] | None = None
-        self.orders = sorted(range(len(network.orders)), key=self._urgency)
+        self.by_urgency = sorted(range(len(network.orders)), key=self._urgency)
+        self.orders = list(self.by_urgency)
         if self.random and self.random.random() < 0.5:
             self.random.shuffle(self.orders)
 
@@ -144,6 +152,7 @@ class _Planner:
             {item: lots[-1].made for item, lots in perishable.items() if lots},
             self.routes,
             frozenset(self.choices),
+            sum(1 << bit for bit, index in enumerate(self.by_urgency[::-1]) if index in blocked),
         )
 
     def _use_up_stock(self) -> None:

@@ -3,7 +3,7 @@
 from math import exp, inf, log
 
 from planner.compiled import inlined, kernel, subroutine
-from planner.search.kernel.batch_moves import shift_batches, trade_slots
+from planner.search.kernel.batch_moves import gather, shift_batches, trade_slots
 from planner.search.kernel.chance import below, uniform
 from planner.search.kernel.outlook import survey
 from planner.search.kernel.playing import play
@@ -13,10 +13,12 @@ from planner.search.kernel.run_moves import (
     overtake,
     random_overtaking,
     reassign,
+    swap_units,
 )
 
 SHIFT, EXCHANGE, TRADE, REASSIGN, OVERTAKE, CRITICAL_REASSIGN, CRITICAL_OVERTAKE = range(7)
-MOVES = 7
+GATHER, SWAP_UNITS = 7, 8
+MOVES = 9
 _STEERING = 0.05
 _STEPS_PER_MOVE = 8
 
@@ -72,6 +74,10 @@ def _propose(machine: Machine, annealer: Annealer, move: int) -> tuple[int, int]
         return shift_batches(machine, annealer, move == EXCHANGE)
     if move == TRADE:
         return trade_slots(machine, annealer)
+    if move == GATHER:
+        return gather(machine, annealer)
+    if move == SWAP_UNITS:
+        return swap_units(machine, annealer)
     if move >= CRITICAL_REASSIGN:
         origin, target = critical_overtaking(machine, annealer)
     else:

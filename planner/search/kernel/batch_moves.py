@@ -5,6 +5,8 @@ from planner.search.kernel.chance import below, distance, uniform
 from planner.search.kernel.records import ANY_ACTION, Annealer, Machine, Record, Records
 
 UNCHANGED = (0, 0)
+_WIDEST = 48
+"""How far from one run of a batch to look for the others."""
 
 
 @subroutine
@@ -81,6 +83,25 @@ def trade_slots(machine: Machine, annealer: Annealer) -> tuple[int, int]:
         end = max(one, other) + 1
         one = _next_of(kept, kept[one].batch, one + 1, dials.horizon)
         other = _next_of(kept, kept[other].batch, other + 1, dials.horizon)
+    return first, end
+
+
+@inlined
+def gather(machine: Machine, annealer: Annealer) -> tuple[int, int]:
+    """Bring a scattered batch together at one of its runs, so that it can move as a whole."""
+    kept, dials = annealer.kept, annealer.dials[0]
+    batch, first, end = kept[dials.focus].batch, dials.focus, dials.focus + 1
+    for position in range(max(dials.floor, first - _WIDEST), min(dials.horizon, end + _WIDEST)):
+        if kept[position].batch == batch:
+            first, end = min(first, position), max(end, position + 1)
+    if _stretch_at(kept, dials, dials.focus) == (first, end):
+        return UNCHANGED
+    target = first
+    for part in range(3):
+        for position in range(first, end):
+            if part == (1 if kept[position].batch == batch else 2 * (position > dials.focus)):
+                machine.sequence[target] = kept[position]
+                target += 1
     return first, end
 
 

@@ -14,8 +14,8 @@ from planner.search.kernel.stores import take_back
 def energy_of(terms: Record, sums: Record) -> float:
     """The cost, with what breaks ties and what punishes broken rules."""
     energy: float = sums.price + terms.makespan_rate * sums.makespan + terms.ends_rate * sums.ends
-    energy += terms.overstay_rate * sums.overstay + terms.fault_price * sums.faults
-    return energy
+    penalty: float = terms.overstay_rate * sums.overstay + terms.fault_price * sums.faults
+    return energy + penalty
 
 
 @kernel

@@ -49,6 +49,26 @@ def reassign(machine: Machine, annealer: Annealer, position: int) -> tuple[int, 
 
 
 @inlined
+def swap_units(machine: Machine, annealer: Annealer) -> tuple[int, int]:
+    """Let two units take over each other's runs for a while, as far as they can run them."""
+    dials, kept = annealer.dials[0], annealer.kept
+    first = dials.focus
+    task = machine.tasks[kept[first].task]
+    own = _unit_at(machine, annealer, first)
+    pick = task.first_action + below(dials, int(task.end_action) - int(task.first_action))
+    other = machine.actions[pick].unit
+    if own == other:
+        return UNCHANGED
+    end = min(dials.horizon, first + 1 + below(dials, 2 * min(dials.horizon - dials.floor, 64)))
+    for position in range(first, end):
+        unit = _unit_at(machine, annealer, position)
+        if unit in (own, other):
+            task = machine.tasks[kept[position].task]
+            machine.sequence[position].action = action_on(machine.actions, task, own + other - unit)
+    return first, end
+
+
+@inlined
 def random_overtaking(machine: Machine, annealer: Annealer) -> tuple[int, int]:
     """A run, and one of its near neighbours on its unit for it to pass."""
     dials = annealer.dials[0]
