@@ -18,8 +18,12 @@ Job = Callable[[Stint], Iterator[None]]
 Agenda = list[tuple[Job, float]]
 """What one thread does in a stint, each with its share."""
 
-_PROVABLE_SIZE = 30
-_EFFORT_TO_SPARE = 10_000
+_TINY, _SMALL = 30, 60
+"""In entries."""
+_MOST_OF_A_THREAD = 3.0
+_NEAR_BOUND = 0.08
+_STEPS_TO_TRY = 10_000_000
+_EFFORT_TO_SPARE = 8_000
 """Steps over the square of the entries, at which annealing has little left to gain."""
 
 
@@ -118,16 +122,17 @@ class Portfolio:
         return agendas
 
     def _proof_share(self, stint: Stint) -> float:
-        """Where an annealing has 1. Proofs come for small plans, and seldom for others."""
-        best = self.best
+        """Where a lane has 1. Proofs come for small plans, and for campaigns near their bound."""
+        best, incumbent = self.best, self.incumbent
         if self.prover.finished:
             return 0.0
-        if best is None or not (self.incumbent.flawless or self.incumbent.state.live):
-            return 3.0
+        if best is None or not (incumbent.flawless or incumbent.state.live):
+            return _MOST_OF_A_THREAD
         size = len(best.sequence) + len(best.workload.blocked)
-        if size <= _PROVABLE_SIZE:
-            return 3.0
-        if size > 4 * _PROVABLE_SIZE:
-            return 0.0
-        spare_time = stint.steps > _EFFORT_TO_SPARE * size**2
-        return 0.5 if spare_time or (size <= 2 * _PROVABLE_SIZE and not stint.decisive) else 0.1
+        hopeful = best.workload.repetitive or size <= _SMALL
+        near = best.cost - incumbent.bound <= _NEAR_BOUND * (best.cost - incumbent.sunk_cost)
+        if size <= _TINY or (hopeful and near and self.prover.steps < _STEPS_TO_TRY):
+            return _MOST_OF_A_THREAD
+        if stint.steps > _EFFORT_TO_SPARE * size**2:
+            return _MOST_OF_A_THREAD
+        return 0.3 if size <= _SMALL else 0.0

@@ -19,6 +19,7 @@ class Prover:
     def __init__(self, network: Network, options: SearchOptions) -> None:
         self.network, self.options = network, options
         self.trace: Trace | None = None
+        self.steps = 0
         self._search: ExactSearch | None = None
 
     @property
@@ -43,11 +44,11 @@ class Prover:
         return self._search.nodes if self._search else 0
 
     def prove(self, cost_to_beat: float, stint: Stint) -> Iterator[None]:
-        steps = 0
-        while not self.finished and stint.progress(steps) < 1:
+        began = self.steps
+        while not self.finished and stint.progress(self.steps - began) < 1:
             if self._search is None:
                 memory = max(_LEAST_MEMORY, self.options.memory_limit - _MEMORY_FOR_THE_REST)
                 self._search = ExactSearch(self.network, self.options.method or Method(), memory)
             self.trace = self._search.advance(_WORK_PER_SLICE, cost_to_beat) or self.trace
-            steps += _WORK_PER_SLICE * STEPS_PER_WORK
+            self.steps += _WORK_PER_SLICE * STEPS_PER_WORK
             yield
