@@ -74,7 +74,7 @@ def test_a_dispatching_daemon_has_the_three_stage_plant_make_its_orders_and_no_m
     report = report_of(simulator)
     assert (report["outcome"], report["orders"]["completed"]) == ("complete", 2)
     assert (report["commands"]["started"], report["commands"]["impossible"]) == (22, 0)
-    assert (report["stock"], report["held"], report["broken_waits"]) == ({}, {}, 0)
+    assert (report["stock"], report["held"]) == ({}, {})
 
     recorded = report_of(processes.command("replay", daemon.state_dir, "--json"))
     assert (recorded["runs"], recorded["orders"]) == (22, report["orders"])

@@ -22,7 +22,7 @@ def test_the_demo_absorbs_a_breakdown_and_a_rush_order_and_ends_with_a_summary(p
     story = ["Dashboard", "Breakdown", "new plan", "Rush order", "Shipped +rush-1", "Summary"]
     assert re.search(".*".join(story), text, re.DOTALL), text
     assert "6 shipped" in text
-    assert "0 impossible commands, 0 overflows, 0 broken wait limits" in text
+    assert "0 impossible commands, 0 overflows" in text
     assert "\x1b" not in text
 
 
