@@ -34,7 +34,7 @@ def order(
     ] = None,
     weight: Annotated[_Text, typer.Option(help="How much its lateness counts; 1 is usual.")] = None,
     file: Annotated[
-        Path | None, typer.Option(help="Place the orders in a CSV or xlsx file. Needs --plant.")
+        Path | None, typer.Option(help="Place the orders in a CSV or xlsx file.")
     ] = None,
     date_order: DateOrderFlag = None,
     decimal: DecimalFlag = None,
@@ -45,7 +45,7 @@ def order(
     batchreach order place X 2 --due 8h
     batchreach order change x-17 --quantity 4
     batchreach order cancel x-17
-    batchreach order --file orders.xlsx --plant plant.yaml
+    batchreach order --file orders.xlsx
     """
     from batchreach.cli.event_loop import run_on_loop
     from batchreach.cli.order_events import event_from_words, sheet_events
@@ -56,13 +56,11 @@ def order(
     given = {key: value for key, value in fields.items() if value is not None}
     if file is None:
         event = event_from_words(words or [], given)
-        sending = send_orders(settings, lambda speed: [event])
+        sending = send_orders(settings, lambda _: [event])
     elif given or words not in (None, [], ["place"]):
         raise InputError("--file takes everything from the file, so it goes with no other order")
-    elif (plant := settings.plant) is None:
-        raise InputError("--file needs --plant, for the plant's products and time zone")
     else:
-        sending = send_orders(settings, partial(sheet_events, file, plant, date_order, decimal))
+        sending = send_orders(settings, partial(sheet_events, file, date_order, decimal))
     try:
         rejected = run_on_loop(sending)
     except UnreachableError as error:

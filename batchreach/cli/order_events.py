@@ -6,8 +6,11 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from planner.measures import as_quantity
-from planner.reading import InputError, load_plant, time_frame, unknown_name
+from batchreach.cli.remote import UnreachableError
+from daemon.protocol.state import StatePayload
+from planner.measures import TICKS_PER_SECOND, as_quantity
+from planner.plant import Material, Plant
+from planner.reading import InputError, time_frame, unknown_name
 from planner.reading.orders import DateOrder, DecimalMark, read_orders
 from planner.reading.text import read_bytes
 
@@ -43,14 +46,15 @@ def event_from_words(words: Sequence[str], flags: Mapping[str, str]) -> Event:
 
 def sheet_events(
     sheet: Path,
-    plant_file: Path,
     date_order: DateOrder | None,
     decimal: DecimalMark | None,
-    speed: float,
+    state: StatePayload | None,
 ) -> list[Event]:
     """Event ids come from the file's content, so sending it again places nothing twice."""
-    plant = load_plant(plant_file)
-    frame = time_frame(plant, speed=speed)
+    if state is None:
+        raise UnreachableError("the daemon's state, which names the products, cannot be read")
+    plant = _outline(state)
+    frame = time_frame(plant, speed=state.speed)
     fingerprint = hashlib.sha256(read_bytes(sheet)).hexdigest()[:16]
     return [
         {
@@ -64,3 +68,10 @@ def sheet_events(
         }
         for number, order in enumerate(read_orders(sheet, plant, frame, date_order, decimal), 1)
     ]
+
+
+def _outline(state: StatePayload) -> Plant:
+    """As much of the plant as it takes to read a sheet."""
+    materials = dict.fromkeys(state.stocks, Material())
+    time_unit = round(state.time_unit_seconds * TICKS_PER_SECOND)
+    return Plant(state.plant, {}, materials, {}, time_unit=time_unit, timezone=state.timezone)

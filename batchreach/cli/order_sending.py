@@ -8,6 +8,7 @@ from batchreach.cli.remote import Remote, UnreachableError
 from batchreach.cli.status_view import clock_time
 from daemon.protocol.replies import Ack
 from daemon.protocol.schedule import SchedulePayload
+from daemon.protocol.state import StatePayload
 from daemon.settings import ClientSettings
 from planner.reading.errors import printable
 
@@ -15,12 +16,13 @@ _PLAN_PATIENCE = 3.0
 """Seconds. The order stands without the plan, which only adds when it will be ready."""
 
 
-async def send_orders(settings: ClientSettings, events_at: Callable[[float], list[Event]]) -> int:
-    """`events_at` takes the daemon's speed. Returns how many events were rejected."""
+async def send_orders(
+    settings: ClientSettings, events_for: Callable[[StatePayload | None], list[Event]]
+) -> int:
+    """Returns how many events were rejected."""
     async with Remote(settings).connected() as remote:
         await remote.wait_until(remote.state, _PLAN_PATIENCE)
-        state = remote.state()
-        events = events_at(state.speed if state else 1)
+        events = events_for(remote.state())
         acks = await remote.send(events)
         last = max((ack.seq for ack in acks if ack and ack.status == "accepted"), default=0)
 

@@ -108,6 +108,8 @@ class StatePayload(Payload):
     origin: datetime
     speed: Number
     time_unit_seconds: Number
+    timezone: str = "UTC"
+    """The zone of date-times that are written without an offset."""
     dispatch: bool
     stocks: dict[str, Number]
     """By material, for every tank that is not unlimited."""

@@ -27,6 +27,7 @@ def state_payload(books: Books, plan: Plan | None) -> StatePayload:
     document = {
         **clock_fields(ledger, ledger.now, books.policy.dispatch),
         "plant": ledger.plant.name,
+        "timezone": ledger.plant.timezone,
         "as_of": ledger.seq,
         "now": in_time_units(ledger.now, ledger.plant.time_unit),
         "stocks": {name: as_quantity(tank.level) for name, tank in ledger.tanks.items()},

@@ -5,7 +5,7 @@ import pytest
 
 from tests.support.brokers import free_port
 from tests.support.commands import run_command
-from tests.support.works import PREFIX
+from tests.support.works import PLANT, PREFIX
 
 
 def command_for(works):
@@ -42,17 +42,19 @@ def test_an_order_is_placed_changed_shown_and_cancelled(works):
 
 
 def test_a_sheet_that_is_sent_twice_places_its_orders_once(works, tmp_path):
-    works.start("--speed", "2")
+    works.plant.write_text(PLANT + "timezone: Europe/Berlin")
+    works.start("--speed", "2", "--max-event-rate", "11")
     sheet = tmp_path / "orders.csv"
-    rows = "".join(f"b-{number};tins;1;\r\n" for number in range(120))
+    rows = "".join(f"b-{number};tins;1;13.07.2030 12:00\r\n" for number in range(120))
     sheet.write_text(f"Week 3\r\n\r\nid;product;quantity;due\r\nbä;tins;1,5;4h\r\n{rows}", "cp1252")
-    send = ["order", "--file", sheet, "--plant", works.plant]
+    send = ["order", "--file", sheet]
     first, second = command_for(works)(*send), command_for(works)(*send)
     assert (first.status, first.out.count(": placed")) == (0, 121)
     assert (second.status, second.out.count(": already placed")) == (0, 121)
 
     orders = {order["order"]: order for order in works.state()["orders"]}
     assert (len(orders), orders["bä"]["quantity"]) == (121, 1.5)
+    assert orders["b-0"]["due"] == "2030-07-13T10:00:00Z"
     wait = datetime.fromisoformat(orders["bä"]["due"]) - datetime.now(UTC)
     assert timedelta(hours=1.9) < wait <= timedelta(hours=2)
 
@@ -89,7 +91,6 @@ def test_an_absent_broker_is_named():
         ("place X 2 --quantity 3", "given twice"),
         ("change o-1", "say what changes"),
         ("cancel o-1 --due 2h", "only the order's id"),
-        ("--file orders.csv", "needs --plant"),
         ("cancel o-1 --file orders.csv", "no other order"),
     ],
 )
