@@ -71,11 +71,12 @@ def main() -> None:
     parser.add_argument("--orders", type=int, default=200)
     parser.add_argument("--plant", choices=plants, action="append")
     arguments = parser.parse_args()
-    titles = ["plant", "runs", "ack, median", "schedule, median", "99th percentile", "worst"]
+    titles = ["plant", "runs", "ack: median", "99%", "schedule: median", "99%", "worst"]
     rows: list[list[object]] = []
     for name in arguments.plant or plants:
         acks, schedules, runs = measure(plants[name](arguments.orders), arguments.events)
-        figures = [percentile(acks, 0.5), *(percentile(schedules, p) for p in (0.5, 0.99, 1))]
+        figures = [percentile(acks, share) for share in (0.5, 0.99)]
+        figures += [percentile(schedules, share) for share in (0.5, 0.99, 1)]
         rows.append([name, f"{runs:,}", *map(duration_text, figures)])
     print(markdown_table(titles, rows), hardware(), sep="\n\n")
 
