@@ -1,26 +1,14 @@
 """The exact search, in slices of bounded work."""
 
 import math
-import weakref
-from collections.abc import Generator, Iterator
-from typing import Final
 
 from planner.automata.network import Network, Trace
 from planner.automata.translate import translate
-from planner.exact.graph import Graph
-from planner.exact.kernel.layout import MOST_MOVES
-from planner.exact.method import Method, NonLaziness, SleepSets
-from planner.exact.net import Net
-from planner.exact.relaxations import relaxations_to_refute
-from planner.exact.run_limits import UNLIMITED, RunLimits
+from planner.exact.course import Course
+from planner.exact.method import Method
 from planner.exact.slots import CannotSearchError
 from planner.plant import Plant
 from planner.state import PlantState
-
-_EFFORT_PER_WORK: Final = 4_500
-"""The kernel's count of its own small steps, in a unit of work: about 50 microseconds."""
-_NODES_BEFORE_DOUBT: Final = 500
-_MEMORY_TO_REFUTE: Final = 0.125
 
 
 class ExactSearch:
@@ -37,10 +25,9 @@ class ExactSearch:
         """Why the search has ended without a proof."""
         self.explored_all = False
         """Nothing is left waiting. Under a setting that is not exact, that proves nothing."""
-        self._network, self._method, self._memory_bytes = network, method, memory_bytes
-        self._work, self._upper_bound = 0, math.inf
-        # With no cycle through the generator, the graph's memory goes as soon as this does.
-        self._slices = ExactSearch._search(weakref.proxy(self))
+        # Held only from here, so that the graph's memory goes as soon as this object does.
+        self._course = Course(network, method, memory_bytes)
+        self._slices = self._course.slices()
 
     @property
     def finished(self) -> bool:
@@ -48,88 +35,16 @@ class ExactSearch:
 
     def advance(self, work: int, upper_bound: float = math.inf) -> Trace | None:
         """Search for about this much work, or until a trace is cheaper than all known so far."""
-        self._work, self._upper_bound = work, min(upper_bound, self._upper_bound)
+        course, trace = self._course, None
+        course.work, course.upper_bound = work, min(upper_bound, course.upper_bound)
         try:
-            while self._work > 0 and not self.finished:
-                if (trace := next(self._slices, None)) is not None:
-                    return trace
+            while course.work > 0 and trace is None and not (course.exhausted or self.gave_up):
+                trace = next(self._slices, None)
         except CannotSearchError as error:
             self.gave_up = str(error)
-        return None
-
-    def _search(self) -> Iterator[Trace | None]:
-        network, memory = self._network, self._memory_bytes
-        if network.committed:
-            raise CannotSearchError("some runs are already commanded")
-        if len(network.structure.actions) + len(network.orders) > MOST_MOVES:
-            raise CannotSearchError("the plant is too large for a proof")
-        limits = RunLimits(network)
-        self._work -= len(network.structure.actions) // 4
-        yield None
-        may_be_endless = UNLIMITED in limits.useful
-        spare = int(memory * _MEMORY_TO_REFUTE) * may_be_endless
-        graph = Graph((yield from self._net(network, limits)), self._method, memory - spare)
-        inexact, refutation = self._inexact_rule(limits), self._refute(limits, spare)
-        while True:
-            trace = graph.explore(self._effort(), self._upper_bound)
-            self.nodes = graph.nodes
-            if not inexact:
-                self.bound = max(self.bound, graph.bound)
-            if graph.is_explored or graph.is_full:
-                break
-            yield trace
-            if may_be_endless and graph.best_cost == math.inf and self.nodes > _NODES_BEFORE_DOUBT:
-                yield from self._give_turn(refutation)
-        self.explored_all = graph.is_explored
-        if graph.is_full:
-            raise CannotSearchError("the memory limit was reached")
-        if inexact or not graph.is_whole:
-            raise CannotSearchError(inexact or "too many lots were under way at once for a proof")
-        self.exhausted = True
-
-    def _give_turn(self, refutation: Iterator[None]) -> Iterator[None]:
-        for _ in refutation:
-            if self._work <= 0:
-                yield None
-                return
-
-    def _refute(self, limits: RunLimits, memory: int) -> Iterator[None]:
-        """Unlimited runs can make the graph infinite, and then only a schedule's cost cuts it off.
-
-        But if a relaxation has no schedule, the network has none.
-        """
-        for relaxed in relaxations_to_refute(self._network, limits):
-            net = yield from self._net(relaxed, RunLimits(relaxed))
-            graph = Graph(net, Method(), memory, timeless=True)
-            while graph.explore(self._effort(), math.inf) is None and not graph.is_full:
-                if graph.is_explored:
-                    if graph.is_whole:
-                        self.exhausted, self.bound = True, math.inf
-                    break
-                yield None
-            yield None
-
-    def _net(self, network: Network, limits: RunLimits) -> Generator[None, None, Net]:
-        net = Net(network, limits)
-        for _ in net.build():
-            self._work -= 1
-            yield None
-        return net
-
-    def _effort(self) -> int:
-        work, self._work = self._work, 0
-        return work * _EFFORT_PER_WORK
-
-    def _inexact_rule(self, limits: RunLimits) -> str | None:
-        method, structure = self._method, self._network.structure
-        if method.non_laziness is NonLaziness.STRICT:
-            return "strict non-laziness can miss schedules"
-        if method.sleep_sets is SleepSets.STRICT:
-            return "strict sleep sets can miss schedules"
-        made = {s for a in structure.actions if limits.useful[a.task] for s, _ in a.gives}
-        if method.immediate_traces and any(structure.stocks[s].max_wait is not None for s in made):
-            return "immediate traces can miss schedules where there is a max_wait"
-        return None
+        self.nodes, self.bound, self.explored_all = course.nodes, course.bound, course.explored_all
+        self.exhausted = course.exhausted
+        return trace
 
 
 def warm_up() -> None:

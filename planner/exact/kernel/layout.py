@@ -21,6 +21,8 @@ NONE: Final = -1
 FOREVER: Final = 1 << 60
 NEVER: Final = -FOREVER
 """An entry of the zone that binds nothing. So is anything below half of it."""
+LARGEST: Final = FOREVER >> 3
+"""Beyond this, a sum of times or amounts might pass for FOREVER."""
 
 MOST_SLOTS: Final = 2048
 MOST_MOVES: Final = 1024

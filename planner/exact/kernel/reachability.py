@@ -7,7 +7,9 @@ from planner.exact.kernel.choices import next_choices
 from planner.exact.kernel.guards import avoid_downtime, find_start
 from planner.exact.kernel.heads import must_be_taken
 from planner.exact.kernel.layout import (
+    END,
     HEAD_WORDS,
+    LARGEST,
     MOST_COLUMNS,
     MOST_ROWS,
     MOST_SLOTS,
@@ -97,7 +99,7 @@ def _follow_candidate(net: Record, state: Record, store: Store, progress: Record
     state.asked = 0
     gifts = move.end_give - move.first_give + 1
     too_large = state.rows + gifts >= MOST_ROWS or state.columns + gifts >= MOST_COLUMNS
-    if too_large or progress.variants == _MOST_VARIANTS:
+    if too_large or state.zone[END, 0] > LARGEST or progress.variants == _MOST_VARIANTS:
         progress.abandoned = min(progress.abandoned, parent.bound)
     elif find_start(net, state, move) and avoid_downtime(net, state, move):
         make_move(net, state, move)

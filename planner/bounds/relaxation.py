@@ -1,42 +1,17 @@
-"""A lower bound on the cost of any schedule, from the runs that the orders force.
-
-It ignores capacities, changeovers and `max_wait`, so it also holds for a live plant that has to
-break a wait limit.
-"""
+"""The plant without its limits: the runs that the orders force, and how soon they can be done."""
 
 from bisect import bisect_left
 from collections import Counter
 from heapq import heappop, heappush
 from itertools import accumulate
 
-from planner.automata.network import Network, OrderAutomaton
+from planner.automata.network import Network
 from planner.automata.readout import earliest_fit
 from planner.measures import FOREVER, Amount, Ticks
 from planner.supply import Group, Source, secured_lots, supply_of, time_grain, units_free_at
 
 
-def lower_bound(network: Network) -> float:
-    """Always finite: whether there is a schedule at all is for `planner.diagnosis` to say."""
-    relaxation = _Relaxation(network)
-    completions = relaxation.completions()
-    last_order = max([relaxation.last_order(), *completions])
-    makespan = max([last_order, *[run.end for run in network.running]])
-    orders = list(zip(network.orders, completions, strict=True))
-    being_last = [_price(order, last_order) - _price(order, at) for order, at in orders]
-    return (
-        network.structure.makespan_rate * makespan
-        + relaxation.price_of_runs
-        + sum([_price(order, at) for order, at in orders])
-        + min(being_last, default=0.0)
-    )
-
-
-def _price(order: OrderAutomaton, completion: Ticks) -> float:
-    late = 0 if order.due is None else max(0, completion - order.due)
-    return order.open_rate * completion + order.late_rate * late
-
-
-class _Relaxation:
+class Relaxation:
     """A head is the soonest a task can start; a tail, the least time from its end to an order."""
 
     def __init__(self, network: Network) -> None:
@@ -48,17 +23,25 @@ class _Relaxation:
             for stock, lots in self.lots.items()
         }
         self.first_made = [FOREVER] * len(self.structure.stocks)
-        self.heads = self._heads()
+        self.task_heads = self._task_heads()
+        self.heads = [min([self.task_heads[task] for task in s.tasks]) for s in self.supply.sources]
         self.price_of_runs = 0.0
         self.runs = [0] * len(self.supply.sources)
         self.tails = [0] * len(self.supply.sources)
         self._force_runs()
+        self._group_ends = list(map(self._group_end, self.supply.groups))
+        self._grain = time_grain(network)
 
     def last_order(self) -> Ticks:
         """No schedule completes all of its orders sooner."""
-        end = max([self.network.now, *map(self._group_end, self.supply.groups)])
-        grain = time_grain(self.network)
-        return -(-end // grain) * grain
+        return self.on_grain(max([self.network.now, *self._group_ends]))
+
+    def bottleneck(self) -> Group | None:
+        ends = self._group_ends
+        return self.supply.groups[ends.index(max(ends))] if ends else None
+
+    def on_grain(self, time: Ticks) -> Ticks:
+        return -(-time // self._grain) * self._grain
 
     def completions(self) -> list[Ticks]:
         """Of orders that differ only in their due dates, the earliest due is best served first."""
@@ -78,7 +61,7 @@ class _Relaxation:
             completions[index] = at
         return completions
 
-    def _heads(self) -> list[Ticks]:
+    def _task_heads(self) -> list[Ticks]:
         network, structure, first_made = self.network, self.structure, self.first_made
         free_at = units_free_at(network)
         for stock in self.supply.recycled:
@@ -100,8 +83,7 @@ class _Relaxation:
                 first_end = min(first_end, start + action.duration)
             for stock, _ in recipe.gives:
                 first_made[stock] = min(first_made[stock], first_end)
-        heads = [head if head < FOREVER else network.now for head in heads]
-        return [min([heads[task] for task in source.tasks]) for source in self.supply.sources]
+        return [head if head < FOREVER else network.now for head in heads]
 
     def _ready(self, stock: int, amount: Amount) -> Ticks:
         made = self.first_made[stock]

@@ -14,7 +14,7 @@ from planner.schedule import Operation
 from planner.state import initial_state
 from tests.support.proofs import same_cost, search_exactly
 
-PLANTS = Path(__file__).parents[2] / "benchmarks" / "plants"
+PLANTS = Path(__file__).parents[3] / "benchmarks" / "plants"
 
 
 def search_of(name):
@@ -57,6 +57,22 @@ def test_an_abandoned_search_is_freed_without_the_garbage_collector():
     reference = weakref.ref(search)
     del search
     assert reference() is None
+
+
+@pytest.mark.parametrize(
+    ("duration", "batch", "quantity"), [("3650d", 1, 5000), (1, 0.000001, 1_000_000_000)]
+)
+def test_times_beyond_64_bits_prove_nothing(duration, batch, quantity):
+    plant = plant_from_mapping(
+        {
+            "units": {"U": {}},
+            "materials": {"P": {}},
+            "tasks": {"make": {"durations": {"U": duration}, "produces": {"P": batch}}},
+            "orders": [{"id": "all", "product": "P", "quantity": quantity}],
+        }
+    )
+    _, search = search_exactly(plant)
+    assert (search.exhausted, search.gave_up) == (False, "the orders are too large for a proof")
 
 
 def test_commanded_runs_are_left_to_the_improvement_search():

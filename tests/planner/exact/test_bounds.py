@@ -10,7 +10,7 @@ from planner.reading import load_plant, plant_from_mapping
 from planner.state import initial_state
 from tests.support.proofs import same_cost, search_exactly
 
-PLANTS = Path(__file__).parents[2] / "benchmarks" / "plants"
+PLANTS = Path(__file__).parents[3] / "benchmarks" / "plants"
 
 
 def bound_of(plant):
@@ -53,3 +53,15 @@ def test_a_pool_carries_only_so_much():
 def test_orders_for_one_product_are_late_in_turn():
     orders = [{"product": "a", "quantity": 1, "due": 3}] * 3
     assert_tight(one_stage({"a": {"durations": {"U": 3}}}, orders), 9 + 100 * (3 + 6))
+
+
+def test_orders_for_different_products_queue_for_their_unit():
+    tasks = {name: {"durations": {"U": time}} for name, time in zip("abc", (1, 2, 4), strict=True)}
+    orders = [{"product": name, "quantity": 1, "due": 1} for name in tasks]
+    assert_tight(one_stage(tasks, orders), 7 + 100 * (0 + 2 + 6))
+
+
+def test_a_heavier_order_goes_first_in_the_queue():
+    tasks = {name: {"durations": {"U": 2}} for name in "ab"}
+    orders = [{"product": "a", "quantity": 1}, {"product": "b", "quantity": 1, "weight": 3}]
+    assert_tight(one_stage(tasks, orders, objective={"completion": 1}), 4 + 3 * 2 + 4)

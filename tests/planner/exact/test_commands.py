@@ -12,7 +12,7 @@ from batchreach.resources import config_folder
 from tests.support.commands import run_command
 
 THREE_STAGE = config_folder() / "plants" / "three-stage.yaml"
-CASES = Path(__file__).parents[1] / "cases"
+CASES = Path(__file__).parents[2] / "cases"
 
 
 def drawn_texts(*arguments):

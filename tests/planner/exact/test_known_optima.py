@@ -15,7 +15,7 @@ from planner.reading import load_plant
 from planner.state import initial_state
 from tests.support.proofs import same_cost, search_exactly
 
-FOLDER = Path(__file__).parents[1] / "cases"
+FOLDER = Path(__file__).parents[2] / "cases"
 CASES = {row["name"]: row for row in csv.DictReader((FOLDER / "expected.csv").read_text().split())}
 THREE_STAGE = config_folder() / "plants" / "three-stage.yaml"
 
