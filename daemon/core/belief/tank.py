@@ -81,7 +81,10 @@ class Tank:
                 self._put(lot)
         if stamp.reported:
             self.counted = stamp.at
-            level += sum(move.change for move in self.moves if move.at > stamp.at)
+            for at, change in (move for move in self.moves if move.at > stamp.at):
+                level += change
+                if lots is not None:
+                    self._put(Lot(at, change))
         self.owed = []
         surplus = max(level, 0) - self.level
         if surplus < 0:

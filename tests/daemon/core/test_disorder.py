@@ -122,6 +122,17 @@ def test_a_run_of_no_duration_that_is_heard_late_does_not_end_the_run_after_it()
     assert [run["operation"] for run in rig.state["runs"]] == ["m"]
 
 
+def test_a_late_snapshot_leaves_newer_lots_their_age():
+    rig = Rig(LINE.replace("initial: 10", "min_wait: 100"))
+    rig.until(50)
+    rig.send("material_received", material="flour", quantity=2, time=rig.at(40))
+    rig.send("batch_scrapped", material="flour", quantity=1, time=rig.at(45))
+    lots = [{"quantity": 1, "made": rig.at(0)}]
+    rig.send("snapshot", stocks={"flour": lots}, time=rig.at(30))
+    rig.order("a", "dough")
+    assert (rig.state["stocks"]["flour"], rig.planned("mix")[0]["start"]) == (2, 140)
+
+
 def test_a_repair_heard_before_its_breakdown_leaves_the_unit_up_and_the_run_later():
     rig = Rig()
     rig.send("operation_started", **MIX, time=rig.at(0))
