@@ -16,8 +16,8 @@ from daemon.core.planning.plan import Plan
 from daemon.core.planning.replanner import Replanner
 from daemon.core.plant_change import check_plant_change
 from daemon.core.policy import Policy
-from daemon.core.publishing.state import state_payload
-from daemon.core.step import Message, PlanRequest, Step
+from daemon.core.publishing.bulletin import Bulletin
+from daemon.core.step import PlanRequest, Step
 from daemon.core.watching.alarms import answer_due
 from daemon.core.watching.watch import Watch
 from daemon.protocol.clock import PlantClock
@@ -28,9 +28,6 @@ from daemon.protocol.topics import Topic
 from planner.measures import FOREVER, Ticks
 from planner.plant import Plant
 from planner.schedule import Schedule
-
-_STATE_GAP_SECONDS = 0.02
-_STATE_SECONDS_PER_ORDER = 0.000_2
 
 
 class Core:
@@ -59,8 +56,7 @@ class Core:
 
     @property
     def wake_at(self) -> Ticks | None:
-        state = self._next_state if self._state_as_of < self.ledger.seq else FOREVER
-        due = min(self._replanner.due, self._foreman.due, self._watch.due, state)
+        due = min(self._replanner.due, self._foreman.due, self._watch.due, self._bulletin.due)
         return None if due >= FOREVER else max(due, self._books.now)
 
     def start(self, clock: PlantClock, now: Ticks) -> Step:
@@ -71,7 +67,7 @@ class Core:
         self._findings = Findings(books)
         self._foreman = Foreman(books, self._replanner)
         self._watch = Watch(books)
-        self._state_as_of = self._next_state = 0
+        self._bulletin = Bulletin(books, self._replanner)
         self._open(now)
         books.write(entries.Started(format=entries.FORMAT, plant=self._plant, clock=clock))
         self._replanner.changed(Impact.UPSET, Cause(type="start"))
@@ -85,7 +81,7 @@ class Core:
             announce(self._books, shipment)
         self._replanner.editions.send()
         self._foreman.outbox.send_all()
-        self._state_as_of = self._next_state = 0
+        self._bulletin.send()
         return self._close()
 
     def receive(self, payload: bytes, now: Ticks) -> Step:
@@ -187,14 +183,5 @@ class Core:
             self._foreman.look_again()
         if books.step.records or self._watch.due <= books.now:
             self._watch.look()
-        # Whoever hears of a completed order and then reads the state must find it there.
-        urgent = any(message.confirm for message in books.step.messages)
-        if self._state_as_of < self.ledger.seq and (urgent or self._next_state <= books.now):
-            self._send_state()
+        self._bulletin.advance()
         return books.step
-
-    def _send_state(self) -> None:
-        books = self._books
-        books.step.messages.append(Message(Topic.STATE, lambda: state_payload(books, self.plan)))
-        seconds = _STATE_GAP_SECONDS + _STATE_SECONDS_PER_ORDER * len(self.ledger.orders)
-        self._state_as_of, self._next_state = self.ledger.seq, books.now + books.span(seconds)
