@@ -8,6 +8,7 @@ from math import inf
 from planner.automata.network import Network, Trace
 from planner.automata.readout import schedule_of
 from planner.checker import check
+from planner.interruption import never, until
 from planner.plant import Plant
 from planner.schedule import Schedule, Status
 from planner.search.limits import Limits
@@ -114,7 +115,8 @@ class Incumbent:
         self.schedule = replace(schedule, trace=trace)
         self.standing, self.flawless = standing, flawless
         if self.on_improvement and (result := self.result()):
-            self.on_improvement(result)
+            with until(never):
+                self.on_improvement(result)
 
     def result(self) -> Schedule | None:
         if self.schedule is None:

@@ -1,6 +1,8 @@
 """Plan a plant from a state: a first schedule at once, then better ones until a limit."""
 
-from collections.abc import Callable
+import gc
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from threading import Event
 
@@ -9,6 +11,7 @@ from planner.automata.translate import translate
 from planner.bounds import lower_bound
 from planner.diagnosis import explain_infeasible, structural_obstacle
 from planner.incumbent import Incumbent
+from planner.interruption import until
 from planner.options import SearchOptions
 from planner.plant import Plant
 from planner.portfolio import Portfolio
@@ -43,27 +46,40 @@ def plan(
     options = options or SearchOptions()
     limits = Limits(options, stop)
     state = state or initial_state(plant)
-    network = translate(plant, state)
-    incumbent = Incumbent(plant, state, network, limits, on_improvement)
-    first = None if options.method else _first(incumbent, previous)
-    if not (incumbent.schedule or limits.cut_off()) and (reason := _obstacle(network)):
-        return Schedule(Status.INFEASIBLE, reason=reason)
-    if not limits.cut_off():
-        incumbent.raise_bound(lower_bound(_plannable(network, first)))
-    portfolio = Portfolio(incumbent, first, options)
+    incumbent = portfolio = None
+    with _collector_paused(), until(limits.stop.is_set if state.live else limits.overdue):
+        incumbent = Incumbent(plant, state, translate(plant, state), limits, on_improvement)
+        first = None if options.method else _first(incumbent, previous)
+        if not incumbent.schedule and (reason := _obstacle(incumbent.network)):
+            return Schedule(Status.INFEASIBLE, reason=reason)
+        with until(limits.cut_off):
+            incumbent.raise_bound(lower_bound(_plannable(incumbent.network, first)))
+        portfolio = Portfolio(incumbent, first, options)
+    if incumbent is None or portfolio is None:
+        return Schedule(Status.UNKNOWN, reason=_ended_early(limits))
     portfolio.search()
     schedule = incumbent.result() or _no_schedule(incumbent, portfolio)
     return replace(schedule, states_explored=portfolio.states_explored)
 
 
-def _first(incumbent: Incumbent, previous: Schedule | None) -> Solution | None:
-    network, state, limits = incumbent.network, incumbent.state, incumbent.limits
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Building the model makes many objects and no cycles, so collecting only takes time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+def _first(incumbent: Incumbent, previous: Schedule | None) -> Solution:
+    network, state = incumbent.network, incumbent.state
     precedent = Precedent.of_schedule(network, state, previous) if previous else None
     routes = Routes(quotas=precedent.quotas if precedent else {})
-    give_up = limits.stop.is_set if state.live else limits.overdue
-    first = first_solution(network, outset_of(network), routes, precedent, give_up)
-    if first and not give_up():
-        incumbent.offer(first)
+    first = first_solution(network, outset_of(network), routes, precedent)
+    incumbent.offer(first)
     return first
 
 
@@ -86,8 +102,7 @@ def _no_schedule(incumbent: Incumbent, portfolio: Portfolio) -> Schedule:
         raise RuntimeError(f"the checker refused every schedule found: {incumbent.rejection}")
     if portfolio.prover.exhausted:
         return Schedule(Status.INFEASIBLE, reason=explain_infeasible(network, limits.overdue))
-    ending = "was stopped" if limits.stop.is_set() else "reached its limit"
-    reason = portfolio.prover.gave_up or f"the search {ending} before it found a schedule"
+    reason = portfolio.prover.gave_up or _ended_early(limits)
     if best and best.workload.blocked:
         order, obstacle = best.workload.blocked[0]
         reason = f"order {order}: {obstacle}; not proved, as {reason}"
@@ -95,3 +110,8 @@ def _no_schedule(incumbent: Incumbent, portfolio: Portfolio) -> Schedule:
         leftover = network.structure.stocks[min(best.stranded)].name
         reason = f"no way was found to use up {leftover}; not proved, as {reason}"
     return Schedule(Status.UNKNOWN, bound=incumbent.bound, reason=reason)
+
+
+def _ended_early(limits: Limits) -> str:
+    ending = "was stopped" if limits.stop.is_set() else "reached its limit"
+    return f"the search {ending} before it found a schedule"

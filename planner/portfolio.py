@@ -6,6 +6,7 @@ from functools import partial
 
 from planner.automata.network import Trace
 from planner.incumbent import Incumbent
+from planner.interruption import never, until
 from planner.options import SearchOptions
 from planner.proving import Prover
 from planner.search.improver import Improver
@@ -59,7 +60,7 @@ class Portfolio:
             finally:
                 self.limits.settled = True
         if self.incumbent.may_check_once_more():
-            self._report()
+            self._report(never if self.limits.stop.is_set() else self.limits.overdue)
 
     def _done(self) -> bool:
         hopeless = self.prover.finished and not (self.best and self._promising(self.best))
@@ -77,20 +78,21 @@ class Portfolio:
             for (job, _), part in zip(agenda, stint.split([s for _, s in agenda]), strict=True):
                 for _ in job(part):
                     if reports and (self.incumbent.rested or self.prover.exhausted):
-                        self._report()
+                        self._report(self.limits.overdue)
                         self.limits.settled |= self._done()
         except BaseException:
             self.limits.settled = True
             raise
 
-    def _report(self) -> None:
+    def _report(self, give_up: Callable[[], bool]) -> None:
         exhausted, trace = self.prover.exhausted, self.prover.trace  # In this order, for a race.
-        if trace is not None and trace is not self._offered_trace:
-            self._offered_trace = trace
-            self.incumbent.offer_trace(trace)
-        if found := [improver.best for improver in self.improvers if improver.best]:
-            self.incumbent.offer(min(found, key=lambda solution: solution.standing))
-        self.incumbent.raise_bound(self.prover.bound, proof=exhausted)
+        with until(give_up):
+            if trace is not None and trace is not self._offered_trace:
+                self.incumbent.offer_trace(trace)
+                self._offered_trace = trace
+            if found := [improver.best for improver in self.improvers if improver.best]:
+                self.incumbent.offer(min(found, key=lambda solution: solution.standing))
+            self.incumbent.raise_bound(self.prover.bound, proof=exhausted)
 
     def _compare(self) -> None:
         for improver in self.improvers:
@@ -98,7 +100,7 @@ class Portfolio:
                 self.best = better(improver.best, self.best)
         self.race.take_stock(self.improvers)
         if not self.limits.cut_off() and (self.limits.by_work or self.incumbent.rested):
-            self._report()
+            self._report(self.limits.overdue)
 
     def _agendas(self, stint: Stint) -> list[Agenda]:
         agendas: list[Agenda] = [[] for _ in self.improvers]

@@ -7,6 +7,7 @@ from math import gcd
 from typing import Final, NamedTuple
 
 from planner.automata.network import Action, Flows, Network, Structure
+from planner.interruption import paced
 from planner.measures import FOREVER, Ticks
 from planner.state import Lot
 
@@ -59,7 +60,7 @@ def supply_of(structure: Structure) -> Supply:
     recipes = [structure.actions[task.actions[0]] for task in structure.tasks]
     makers: list[list[int]] = [[] for _ in structure.stocks]
     takers: list[list[int]] = [[] for _ in structure.stocks]
-    for task, recipe in enumerate(recipes):
+    for task, recipe in paced(enumerate(recipes)):
         for stock, _ in recipe.gives:
             makers[stock].append(task)
         for stock, _ in recipe.takes:
@@ -70,7 +71,8 @@ def supply_of(structure: Structure) -> Supply:
         taken.update([stock for stock, _ in recipes[task].takes])
         recycled.update([stock for stock, _ in recipes[task].gives if stock in taken])
     sources = [
-        _source(structure, recipes, makers, tasks) for tasks in _source_tasks(sequence, makers)
+        _source(structure, recipes, makers, tasks)
+        for tasks in paced(_source_tasks(sequence, makers))
     ]
     groups = _groups(structure, sources)
     return Supply(recipes, makers, takers, sequence, frozenset(recycled), sources, groups)

@@ -5,6 +5,7 @@ from itertools import count
 from types import MappingProxyType
 
 from planner.automata.network import NONE, Action, Network, Step, Trace
+from planner.interruption import paced
 from planner.measures import Ticks
 from planner.plant import Span
 from planner.schedule import Changeover, Completion, Operation, Schedule, Status
@@ -16,7 +17,7 @@ _NO_SOURCES: Mapping[str, str] = MappingProxyType({})
 def schedule_of(network: Network, trace: Trace, state: PlantState) -> Schedule:
     """The trace need not be sorted by time. Its committed runs must be those of the network."""
     readout = _Readout(network, state)
-    for rank in sorted(range(len(trace)), key=[step.at for step in trace].__getitem__):
+    for rank in paced(sorted(range(len(trace)), key=[step.at for step in trace].__getitem__)):
         step = trace[rank]
         if step.action == NONE:
             readout.complete(step, rank)

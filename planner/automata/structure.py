@@ -13,6 +13,7 @@ from planner.automata.network import (
     TaskNode,
     UnitAutomaton,
 )
+from planner.interruption import paced
 from planner.measures import Amount
 from planner.plant import Plant, Storage
 
@@ -39,7 +40,7 @@ class _Expansion:
                 material.storage is not Storage.TANK,
                 material.storage is Storage.UNIT,
             )
-            for name, material in plant.materials.items()
+            for name, material in paced(plant.materials.items())
         )
         self.places: list[PlaceAutomaton] = []
         self.places_by_batch: dict[tuple[int, Amount], dict[int, int]] = {}
@@ -48,7 +49,7 @@ class _Expansion:
     def structure(self) -> Structure:
         tasks: list[TaskNode] = []
         actions: list[Action] = []
-        for index, name in enumerate(self.plant.tasks):
+        for index, name in paced(enumerate(self.plant.tasks)):
             first = len(actions)
             self._add_actions(index, name, actions)
             tasks.append(TaskNode(name, range(first, len(actions))))
@@ -64,7 +65,7 @@ class _Expansion:
         )
 
     def _add_places(self) -> None:
-        for task in self.plant.tasks.values():
+        for task in paced(self.plant.tasks.values()):
             for material, quantity in task.produces.items():
                 stock = self.stock_index[material]
                 if not self.stocks[stock].in_units:

@@ -7,6 +7,7 @@ from itertools import accumulate
 
 from planner.automata.network import Network
 from planner.automata.readout import earliest_fit
+from planner.interruption import paced
 from planner.measures import FOREVER, Amount, Ticks
 from planner.supply import Group, Source, secured_lots, supply_of, time_grain, units_free_at
 
@@ -49,7 +50,7 @@ class Relaxation:
         source_of = {stock: index for index, s in enumerate(sources) for stock, _ in s.gives}
         served: Counter[object] = Counter()
         completions = [0] * len(orders)
-        for index in sorted(range(len(orders)), key=lambda index: orders[index].due or 0):
+        for index in paced(sorted(range(len(orders)), key=lambda index: orders[index].due or 0)):
             order = orders[index]
             at = max(self.network.now, order.not_before)
             for stock, amount in order.takes:
@@ -67,7 +68,7 @@ class Relaxation:
         for stock in self.supply.recycled:
             first_made[stock] = network.now
         heads = [FOREVER] * len(structure.tasks)
-        for task in self.supply.sequence:
+        for task in paced(self.supply.sequence):
             recipe = self.supply.recipes[task]
             ready, first_end = recipe.not_before, FOREVER
             for stock, amount in recipe.takes:
@@ -110,7 +111,7 @@ class Relaxation:
             for stock, amount in order.takes:
                 wanted[stock] += amount
                 after[stock] = 0
-        for index in reversed(range(len(sources))):
+        for index in paced(reversed(range(len(sources)))):
             source, runs, tail = sources[index], 0, 0
             for stock, amount in source.gives:
                 # Only an output that needs the last of the runs has to wait for all of them.

@@ -3,6 +3,7 @@
 from collections import Counter
 
 from planner.checker.case import BrokenRuleError, Case, Violation
+from planner.interruption import paced
 
 
 def check_listing(case: Case) -> None:
@@ -39,7 +40,7 @@ def _check_work_under_way(case: Case) -> None:
 def _check_runs(case: Case) -> None:
     tasks, now = case.plant.tasks, case.state.now
     latest = now
-    for run in case.runs:
+    for run in paced(case.runs):
         _, name, unit, start, end, _, _ = run
         if (task := tasks.get(name)) is None:
             raise case.broken_by(run, 1, "names a task that the plant does not have")
@@ -56,7 +57,7 @@ def _check_runs(case: Case) -> None:
 
 
 def _check_commitments(case: Case) -> None:
-    planned = {run.id: run for run in case.runs} if case.state.committed else {}
+    planned = {run.id: run for run in paced(case.runs)} if case.state.committed else {}
     for commanded in case.state.committed:
         if commanded.id in case.schedule.dropped:
             continue

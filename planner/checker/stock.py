@@ -5,6 +5,7 @@ from operator import itemgetter
 from planner.checker.case import BrokenRuleError, Case, Violation
 from planner.checker.instants import order_positions
 from planner.checker.tanks import Tanks
+from planner.interruption import paced
 from planner.measures import FOREVER, Amount, Ticks, as_quantity
 from planner.plant import Order
 from planner.schedule import Operation
@@ -38,7 +39,7 @@ class _Stock:
     def follow_runs(self) -> None:
         case, take = self.case, self.tanks.take
         tasks, materials = case.plant.tasks, case.plant.materials
-        for index, run in enumerate(case.runs):
+        for index, run in paced(enumerate(case.runs)):
             start, task = run.start, tasks[run.task]
             if self.completions[-1][0] <= start:
                 self._complete_orders(start, index)

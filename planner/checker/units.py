@@ -2,6 +2,7 @@
 
 from planner.checker.case import BrokenRuleError, Case, Violation
 from planner.checker.timeline import Timeline, broken_by_changeover
+from planner.interruption import paced
 from planner.measures import FOREVER, Amount, Ticks, as_quantity
 from planner.plant import Storage
 from planner.schedule import Changeover, Operation
@@ -38,7 +39,7 @@ class _Units:
 
     def follow_runs(self) -> None:
         tasks, materials = self.case.plant.tasks, self.case.plant.materials
-        for run in self.case.runs:
+        for run in paced(self.case.runs):
             task, timeline = tasks[run.task], self.timelines[run.unit]
             continues = False
             for name in task.consumes:

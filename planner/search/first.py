@@ -1,12 +1,12 @@
 """The first schedule, built without search wherever the plant allows it."""
 
 from bisect import bisect_right
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from planner.automata.network import Network
+from planner.interruption import checkpoint
 from planner.search.kernel.records import ANY_ACTION
 from planner.search.outset import Outset
 from planner.search.resuming import Precedent, resumed
@@ -19,35 +19,28 @@ _REPAIR_STEPS = 4_000
 
 
 def first_solution(
-    network: Network,
-    outset: Outset,
-    routes: Routes,
-    precedent: Precedent | None,
-    give_up: Callable[[], bool],
-) -> Solution | None:
-    """A solution without faults, though it may block orders; None only after giving up."""
+    network: Network, outset: Outset, routes: Routes, precedent: Precedent | None
+) -> Solution:
+    """A solution without faults, though it may block orders."""
     while True:
         sequencer = Sequencer(network, workload_of(network, outset, routes), routes.shuffle)
-        outcome = (precedent and resumed(sequencer, precedent)) or _timed(sequencer, give_up)
+        outcome = (precedent and resumed(sequencer, precedent)) or _timed(sequencer)
         if isinstance(outcome, tuple):
             routes = replace(routes, banned=(*routes.banned, outcome))
-        elif outcome and outcome.stranded != outcome.workload.stranded:
+        elif outcome.stranded != outcome.workload.stranded:
             routes = replace(routes, receipts_until=outcome.makespan)
         else:
             return outcome
-        if give_up():
-            return None
+        checkpoint()
 
 
-def _timed(sequencer: Sequencer, give_up: Callable[[], bool]) -> Solution | tuple[int, str] | None:
+def _timed(sequencer: Sequencer) -> Solution | tuple[int, str]:
     """The workload played in its own order, or the entry that cannot be timed and why."""
     position = sequencer.pinned
     breaks = [position, *(position + end for end in sequencer.workload.breaks), sequencer.size]
     while (position := sequencer.play(position, sequencer.size, strict=True)) < sequencer.size:
         ban = int(sequencer.machine.sequence["task"][position]), _reason(sequencer, position)
         index = bisect_right(breaks, position)
-        if give_up():
-            return None
         if not _repair(sequencer, breaks, index):
             return ban
         position = breaks[index]
@@ -66,6 +59,7 @@ def _repair(sequencer: Sequencer, breaks: list[int], index: int) -> bool:
     for _ in range(_REPAIR_ROUNDS):
         if not sequencer.annealer.best_played["faults"][end]:
             break
+        checkpoint()
         sequencer.anneal(_REPAIR_STEPS + 200 * (end - first), 0.3)
     answer = sequencer.annealer.best[first:end]
     overwrite(sequence[first:end], answer)

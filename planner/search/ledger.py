@@ -3,6 +3,7 @@
 from collections import Counter
 
 from planner.automata.network import Network
+from planner.interruption import ITEMS_PER_CHECK, checkpoint
 from planner.measures import Amount
 from planner.search.outset import Outset
 from planner.search.recipes import Recipe, Recipes
@@ -49,6 +50,8 @@ class Ledger:
     def enter(self, entry: int) -> None:
         self._book(entry, 1)
         self.entries.append(entry)
+        if len(self.entries) % ITEMS_PER_CHECK == 0:
+            checkpoint()
         if not self.open:
             self.breaks.append(len(self.entries))
 

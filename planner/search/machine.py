@@ -5,6 +5,7 @@ from collections import Counter
 import numpy as np
 
 from planner.automata.network import NONE, Network
+from planner.interruption import paced
 from planner.measures import FOREVER
 from planner.search.kernel import records
 from planner.search.kernel.records import (
@@ -63,7 +64,7 @@ def machine_for(network: Network, workload: Workload) -> Machine:
 def _with_orders(network: Network, tables: Tables) -> tuple[Records, Records, Records]:
     links = Links(network.structure, tables.stores, len(tables.links))
     tasks: list[Row] = []
-    for action, order in enumerate(network.orders, len(tables.actions)):
+    for action, order in paced(enumerate(network.orders, len(tables.actions))):
         first_take = links.end
         links.add_flows(order.takes, (), ())
         first_give = links.end

@@ -7,6 +7,7 @@ from math import inf
 from typing import NamedTuple
 
 from planner.automata.network import Flows, Stock, Structure
+from planner.interruption import paced
 from planner.measures import Amount
 
 
@@ -54,7 +55,7 @@ def recipes_of(structure: Structure) -> Recipes:
     makers: dict[int, list[int]] = defaultdict(list)
     takers: dict[int, list[int]] = defaultdict(list)
     by_task, efforts = [], []
-    for index, task in enumerate(structure.tasks):
+    for index, task in paced(enumerate(structure.tasks)):
         action = structure.actions[task.actions[0]]
         takes, gives = action.takes, action.gives
         if structure.places:

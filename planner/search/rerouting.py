@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
+from planner.interruption import until
 from planner.search.first import first_solution
 from planner.search.improver import Improver
 from planner.search.limits import Stint
@@ -32,8 +33,9 @@ def reroute(improver: Improver, best: Solution, stint: Stint) -> Iterator[None]:
         improver.steps += _STEPS_TO_REBUILD + _STEPS_TO_REBUILD_AN_ENTRY * size
         routes = _changed_routes(improver, best)
         precedent = Precedent.of_solution(best) if improver.random.random() < 0.8 else None
-        outset = best.workload.outset
-        found = first_solution(improver.network, outset, routes, precedent, stint.limits.cut_off)
+        found = None
+        with until(stint.limits.cut_off):
+            found = first_solution(improver.network, best.workload.outset, routes, precedent)
         yield
         if found is None or found.standing[:-1] > best.standing[:-1]:
             continue

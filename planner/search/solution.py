@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from planner.automata.network import NONE, Network, Step, Trace
+from planner.interruption import paced
 from planner.search.kernel.records import Integers, Machine, Records
 from planner.search.workload import Workload
 
@@ -91,7 +92,7 @@ class Solution:
         steps = zip(
             runs["start"].tolist(), runs["action"].tolist(), self.sources.tolist(), strict=True
         )
-        for start, action, sources in steps:
+        for start, action, sources in paced(steps):
             if action >= first_order:
                 trace.append(Step(start, NONE, (), action - first_order))
             elif empties := actions[action].empties:

@@ -6,6 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from planner.automata.network import NONE, Action, Flows, Structure
+from planner.interruption import paced
 from planner.measures import FOREVER, Amount
 from planner.search.kernel import records
 from planner.search.kernel.records import MATERIAL, NOBODY, POOL, ROOM, Integers, Records
@@ -94,7 +95,7 @@ class _Packer:
 
     def tables(self) -> Tables:
         structure = self.structure
-        tasks = [self._task(task.actions) for task in structure.tasks]
+        tasks = [self._task(task.actions) for task in paced(structure.tasks)]
         cleaned = [index for index, unit in enumerate(structure.units) if unit.changeovers]
         size = len(self.families) + 1
         changeovers = np.zeros((len(cleaned), size + 1, size), np.int64)
