@@ -1,8 +1,6 @@
 """Plan a plant from a state: a first schedule at once, then better ones until a limit."""
 
-import gc
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import replace
 from threading import Event
 
@@ -11,7 +9,7 @@ from planner.automata.translate import translate
 from planner.bounds import lower_bound
 from planner.diagnosis import explain_infeasible, structural_obstacle
 from planner.incumbent import Incumbent
-from planner.interruption import until
+from planner.interruption import rare_collections, until
 from planner.options import SearchOptions
 from planner.plant import Plant
 from planner.portfolio import Portfolio
@@ -44,10 +42,23 @@ def plan(
     """
     prepare()
     options = options or SearchOptions()
-    limits = Limits(options, stop)
-    state = state or initial_state(plant)
+    with rare_collections():
+        limits = Limits(options, stop)
+        return _plan(
+            plant, state or initial_state(plant), options, previous, limits, on_improvement
+        )
+
+
+def _plan(
+    plant: Plant,
+    state: PlantState,
+    options: SearchOptions,
+    previous: Schedule | None,
+    limits: Limits,
+    on_improvement: Callable[[Schedule], None] | None,
+) -> Schedule:
     incumbent = portfolio = None
-    with _collector_paused(), until(limits.stop.is_set if state.live else limits.overdue):
+    with until(limits.stop.is_set if state.live else limits.overdue):
         incumbent = Incumbent(plant, state, translate(plant, state), limits, on_improvement)
         first = None if options.method else _first(incumbent, previous)
         if not incumbent.schedule and (reason := _obstacle(incumbent.network)):
@@ -60,18 +71,6 @@ def plan(
     portfolio.search()
     schedule = incumbent.result() or _no_schedule(incumbent, portfolio)
     return replace(schedule, states_explored=portfolio.states_explored)
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Building the model makes many objects and no cycles, so collecting only takes time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
 
 
 def _first(incumbent: Incumbent, previous: Schedule | None) -> Solution:

@@ -9,11 +9,15 @@ from planner.automata.translate import translate
 from planner.compiled import cache_folder
 from planner.exact import kernel as exact_kernel
 from planner.exact.search import warm_up
+from planner.options import SearchOptions
 from planner.plant import Material, Order, Plant, Task, Unit
 from planner.search import kernel as search_kernel
+from planner.search.first import first_solution
+from planner.search.improver import Improver
+from planner.search.limits import Limits, Stint
 from planner.search.outset import outset_of
-from planner.search.sequencer import Sequencer
-from planner.search.workload import Routes, workload_of
+from planner.search.styles import POLISH
+from planner.search.workload import Routes
 from planner.state import initial_state
 
 _preparing = Lock()
@@ -43,9 +47,13 @@ def _warm_up_sequencer() -> None:
     orders = (Order("order", "product", 2),)
     plant = Plant("warm-up", {"unit": Unit()}, {"product": Material()}, tasks, orders)
     network = translate(plant, initial_state(plant))
-    sequencer = Sequencer(network, workload_of(network, outset_of(network), Routes()), 0)
-    solution = sequencer.played()
-    assert solution is not None
-    sequencer.begin(0, sequencer.size, sequencer.size, fix_actions=True)
-    for _ in sequencer.dispatch(solution, 1, 0.0):
-        pass
+    first = first_solution(network, outset_of(network), Routes(), None)
+    improver = Improver(network, "", None)
+    stint = Stint(Limits(SearchOptions(time_limit=None)), steps=1)
+    for job in (
+        improver.anneal(first, POLISH, stint),
+        improver.dispatch(first, stint),
+        improver.beam(first, stint),
+    ):
+        for _ in job:
+            pass

@@ -67,7 +67,7 @@ def supply_of(structure: Structure) -> Supply:
             takers[stock].append(task)
     sequence = _makers_first(recipes, makers, takers)
     recycled, taken = set(), set[int]()
-    for task in sequence:
+    for task in paced(sequence):
         taken.update([stock for stock, _ in recipes[task].takes])
         recycled.update([stock for stock, _ in recipes[task].gives if stock in taken])
     sources = [

@@ -125,7 +125,7 @@ class _Expansion:
     def _units(self, actions: list[Action]) -> tuple[UnitAutomaton, ...]:
         own_actions: list[list[int]] = [[] for _ in self.plant.units]
         own_places: list[list[int]] = [[] for _ in self.plant.units]
-        for index, action in enumerate(actions):
+        for index, action in paced(enumerate(actions)):
             own_actions[action.unit].append(index)
         for index, place in enumerate(self.places):
             own_places[place.unit].append(index)

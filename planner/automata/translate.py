@@ -14,6 +14,7 @@ from planner.automata.network import (
     UnitStart,
 )
 from planner.automata.structure import structure_of
+from planner.interruption import paced
 from planner.measures import Ticks
 from planner.plant import Order, Plant, Span
 from planner.schedule import Operation
@@ -62,7 +63,7 @@ def translate(plant: Plant, state: PlantState) -> Network:
     return Network(
         structure=structure,
         now=state.now,
-        orders=tuple([_order(plant, names, order) for order in state.orders]),
+        orders=tuple([_order(plant, names, order) for order in paced(state.orders)]),
         units=tuple(
             _unit_start(plant, state, names, name, kept[index])
             for index, name in enumerate(plant.units)

@@ -7,7 +7,7 @@ from itertools import accumulate
 
 from planner.automata.network import Network
 from planner.automata.readout import earliest_fit
-from planner.interruption import paced
+from planner.interruption import checkpoint, paced
 from planner.measures import FOREVER, Amount, Ticks
 from planner.supply import Group, Source, secured_lots, supply_of, time_grain, units_free_at
 
@@ -126,6 +126,7 @@ class Relaxation:
 
     def _group_end(self, group: Group) -> Ticks:
         """Jackson's preemptive schedule, on one unit as fast as the whole group."""
+        checkpoint()
         sources, size = self.supply.sources, group.size
         arrivals = sorted(
             [

@@ -5,7 +5,7 @@ from collections import Counter
 import numpy as np
 
 from planner.automata.network import NONE, Network
-from planner.interruption import paced
+from planner.interruption import checkpoint, paced
 from planner.measures import FOREVER
 from planner.search.kernel import records
 from planner.search.kernel.records import (
@@ -36,9 +36,11 @@ def machine_for(network: Network, workload: Workload) -> Machine:
     actions["usable"][: len(tables.actions)] = workload.equipment.usable
     for stock in workload.stranded & tables.stores.materials.keys():
         links["lenient"] |= links["target"] == tables.stores.materials[stock]
+    checkpoint()
     sequence, sources = _sequence(network, workload, tasks)
     runs_by_task = np.bincount(sequence["task"], minlength=len(tasks))
     cells, link_runs = _cells(network, tables, tasks, links, runs_by_task)
+    checkpoint()
     units, downtime, changeovers = _units(network, tables, cells)
     played = np.zeros(len(sequence) + 1, records.PLAYED)
     played["makespan"][0] = max([network.now, *(run.end for run in network.running)])

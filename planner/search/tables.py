@@ -102,7 +102,7 @@ class _Packer:
         for table, unit in zip(changeovers, cleaned, strict=True):
             for (before, after), time in structure.units[unit].changeovers.items():
                 table[self.families[before], self.families[after]] = time
-        actions = [(action.unit, 1, action.duration) for action in structure.actions]
+        actions = [(action.unit, 1, action.duration) for action in paced(structure.actions)]
         return Tables(
             tasks=np.array(tasks, records.TASK),
             actions=np.array(actions, records.ACTION),

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from random import Random
+from weakref import proxy
 
 from planner.automata.network import Network
 from planner.measures import FOREVER
@@ -53,7 +54,7 @@ class Workload:
 
     @cached_property
     def repetitive(self) -> bool:
-        return len(self.entries) >= 2 * len(set(self.entries))
+        return len(self.entries) >= 2 * len(set(self.entries)) > 0
 
 
 def workload_of(network: Network, outset: Outset, routes: Routes) -> Workload:
@@ -85,7 +86,7 @@ class _Planner:
         self.outset = Outset(outset.pinned, outset.dropped, outset.levels, filled)
         self.recipes = recipes_of(network.structure)
         self.ledger = Ledger(network, self.recipes, self.outset)
-        self.supply = Supply(self.ledger, self.recipes, self)
+        self.supply = Supply(self.ledger, self.recipes, proxy(self))  # No cycle to collect.
         self.supply.most_entries = MOST_RUNS
         self.obstacles = equipment.obstacles | dict(routes.banned)
         self.random = Random(routes.shuffle) if routes.shuffle else None

@@ -1,0 +1,48 @@
+"""The first schedule comes without search, so it cannot depend on luck."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from benchmarks import generate
+from planner.checker import check
+from planner.options import SearchOptions
+from planner.planning import plan
+from planner.reading import load_plant, plant_from_mapping
+from tests.support.random_plants import random_plant, random_state
+
+FIRST_ONLY = SearchOptions(time_limit=None, work_limit=0)
+BENCHMARK_PLANTS = sorted((Path(generate.__file__).parent / "plants").glob("*.yaml"))
+
+
+@pytest.mark.parametrize("path", BENCHMARK_PLANTS, ids=lambda path: path.stem)
+def test_every_benchmark_plant_gets_one(path):
+    plant = load_plant(path)
+    schedule = plan(plant, options=FIRST_ONLY)
+    assert check(plant, schedule) is None
+    assert len(schedule.completions) == len(plant.orders)
+    assert schedule.states_explored == 0
+
+
+@pytest.mark.parametrize("seed", range(1, 6))
+def test_zero_waits_and_full_units_strand_no_batch_whatever_the_durations(seed):
+    for keys in (generate.three_stage(30, 14, seed), generate.pharma(5, 6, seed)):
+        plant = plant_from_mapping(keys)
+        assert check(plant, plan(plant, options=FIRST_ONLY)) is None
+
+
+def test_the_seed_plays_no_part_in_it():
+    plant = plant_from_mapping(generate.pharma(4, 3))
+    one, other = (plan(plant, options=replace(FIRST_ONLY, seed=seed)) for seed in (1, 2))
+    assert one.operations == other.operations
+
+
+def test_a_live_plant_gets_one_from_any_state():
+    for seed in range(150):
+        plant = random_plant(seed, products=3, most_ordered=4)
+        state = replace(random_state(plant, seed), live=True)
+        schedule = plan(plant, state, FIRST_ONLY)
+        assert check(plant, schedule, state) is None, seed
+        answered = [done.order for done in (*schedule.completions, *schedule.blocked)]
+        assert sorted(answered) == sorted(order.id for order in state.orders), seed

@@ -1,0 +1,83 @@
+"""What the improvement search reaches by itself, for a fixed amount of work."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+from benchmarks import generate
+from planner.checker import check
+from planner.options import SearchOptions
+from planner.planning import plan
+from planner.portfolio import Portfolio
+from planner.reading import load_plant, plant_from_mapping
+from planner.schedule import Status
+from tests.support.random_plants import random_plant, random_state
+
+PLANTS = Path(generate.__file__).parent / "plants"
+
+
+@pytest.fixture
+def without_exact_search(monkeypatch):
+    monkeypatch.setattr(Portfolio, "_proof_share", lambda *_: 0.0)
+
+
+@pytest.mark.parametrize(
+    ("name", "at_most"),
+    [
+        ("paint-12", 490),
+        ("paint-40", 2756),
+        ("paint-150", 6480),
+        ("pharma-4x3", 830),
+        ("pharma-6x8", 2950),
+        ("three-stage-100x100y", 2455),
+    ],
+)
+@pytest.mark.usefixtures("without_exact_search")
+def test_half_a_second_of_work_brings_a_good_plan(name, at_most):
+    schedule = plan(load_plant(PLANTS / f"{name}.yaml"), options=SearchOptions(None, 10_000))
+    assert schedule.cost <= at_most
+
+
+def test_a_campaign_that_meets_its_bound_is_proved():
+    plant = load_plant(PLANTS / "three-stage-20x20y.yaml")
+    schedule = plan(plant, options=SearchOptions(None, 15_000))
+    assert (schedule.status, schedule.cost) == (Status.OPTIMAL, pytest.approx(521))
+
+
+def test_it_nearly_always_meets_the_proved_optimum_and_never_beats_it(monkeypatch):
+    optima = {}
+    for seed in range(80):
+        plant = random_plant(seed)
+        state = random_state(plant, seed)
+        proved = plan(plant, state, SearchOptions(None, 1000, threads=1))
+        if proved.status is Status.OPTIMAL:
+            optima[plant] = state, proved.cost
+    monkeypatch.setattr(Portfolio, "_proof_share", lambda *_: 0.0)
+    gaps = []
+    for plant, (state, optimum) in optima.items():
+        found = plan(plant, state, SearchOptions(None, 500, threads=1))
+        if found.cost is not None:
+            assert check(plant, found, state) is None
+            gaps.append(found.cost - optimum)
+    assert min(gaps) > -1e-6
+    assert sum(gap < 1e-6 for gap in gaps) >= 0.9 * len(optima) > 40
+
+
+def test_every_lane_keeps_the_rules_on_campaigns_with_every_feature():
+    """A refusal by the checker is a warning, and a warning fails the test."""
+    for seed in range(40):
+        plant = random_plant(seed, products=3, most_ordered=12)
+        state = replace(random_state(plant, seed), live=True)
+        schedule = plan(plant, state, SearchOptions(None, 400))
+        assert check(plant, schedule, state) is None, seed
+
+
+def test_finer_times_change_neither_the_work_nor_the_plan():
+    keys = generate.pharma(4, 5)
+    minutes, hours = (
+        plan(plant_from_mapping(keys | {"time_unit": unit}), options=SearchOptions(None, 500))
+        for unit in ("1min", "64min")
+    )
+    assert hours.cost == pytest.approx(minutes.cost)
+    assert hours.states_explored == pytest.approx(minutes.states_explored, rel=0.05)
