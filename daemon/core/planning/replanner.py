@@ -14,6 +14,7 @@ from daemon.core.step import PlanRequest
 from daemon.protocol.schedule import Cause
 from planner.measures import FOREVER, Ticks
 from planner.options import SearchOptions
+from planner.plant import Order
 from planner.schedule import Schedule
 
 _PATIENCE_SECONDS = 0.04
@@ -37,6 +38,7 @@ class Replanner:
         """Events that changed nothing, which the plan's `as_of` does not include yet."""
         self._latest: Schedule | None = None
         """What the next search starts from."""
+        self._latest_orders: tuple[Order, ...] = ()
         self._promised: Set[str] = frozenset()
         self._searched_at: Ticks = 0
         self._too_tight: set[str] = set()
@@ -153,7 +155,8 @@ class Replanner:
             horizon=policy.horizon,
         )
         # If searches keep failing, the plan that they start from may be what trips them.
-        previous = still_open(ledger, latest) if latest and self._pacing.failures < 2 else None
+        resumable = latest if self._pacing.failures < 2 else None
+        previous = resumable and still_open(ledger, resumable, self._latest_orders)
         plant = with_margin(ledger.plant, 0 if self._too_tight else books.margin)
         request = PlanRequest(
             plant, situation(books.forecast), options, previous, ledger.seq, refining
@@ -180,7 +183,7 @@ class Replanner:
             if self.backlog or search.overtaken:
                 return
             if self._has_gone_stale(best, request):
-                self._latest = best
+                self._keep(best, request)
                 self.changed(Impact.NEWS, _REFINEMENT)
                 return
         elif self.backlog and not self._has_waited_long():
@@ -188,11 +191,15 @@ class Replanner:
         cause = self._unanswered.cause if self._unanswered else search.answers.cause
         as_of = request.as_of if self.backlog else books.ledger.seq
         self.editions.publish(best, request.state.now, as_of, cause, search.spent)
-        search.published, self._latest, self._unanswered = best, best, None
+        search.published, self._unanswered = best, None
+        self._keep(best, request)
         if any(name in books.ledger.ended for name in search.spent & self._fixed(request)):
             self.changed(Impact.NONE, cause)
         elif not self.backlog:
             self._unstated = None
+
+    def _keep(self, schedule: Schedule, request: PlanRequest) -> None:
+        self._latest, self._latest_orders = schedule, request.state.orders
 
     def _worth_hurrying(self, search: Search) -> bool:
         """Whether to publish a first schedule. Not if nobody waits, or if it may spoil a batch."""
@@ -230,7 +237,7 @@ class Replanner:
         if not request.refining or (
             outdated and plan and not search.disturbs(plan.schedule, best, plan.work.keys())
         ):
-            self._latest = best
+            self._keep(best, request)
         if self._margin_blocks(best, request):
             return False
         settled = best is search.published

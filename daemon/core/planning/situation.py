@@ -1,5 +1,6 @@
 """From the ledger to the state that a search starts from."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import lru_cache
 
@@ -7,7 +8,7 @@ from daemon.core.belief.forecast import Forecast
 from daemon.core.belief.ledger import Ledger
 from daemon.core.belief.parts import Outcome
 from planner.measures import FOREVER, Ticks
-from planner.plant import Plant, Span
+from planner.plant import Order, Plant, Span
 from planner.schedule import Changeover, Operation, Schedule
 from planner.state import PlantState, Residue
 
@@ -65,8 +66,12 @@ def unavailable(forecast: Forecast, unit: str) -> tuple[Span, ...]:
     return tuple(spans)
 
 
-def still_open(ledger: Ledger, schedule: Schedule) -> Schedule:
-    """The part of a schedule that is still the search's to decide."""
+def still_open(ledger: Ledger, schedule: Schedule, planned_for: Iterable[Order]) -> Schedule:
+    """The part of a schedule that is still the search's to decide.
+
+    An order that has changed gives up its place, which may lie beyond the search's horizon.
+    """
+    unchanged = {order.id for order in planned_for if ledger.orders.get(order.id) == order}
 
     def is_open(name: str) -> bool:
         return not ledger.knows(name) or ledger.outcome(name) is Outcome.REFUSED
@@ -74,7 +79,7 @@ def still_open(ledger: Ledger, schedule: Schedule) -> Schedule:
     return replace(
         schedule,
         operations=tuple([each for each in schedule.operations if is_open(each.id)]),
-        completions=tuple([each for each in schedule.completions if each.order in ledger.orders]),
+        completions=tuple([each for each in schedule.completions if each.order in unchanged]),
     )
 
 

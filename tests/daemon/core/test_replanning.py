@@ -140,6 +140,14 @@ def test_a_search_starts_from_the_open_part_of_the_last_plan():
     assert [run.task for run in rig.requests[-1].previous.operations] == ["bake"]
 
 
+def test_a_changed_order_gives_up_its_place_in_the_last_plan():
+    rig = Rig()
+    rig.order("a", "bread")
+    rig.order("b", "bread")
+    rig.send("order_changed", order="b", due=30)
+    assert [each.order for each in rig.requests[-1].previous.completions] == ["a"]
+
+
 def test_the_safety_margin_shortens_a_wait_limit():
     rig = Rig(REACTORS, safety_margin=25)
     rig.send("unit_down", unit="filter", until=rig.at(100))
