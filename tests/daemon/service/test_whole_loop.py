@@ -16,6 +16,6 @@ def test_the_plant_makes_two_x_and_two_y_and_nothing_else(dispatch):
 
 
 def test_kills_under_load_leave_the_daemons_state_equal_to_the_simulators():
-    findings, _ = run_soak(Ordeal(events=300, rate=100, daemon_kills=2, broker_kills=1))
+    findings = run_soak(Ordeal(events=900, daemon_kills=2, broker_kills=1), in_bursts=True)
     assert findings.clean, findings
-    assert findings.events > 300
+    assert findings.events > 900
