@@ -2,7 +2,6 @@
 
 import asyncio
 import contextlib
-import sys
 from collections.abc import AsyncIterator
 from typing import Any, NoReturn
 
@@ -15,6 +14,7 @@ from daemon.mqtt import Link, Message
 from daemon.protocol.topics import Topic
 from daemon.service.engine import Engine
 from daemon.service.errors import ServiceError
+from daemon.service.interpreter import responsive_interpreter
 from daemon.service.presence import Presence
 from daemon.service.restore import plant_of
 from daemon.service.searcher import prepare_search
@@ -24,8 +24,6 @@ from daemon.web import serve
 log = structlog.get_logger()
 
 _HOUSEKEEPING_INTERVAL = 1.0
-_SWITCH_INTERVAL = 0.0002
-"""While the search runs Python code, the event loop waits this long after each system call."""
 
 
 class Service:
@@ -125,8 +123,7 @@ async def running(settings: Settings) -> AsyncIterator[Service]:
     monitor = Monitor(plant_of(settings), dispatch=settings.dispatch)
     settings.connection()  # Refuse bad credentials before a state folder is made.
     async with contextlib.AsyncExitStack() as stack:
-        stack.callback(sys.setswitchinterval, sys.getswitchinterval())
-        sys.setswitchinterval(_SWITCH_INTERVAL)
+        stack.enter_context(responsive_interpreter())
         journal = stack.enter_context(contextlib.closing(Journal(settings.state_dir)))
         host, port = settings.http_address
         try:

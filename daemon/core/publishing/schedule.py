@@ -1,7 +1,7 @@
 """The `schedule` payload."""
 
 from datetime import timedelta
-from functools import partial
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -31,13 +31,12 @@ class ScheduleMessage(Message):
     """Goes to JSON without its model, which would take longer than the search for a large plan."""
 
     def __init__(self, plan: Plan, ledger: Ledger, dispatch: bool) -> None:
-        super().__init__(Topic.SCHEDULE, lambda: SchedulePayload.model_validate(self.document()))
-        self._build = partial(_document, plan, ledger, dispatch)
-        self._document: dict[str, Any] = {}
+        # Not through `self`: a cycle would keep the plan until a full collection.
+        self._document = document = cache(partial(_document, plan, ledger, dispatch))
+        super().__init__(Topic.SCHEDULE, lambda: SchedulePayload.model_validate(document()))
 
     def document(self) -> dict[str, Any]:
-        self._document = self._document or self._build()
-        return self._document
+        return self._document()
 
     def encode(self) -> bytes:
         return to_json(self.document())
