@@ -1,6 +1,7 @@
 """Repair an earlier plan to a new workload, keeping its order and its units."""
 
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -72,11 +73,8 @@ def resumed(sequencer: Sequencer, precedent: Precedent) -> Solution | None:
     ranks, actions = _matched(sequencer.workload.entries, precedent)
     usable = sequencer.machine.actions["usable"][actions] != 0
     kept_actions = np.where(usable, actions, ANY_ACTION)
-    placements = [ranks]
-    if np.isinf(ranks).any():
-        following = np.where(np.isinf(ranks), len(ranks), np.arange(len(ranks)))
-        following = np.minimum.accumulate(following[::-1])[::-1]
-        placements.append(np.append(ranks, np.inf)[following])
+    is_order = fresh["task"][pinned:] >= len(sequencer.network.structure.tasks)
+    placements = list(_placements(ranks, is_order))
     for choice in (kept_actions, np.full_like(actions, ANY_ACTION)):
         solutions = []
         for placement in placements:
@@ -90,6 +88,22 @@ def resumed(sequencer: Sequencer, precedent: Precedent) -> Solution | None:
             return min(solutions, key=lambda solution: solution.merit)
     sequencer.load(fresh)
     return None
+
+
+def _placements(ranks: np.ndarray, is_order: np.ndarray) -> Iterator[np.ndarray]:
+    """Ranks to try. The entries are listed by due date, each order after the runs that it needs."""
+    yield ranks
+    new = np.isinf(ranks)
+    if not new.any():
+        return
+    following = np.minimum.accumulate(np.where(new, len(ranks), np.arange(len(ranks)))[::-1])[::-1]
+    yield np.append(ranks, np.inf)[following]
+    if (new & is_order).any():
+        # A rush order goes, with its runs, before all that is due later.
+        owners = np.cumsum(is_order) - is_order
+        rushed = np.isin(owners, owners[new & is_order])
+        others = np.where(rushed, np.inf, ranks)
+        yield np.where(rushed | new, np.minimum.accumulate(others[::-1])[::-1], ranks)
 
 
 def _matched(entries: list[int], precedent: Precedent) -> tuple[np.ndarray, np.ndarray]:
