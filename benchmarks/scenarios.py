@@ -24,16 +24,26 @@ def rough_day(plant: Plant, seed: int) -> Scenario:
     times = [time for task in plant.tasks.values() for time in task.durations.values()]
     run = max(1.0, round(mean(times) / plant.time_unit, 3))
     made = {material for task in plant.tasks.values() for material in task.produces}
-    script = [
-        {"at": chance.randint(1, 12) * run, "deliver": {"material": name, "quantity": 3}}
+    tanks = {
+        name: material.capacity
         for name, material in plant.materials.items()
-        if name not in made and material.capacity is None and material.storage is Storage.TANK
+        if material.storage is Storage.TANK and not material.unlimited
+    }
+    raw = [name for name, capacity in tanks.items() if name not in made and capacity is None]
+    actions: list[dict[str, object]] = [
+        *({"deliver": {"material": name, "quantity": 3}} for name in raw),
+        *({"scrap": {"unit": unit}} for unit in chance.choices(list(plant.units), k=2)),
+        *({"count": {"material": name, "quantity": 0}} for name in tanks if chance.random() < 0.15),
+        *(
+            {"change": {"id": order.id, "quantity": chance.randint(1, 2), "due": 4 * run}}
+            for order in plant.orders[:1]
+        ),
     ]
-    for unit in chance.choices(list(plant.units), k=2):
-        script.append({"at": chance.randint(1, 12) * run, "scrap": {"unit": unit}})
+    script = [{"at": chance.randint(1, 12) * run, **action} for action in actions]
+    taken = {material for task in plant.tasks.values() for material in task.consumes}
     arrivals = {
         "every": 4 * run,
-        "products": sorted({order.product for order in plant.orders}),
+        "products": sorted({order.product for order in plant.orders} or made - taken),
         "due": [3 * run, 10 * run],
         "cancelled": 0.2,
     }
