@@ -55,7 +55,11 @@ def sweep(
     for name in plant:
         began, totals = time.process_time(), Counter[str]()
         for seed in range(first_seed, first_seed + seeds):
-            report, faults = trial(name, seed, policy, disturbed, reliable, trace)
+            try:
+                report, faults = trial(name, seed, policy, disturbed, reliable, trace)
+            except Exception as error:
+                error.add_note(f"in {name} seed {seed}")
+                raise
             totals.update({**report.commands, **report.disturbances})
             totals.update(orders=report.orders["completed"], blocked=len(report.blocked))
             totals.update(runs=report.runs, broken_waits=report.broken_waits)
