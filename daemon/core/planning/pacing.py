@@ -20,6 +20,8 @@ class Pacing:
         self._books = books
         self.searches = 0
         self.failures = 0
+        self.outrun = False
+        """Events come faster than a first schedule, so no search is stopped before it has one."""
         self._retry_at = 0
         self._refined = 0.0
         self._proved = False
@@ -62,9 +64,12 @@ class Pacing:
         self.searches += 1
         self.failures, self._proved = 0, proved
         if not cut_short:
-            self._cut_short_since = None
+            self._cut_short_since, self.outrun = None, False
         elif self._cut_short_since is None:
             self._cut_short_since = self._books.now
+
+    def stopped_empty_handed(self, *, refining: bool) -> None:
+        self.outrun |= not refining
 
     def search_failed(self) -> None:
         seconds = min(_FIRST_RETRY_SECONDS * 2 ** min(self.failures, 20), _LONGEST_RETRY_SECONDS)

@@ -62,8 +62,7 @@ class Replanner:
             self._unstated = self._unstated.joined_by(change) if self._unstated else change
             return
         self.backlog = self.backlog.joined_by(change) if self.backlog else change
-        if self.search and not self.search.protected:
-            self.search.request.stop.set()
+        self._stop_if_outdated()
 
     def acted(self) -> None:
         """The daemon has commanded work or completed an order, which no running search knows."""
@@ -84,10 +83,15 @@ class Replanner:
                 search.published = search.best
             elif not final and self._worth_hurrying(search):
                 self._publish(search)
-        if final and search.best is None:
-            self.failed(request)
-        elif final:
+        if not final:
+            self._stop_if_outdated()
+        elif search.best is not None:
             return self._conclude(search)
+        elif request.stop.is_set() and (self.backlog or request.refining):
+            self.search = None
+            self._pacing.stopped_empty_handed(refining=request.refining)
+        else:
+            self.failed(request)
         return False
 
     def failed(self, request: PlanRequest) -> None:
@@ -121,6 +125,13 @@ class Replanner:
         waiting = self.backlog and not self.search
         reaction = self._pacing.reaction_due(self.backlog) if self.backlog and waiting else FOREVER
         return min(reaction, self._improvement_due(), self._restatement_due(), self._timer_due())
+
+    def _stop_if_outdated(self) -> None:
+        search = self.search
+        if search is None or self.backlog is None or search.protected:
+            return
+        if search.best or search.request.refining or not self._pacing.outrun:
+            search.request.stop.set()
 
     def _improvement_due(self) -> Ticks:
         search = self.search

@@ -53,6 +53,44 @@ def test_a_steady_stream_never_starves_the_schedule_or_the_search():
     assert any(not request.stop.is_set() for request in rig.requests[1:-1])
 
 
+def test_events_that_come_faster_than_a_first_schedule_do_not_starve_it():
+    rig, acks = Rig(COLOURS), []
+    began = {}
+    for number in range(60):
+        rig.now += 10_000
+        acks.append(place(rig, number))
+        rig.now += 4_000
+        rig.carry_out(rig.core.tick(rig.now))
+        request = rig.search
+        if request and request.stop.is_set():
+            rig.search = None
+            rig.carry_out(rig.core.planned(request, Schedule(Status.UNKNOWN), rig.now, final=True))
+        elif request and rig.now - began.setdefault(request, rig.now) >= 40_000:
+            rig.end_search()
+        if len(acks) > 12:
+            assert rig.schedule["as_of"] >= acks[-12].seq
+    assert all(request.previous for request in rig.requests[1:])
+
+
+def test_a_refinement_that_is_stopped_before_its_first_schedule_has_not_failed():
+    rig = Rig(COLOURS, refine_time=10)
+    for number in range(40):
+        rig.tell(
+            "order_placed",
+            order=number,
+            product=["red", "white"][number % 2],
+            quantity=1,
+            due=7 * number,
+        )
+    rig.wait(0.1)
+    request, ack = rig.search, place(rig, "more")
+    assert request.refining and request.stop.is_set()
+    rig.search = None
+    rig.carry_out(rig.core.planned(request, Schedule(Status.UNKNOWN), rig.now, final=True))
+    rig.wait(0.06)
+    assert rig.schedule["as_of"] >= ack.seq
+
+
 def test_an_event_that_changes_nothing_is_answered_without_a_search():
     rig = Rig()
     rig.order("a", "bread")
