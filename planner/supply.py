@@ -1,6 +1,6 @@
 """Who makes and who takes each stock: what bounds, proofs and explanations reason from."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from math import gcd
@@ -76,6 +76,16 @@ def supply_of(structure: Structure) -> Supply:
     ]
     groups = _groups(structure, sources)
     return Supply(recipes, makers, takers, sequence, frozenset(recycled), sources, groups)
+
+
+def made_from(supply: Supply, stocks: Iterable[int]) -> set[int]:
+    """Everything downstream. That includes one of the stocks only if a recycle leads back to it."""
+    waiting, found = list(stocks), set[int]()
+    for stock in waiting:
+        made = {output for task in supply.takers[stock] for output, _ in supply.recipes[task].gives}
+        waiting += made - found
+        found |= made
+    return found
 
 
 def secured_lots(network: Network) -> dict[int, list[Lot]]:

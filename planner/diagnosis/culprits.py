@@ -1,13 +1,16 @@
 """Find the limits that stand in the way: lift them all, and put back as many as can be."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from enum import Enum, auto
 from typing import Final, NamedTuple
 
 from planner.automata.network import Network
 from planner.diagnosis.obstacles import structural_obstacle
-from planner.diagnosis.wording import listed, made_from, orders_held_up
+from planner.diagnosis.wording import listed, orders_held_up
+from planner.exact.budget import Budget
 from planner.exact.method import Method
+from planner.exact.refutation import hopeless_part
 from planner.exact.relaxations import (
     with_stocks,
     with_tanks,
@@ -16,7 +19,7 @@ from planner.exact.relaxations import (
 )
 from planner.exact.search import ExactSearch
 from planner.measures import FOREVER, as_quantity, in_time_units
-from planner.supply import secured_lots, supply_of
+from planner.supply import made_from, secured_lots, supply_of
 
 _WORK_PER_SLICE: Final = 40
 _SLICES_PER_TRIAL: Final = 50
@@ -47,14 +50,28 @@ def explain_infeasible(network: Network, should_stop: Callable[[], bool] = lambd
     """
     if obstacle := structural_obstacle(network):
         return obstacle
-    trials, every_limit = _Trials(network, should_stop), _limits_of(network)
+    part = _smallest_part(network, should_stop)
+    trials, every_limit = _Trials(part, should_stop), _limits_of(network)
     culprits = trials.fewest([], every_limit) if trials.succeeds_without(every_limit) else []
     if not culprits:
-        stocks = [order.stock for order in network.orders]
+        stocks = [order.stock for order in part.orders]
         return f"{orders_held_up(network, stocks)}: every way to run the tasks reaches a dead end"
     stocks = [stock for limit in culprits for stock in _stocks_held_up(network, limit)]
     causes = "; ".join(_describe(network, limit) for limit in culprits)
     return f"{orders_held_up(network, stocks)}: {causes}"
+
+
+def _smallest_part(network: Network, should_stop: Callable[[], bool]) -> Network:
+    """Trials on a large plant would find no schedule in time, and so blame too much."""
+    budget = Budget()
+    search = hopeless_part(network, budget, _MEMORY_BYTES)
+    try:
+        while not should_stop():
+            budget.work = _WORK_PER_SLICE
+            next(search)
+    except StopIteration as end:
+        return end.value or network
+    return network
 
 
 def _stocks_held_up(network: Network, limit: _Limit) -> list[int]:
@@ -87,7 +104,9 @@ def _limits_of(network: Network) -> list[_Limit]:
 
 class _Trials:
     def __init__(self, network: Network, should_stop: Callable[[], bool]) -> None:
-        self._network, self._should_stop = network, should_stop
+        # Any schedule will do, but a price on time keeps the search from wandering.
+        structure = replace(network.structure, makespan_rate=1 / network.structure.time_unit)
+        self._network, self._should_stop = replace(network, structure=structure), should_stop
         self._slices_left = _SLICES_IN_ALL
 
     def fewest(self, lifted: list[_Limit], suspects: list[_Limit]) -> list[_Limit]:

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable
 from typing import Final
 
 from planner.automata.network import Network
-from planner.supply import Supply, supply_of
+from planner.supply import made_from, supply_of
 
 _MOST_LISTED: Final = 4
 
@@ -14,16 +14,6 @@ def listed(names: Iterable[str], joint: str = "and") -> str:
     if len(shown) > _MOST_LISTED:
         shown[_MOST_LISTED - 1 :] = [f"{len(shown) - _MOST_LISTED + 1} more"]
     return f"{', '.join(shown[:-1])} {joint} {shown[-1]}" if len(shown) > 1 else "".join(shown)
-
-
-def made_from(supply: Supply, stocks: Iterable[int]) -> set[int]:
-    """Everything downstream. That includes one of the stocks only if a recycle leads back to it."""
-    waiting, found = list(stocks), set[int]()
-    for stock in waiting:
-        made = {output for task in supply.takers[stock] for output, _ in supply.recipes[task].gives}
-        waiting += made - found
-        found |= made
-    return found
 
 
 def orders_held_up(network: Network, stocks: Collection[int]) -> str:

@@ -1,32 +1,11 @@
 """Networks with some of the rules lifted."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
 
 from planner.automata.network import NONE, Flows, Network
-from planner.exact.run_limits import UNLIMITED, RunLimits, may_pile_up
 from planner.state import Lot
-from planner.supply import supply_of
-
-
-def relaxations_to_refute(network: Network, limits: RunLimits) -> Iterator[Network]:
-    """The network free of charge, with the stocks that might grow for ever made unlimited.
-
-    Then with only those that unlimited feed can make, and then with none, if these differ.
-    """
-    endless = frozenset(
-        index
-        for index, stock in enumerate(network.structure.stocks)
-        if may_pile_up(stock)
-        and min(limits.most_made[index], limits.most_taken[index]) >= UNLIMITED
-    )
-    supply, from_feed = supply_of(network.structure), set[int]()
-    for task in supply.sequence:
-        if all(stock in from_feed for stock, _ in supply.recipes[task].takes):
-            from_feed.update(stock for stock, _ in supply.recipes[task].gives)
-    for stocks in dict.fromkeys([endless, endless & from_feed, frozenset()]):
-        yield with_unlimited(without_prices(network), stocks)
 
 
 def without_prices(network: Network) -> Network:

@@ -36,9 +36,11 @@ class ExactSearch:
     def advance(self, work: int, upper_bound: float = math.inf) -> Trace | None:
         """Search for about this much work, or until a trace is cheaper than all known so far."""
         course, trace = self._course, None
-        course.work, course.upper_bound = work, min(upper_bound, course.upper_bound)
+        course.budget.work, course.upper_bound = work, min(upper_bound, course.upper_bound)
         try:
-            while course.work > 0 and trace is None and not (course.exhausted or self.gave_up):
+            while (
+                course.budget.work > 0 and trace is None and not (course.exhausted or self.gave_up)
+            ):
                 trace = next(self._slices, None)
         except CannotSearchError as error:
             self.gave_up = str(error)

@@ -7,7 +7,10 @@ import pytest
 from planner.automata.readout import schedule_of
 from planner.automata.translate import translate
 from planner.checker import check
+from planner.exact.budget import Budget
 from planner.exact.method import Method
+from planner.exact.refutation import hopeless_part, is_hopeless
+from planner.exact.relaxations import without_prices
 from planner.exact.search import ExactSearch
 from planner.state import initial_state
 
@@ -32,6 +35,20 @@ def search_exactly(plant, state=None, method=None, work=200_000, memory=256 << 2
             assert cost is None or schedule.cost < cost
             cost = schedule.cost
     return Outcome(cost, search)
+
+
+def is_refuted(network):
+    """Whether some relaxation is found to have no schedule."""
+    budget, memory = Budget(), 32 << 20
+
+    def attempts():
+        part = yield from hopeless_part(network, budget, memory)
+        yield bool(part) or (yield from is_hopeless(without_prices(network), budget, memory, 3000))
+
+    for verdict in attempts():
+        budget.work = _WORK_PER_SLICE
+        if verdict is not None:
+            return verdict
 
 
 def same_cost(expected):

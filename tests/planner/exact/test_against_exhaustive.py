@@ -11,7 +11,7 @@ from planner.exact.method import Exploration, Method, NonLaziness, SleepSets
 from planner.reading import InputError
 from planner.state import initial_state
 from tests.support.exhaustive import TooManyStatesError, cheapest_cost
-from tests.support.proofs import same_cost, search_exactly
+from tests.support.proofs import is_refuted, same_cost, search_exactly
 from tests.support.random_plants import random_plant, random_state
 from tests.support.twisted_plants import twisted_plant
 
@@ -82,3 +82,8 @@ def test_what_needs_no_search_never_contradicts_a_schedule():
             network = translate(plant, state)
             assert lower_bound(network) <= optimum + 1e-9, (plant.name, state.now)
             assert structural_obstacle(network) is None, (plant.name, state.now)
+
+
+def test_relaxations_refute_the_hopeless_plants_and_no_others():
+    for plant, state, optimum in solved_examples():
+        assert is_refuted(translate(plant, state)) == (optimum is None), (plant.name, state.now)

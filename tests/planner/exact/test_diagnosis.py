@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pytest
 
+from benchmarks.generate import paint, three_stage
 from planner.automata.translate import translate
 from planner.diagnosis import explain_infeasible, structural_obstacle
 from planner.measures import FOREVER, TICKS_PER_SECOND
@@ -32,12 +33,14 @@ def bakery(materials=(), mix=(), bake=(), units=(), quantity=1):
     )
 
 
-def reason(plant, state=None):
+def whole_reason(plant, state=None):
     cost, search = search_exactly(plant, state)
     assert (cost, search.exhausted) == (None, True)
-    held_up, cause = explain_infeasible(translate(plant, state or initial_state(plant))).split(
-        ": ", 1
-    )
+    return explain_infeasible(translate(plant, state or initial_state(plant)))
+
+
+def reason(plant, state=None):
+    held_up, cause = whole_reason(plant, state).split(": ", 1)
     assert held_up == "order loaves cannot be completed"
     return cause
 
@@ -102,6 +105,24 @@ def test_a_unit_that_goes_down_for_good_is_named():
     plant = bakery(quantity=2)
     outages = {"oven": (Span(9 * TICKS_PER_SECOND, FOREVER),)}
     assert reason(plant, replace(initial_state(plant), outages=outages)) == "oven is down from 9 on"
+
+
+@pytest.mark.parametrize("orders", [20, 150])
+def test_one_hopeless_product_is_found_in_a_large_plant(orders):
+    file = paint(orders)
+    file["materials"]["p7_1"]["max_wait"] = 5
+    file["tasks"]["p7_step1"] |= {"durations": {"mixer1": 50}, "family": "black"}
+    file["tasks"]["p7_step2"] |= {"durations": {"mixer1": 30}, "family": "white"}
+    assert whole_reason(plant_from_mapping(file)) == (
+        "order o7 cannot be completed: "
+        "p7_1 cannot be taken within its max_wait of 5 on its way from p7_step1 to p7_step2"
+    )
+
+
+def test_a_long_campaign_is_refuted_by_its_first_batch():
+    file = three_stage(100, 100)
+    file["materials"]["B32"]["max_wait"] = 3
+    assert whole_reason(plant_from_mapping(file)).startswith("order y-1 cannot be completed: B32 ")
 
 
 def test_a_stopped_explanation_still_names_the_orders():

@@ -1,0 +1,88 @@
+"""Prove that there is no schedule where the whole graph is too large, or infinite, to exhaust.
+
+If a relaxation has no schedule, the network has none.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Final
+
+from planner.automata.network import Network
+from planner.exact.budget import LARGEST_NETWORK, Budget, Pausing
+from planner.exact.graph import Graph
+from planner.exact.method import Method
+from planner.exact.relaxations import with_unlimited, without_prices
+from planner.exact.run_limits import UNLIMITED, RunLimits, may_pile_up
+from planner.exact.slots import CannotSearchError
+from planner.supply import made_from, secured_lots, supply_of
+
+_NODES_FOR_A_PART: Final = 3000
+
+
+def hopeless_part(network: Network, budget: Budget, memory: int) -> Pausing[Network | None]:
+    """The network with so few orders that it is quickly seen to have no schedule."""
+    if len(network.structure.actions) + len(network.orders) <= LARGEST_NETWORK:
+        for part in _parts(without_prices(network)):
+            if (yield from is_hopeless(part, budget, memory, _NODES_FOR_A_PART)):
+                return part
+    return None
+
+
+def is_hopeless(
+    unpriced: Network, budget: Budget, memory: int, most_nodes: float = math.inf
+) -> Pausing[bool]:
+    """False proves nothing."""
+    limits = yield from budget.run_limits(unpriced)
+    for stocks in _endless_stocks(unpriced, limits):
+        relaxed = with_unlimited(unpriced, stocks) if stocks else unpriced
+        try:
+            its_limits = (yield from budget.run_limits(relaxed)) if stocks else limits
+            net = yield from budget.net(relaxed, its_limits)
+            graph = Graph(net, Method(), memory, timeless=True)
+        except CannotSearchError:
+            continue
+        while graph.explore(budget.effort(), math.inf) is None:
+            if graph.is_explored and graph.is_whole:
+                return True
+            if graph.is_explored or graph.is_full or graph.nodes > most_nodes:
+                break
+            yield None
+        yield None
+    return False
+
+
+def _parts(network: Network) -> Iterator[Network]:
+    """An order for a product that may pile up can be dropped or cut down: the rest stays in stock.
+
+    First all of them are dropped. Then for each product behind some limit, a little more is
+    ordered than is secured.
+    """
+    stocks, secured = network.structure.stocks, secured_lots(network)
+    kept = tuple(order for order in network.orders if not may_pile_up(stocks[order.stock]))
+    yield replace(network, orders=kept)
+    limited = [index for index, stock in enumerate(stocks) if not may_pile_up(stock)]
+    at_risk = made_from(supply_of(network.structure), limited).difference(limited)
+    ordered: Counter[int] = Counter()
+    for order in network.orders:
+        ordered.update(dict(order.takes))
+    for stock, order in {order.stock: order for order in network.orders}.items():
+        least = 1 + sum(lot.quantity for lot in secured.get(stock, ()))
+        if stock in at_risk and least <= ordered[stock]:
+            yield replace(network, orders=(*kept, order._replace(takes=((stock, least),))))
+
+
+def _endless_stocks(network: Network, limits: RunLimits) -> list[frozenset[int]]:
+    """Those that might grow for ever, then those of them that unlimited feed makes, then none."""
+    endless = frozenset(
+        index
+        for index, stock in enumerate(network.structure.stocks)
+        if may_pile_up(stock)
+        and min(limits.most_made[index], limits.most_taken[index]) >= UNLIMITED
+    )
+    supply, from_feed = supply_of(network.structure), set[int]()
+    for task in supply.sequence if endless else ():
+        if all(stock in from_feed for stock, _ in supply.recipes[task].takes):
+            from_feed.update(stock for stock, _ in supply.recipes[task].gives)
+    return list(dict.fromkeys([endless, endless & from_feed, frozenset()]))
