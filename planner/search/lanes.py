@@ -14,7 +14,7 @@ Lane = Callable[[Improver, Solution | None, Solution, Stint], Iterator[Solution 
 
 _MOST_EFFORT = 2000
 """Beyond this, several cycles do better than one long one."""
-_EFFORT_FOR_CROSSINGS = 1000
+_EFFORT_FOR_CROSSINGS = 400
 _BEAM_STEPS_PER_ENTRY = (500, 15_000)
 """The least that is worth a try, and the most for one try."""
 
