@@ -52,7 +52,9 @@ def explain_infeasible(network: Network, should_stop: Callable[[], bool] = lambd
         return obstacle
     part = _smallest_part(network, should_stop)
     trials, every_limit = _Trials(part, should_stop), _limits_of(network)
-    culprits = trials.fewest([], every_limit) if trials.succeeds_without(every_limit) else []
+    # Supply is lifted last, since unlimited feed makes the trials harder.
+    choices = ([limit for limit in every_limit if limit.kind is not _Kind.SUPPLY], every_limit)
+    culprits = trials.fewest([], next(filter(trials.succeeds_without, choices), []))
     if not culprits:
         stocks = [order.stock for order in part.orders]
         return f"{orders_held_up(network, stocks)}: every way to run the tasks reaches a dead end"

@@ -48,7 +48,8 @@ def is_refuted(network):
     for verdict in attempts():
         budget.work = _WORK_PER_SLICE
         if verdict is not None:
-            return verdict
+            break
+    return verdict
 
 
 def same_cost(expected):
