@@ -27,8 +27,10 @@ from daemon.settings import Settings
 
 def history(clock: Clock, events: int) -> Iterator[Accepted]:
     """Runs that each make one token, so the stock shows whether each counted once."""
-    started = OperationStarted(operation="run", task="stamp", unit="press")
-    finished = OperationFinished(operation="run")
+    started = OperationStarted(
+        type="operation_started", operation="run", task="stamp", unit="press"
+    )
+    finished = OperationFinished(type="operation_finished", operation="run")
     for number in range(events):
         names = {"id": f"e-{number}", "operation": f"run-{number // 2}"}
         event = (finished if number % 2 else started).model_copy(update=names)
