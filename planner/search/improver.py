@@ -101,6 +101,12 @@ class Improver:
         entries = len(start.workload.entries)
         return min(entries, self.horizon or entries)
 
+    def share_with_choices(self, start: Solution) -> float:
+        """Of the entries, those that could run on another unit."""
+        tasks = self._sequencer_for(start).machine.tasks
+        has_choice = tasks["end_action"] - tasks["first_action"] > 1
+        return float(has_choice[start.sequence["task"]].sum() / max(1, len(start.sequence)))
+
     def _sequencer_for(self, solution: Solution) -> Sequencer:
         if self._sequencer is None or self._sequencer.workload is not solution.workload:
             seed = self.random.getrandbits(63)

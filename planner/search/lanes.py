@@ -7,7 +7,7 @@ from planner.search import arrangements
 from planner.search.improver import Improver
 from planner.search.limits import Stint
 from planner.search.solution import Solution, better
-from planner.search.styles import BATCHES, CROSSINGS, POLISH, RUNS, SETTLE
+from planner.search.styles import BATCHES, CROSSINGS, POLISH, RUNS, RUNS_WITH_CHOICES, SETTLE
 
 Lane = Callable[[Improver, Solution | None, Solution, Stint], Iterator[Solution | None]]
 """From the lane's own best and the best of all, it yields what it finds, or None for a pause."""
@@ -44,8 +44,9 @@ def move_runs(
     if own is None:
         yield (own := (yield from improver.dispatch(best, stint)))
     start = best if stint.decisive else own or best
+    style = RUNS_WITH_CHOICES if improver.share_with_choices(start) > 0.3 else RUNS
     for cycle in _cycles(improver, start, stint):
-        found = yield from improver.anneal(start, RUNS, cycle, arrangements.by_time)
+        found = yield from improver.anneal(start, style, cycle, arrangements.by_time)
         yield (start := better(found, start))
 
 

@@ -49,6 +49,13 @@ RUNS = Style(
 )
 """Works on the critical path: for plants where batches cross each other, as in a job shop."""
 
+RUNS_WITH_CHOICES = Style(
+    RUNS.moves | {annealing.REASSIGN: 1, annealing.OVERTAKE: 0.7, annealing.CRITICAL_REASSIGN: 2},
+    hot=(0.02, 0.05),
+    cooling=0.12,
+)
+"""The same where runs have a choice of units. Colder, since heat puts them on slow ones."""
+
 POLISH = Style(
     {
         annealing.SHIFT: 1,
