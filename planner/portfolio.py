@@ -19,7 +19,7 @@ Job = Callable[[Stint], Iterator[None]]
 Agenda = list[tuple[Job, float]]
 """What one thread does in a stint, each with its share."""
 
-_TINY, _SMALL = 30, 60
+_TINY, _SMALL, _MODERATE = 30, 60, 200
 """In entries."""
 _MOST_OF_A_THREAD = 3.0
 _NEAR_BOUND = 0.08
@@ -132,9 +132,10 @@ class Portfolio:
             return _MOST_OF_A_THREAD
         size = len(best.sequence) + len(best.workload.blocked)
         hopeful = best.workload.repetitive or size <= _SMALL
+        untried = hopeful and self.prover.steps < _STEPS_TO_TRY
         near = best.cost - incumbent.bound <= _NEAR_BOUND * (best.cost - incumbent.sunk_cost)
-        if size <= _TINY or (hopeful and near and self.prover.steps < _STEPS_TO_TRY):
+        if size <= _TINY or (untried and near) or stint.steps > _EFFORT_TO_SPARE * size**2:
             return _MOST_OF_A_THREAD
-        if stint.steps > _EFFORT_TO_SPARE * size**2:
-            return _MOST_OF_A_THREAD
-        return 0.3 if size <= _SMALL else 0.0
+        if not hopeful or size > _MODERATE:
+            return 0.0
+        return 0.7 if untried and not incumbent.state.live else 0.3

@@ -1,1 +1,1 @@
-"""The first schedule and its improvement: annealing the sequence in which the automata step."""
+"""The first schedule and its improvement: searching the sequence in which the automata step."""

@@ -25,7 +25,7 @@ class Sequencer:
         self.size, self.pinned = len(machine.sequence), len(workload.outset.pinned)
         self.annealer = Annealer(
             dials=np.zeros(1, records.DIALS),
-            moves=np.zeros(MOVES, records.MOVE),
+            shares=np.full(MOVES, 1 / MOVES),
             kept=copied(machine.sequence),
             kept_played=copied(machine.played),
             resumable=np.zeros(self.size + 1, np.bool_),
@@ -41,7 +41,6 @@ class Sequencer:
         self.dials["random"] = (
             np.random.SeedSequence(seed % 2**64).generate_state(1, np.uint64)[0] | 1
         )
-        self.annealer.moves["share"] = 1 / MOVES
         self.play(0, self.pinned, strict=False)
         if self.terms["reached"] < self.pinned:
             raise RuntimeError(
@@ -73,7 +72,7 @@ class Sequencer:
 
     def set_moves(self, weights: dict[int, float]) -> None:
         total = sum(weights.values())
-        self.annealer.moves["share"] = [weights.get(move, 0) / total for move in range(MOVES)]
+        self.annealer.shares[:] = [weights.get(move, 0) / total for move in range(MOVES)]
 
     def begin(self, floor: int, horizon: int, end: int, *, fix_actions: bool) -> None:
         """Start annealing the machine's sequence, which must have been played up to `floor`."""

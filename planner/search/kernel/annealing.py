@@ -16,8 +16,8 @@ from planner.search.kernel.run_moves import (
     swap_units,
 )
 
-SHIFT, EXCHANGE, TRADE, REASSIGN, OVERTAKE, CRITICAL_REASSIGN, CRITICAL_OVERTAKE = range(7)
-GATHER, SWAP_UNITS = 7, 8
+SHIFT, EXCHANGE, TRADE, GATHER = range(4)
+SWAP_UNITS, REASSIGN, OVERTAKE, CRITICAL_REASSIGN, CRITICAL_OVERTAKE = range(4, 9)
 MOVES = 9
 _STEERING = 0.05
 _STEPS_PER_MOVE = 8
@@ -29,7 +29,7 @@ def anneal(machine: Machine, annealer: Annealer, steps: int) -> None:
     dials, terms = annealer.dials[0], machine.terms[0]
     until = terms.steps + steps
     while dials.energy == inf or terms.steps < until:
-        began, move = terms.steps, _pick(annealer.moves, dials)
+        move = _pick(annealer.shares, dials)
         terms.steps += _STEPS_PER_MOVE
         first, end = dials.floor, dials.end
         if dials.energy < inf:
@@ -43,21 +43,17 @@ def anneal(machine: Machine, annealer: Annealer, steps: int) -> None:
             energy = play(machine, floor, dials.end, limit)
             _steer(machine, annealer, energy)
             if energy < inf:
-                if dials.energy < inf:
-                    annealer.moves[move].gain += abs(dials.energy - energy)
                 _accept(machine, annealer, floor, energy)
             else:
                 _copy(machine.sequence, annealer.kept, floor, terms.touched)
                 dials.valid = floor
-        annealer.moves[move].steps += terms.steps - began
-        annealer.moves[move].tried += 1
 
 
 @subroutine
-def _pick(moves: Records, dials: Record) -> int:
+def _pick(shares: Records, dials: Record) -> int:
     left = uniform(dials)
     for move in range(MOVES - 1):
-        left -= moves[move].share
+        left -= shares[move]
         if left <= 0:
             return move
     return MOVES - 1

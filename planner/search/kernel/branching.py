@@ -40,6 +40,7 @@ class Beam(NamedTuple):
     reach: float
     """Free time on a unit counts less the further back it lies, and beyond this not at all."""
     evenness: float
+    """How much it costs to run one kind ahead of the others."""
     nodes: NDArray[np.int32]
     """By level and node: its parent times the number of ways, plus its own way."""
     path: Records

@@ -166,14 +166,13 @@ DIALS: Final = record(
     best_merit="f8",  # The least energy seen, leaving out what only breaks ties.
 )
 
-MOVE: Final = record(share="f8", steps="f8", tried="f8", gain="f8")
-
 
 class Annealer(NamedTuple):
     """The sequence that annealing has accepted, and the best that it has seen."""
 
     dials: Records
-    moves: Records
+    shares: NDArray[np.float64]
+    """By move, how often it is tried."""
     kept: Records
     kept_played: Records
     resumable: NDArray[np.bool_]
