@@ -8,11 +8,12 @@ import numpy as np
 from planner.automata.network import Network
 from planner.interruption import checkpoint
 from planner.search.kernel.records import ANY_ACTION
+from planner.search.listing import workload_of
 from planner.search.outset import Outset
 from planner.search.resuming import Precedent, resumed
 from planner.search.sequencer import Sequencer
 from planner.search.solution import Solution, overwrite
-from planner.search.workload import Routes, workload_of
+from planner.search.workload import Routes
 
 _REPAIR_ROUNDS = 12
 _REPAIR_STEPS = 4_000
