@@ -24,6 +24,9 @@ from planner.schedule import Schedule
 
 log = structlog.get_logger()
 
+_SENDING_TIME = 0.001
+"""Seconds for the link to write what it has been given."""
+
 
 class Engine:
     """Lives on the event loop. After a failure the core may be ahead of the journal, so the
@@ -40,7 +43,7 @@ class Engine:
         self.barrier = WriteBarrier(journal, self._fail)
         self._reporter = Reporter(monitor)
         self._rate = RateLimit(settings.max_event_rate)
-        self._searcher = Searcher(monitor, self._planned, self._search_failed)
+        self._searcher = Searcher(monitor, self._planned, self._search_failed, self._when_published)
         self._timer: asyncio.TimerHandle | None = None
 
     def start(self) -> None:
@@ -110,6 +113,9 @@ class Engine:
 
     def _search_failed(self, request: PlanRequest) -> None:
         self._ask(partial(self._core.search_failed, request))
+
+    def _when_published(self, action: Callable[[], None]) -> None:
+        self.barrier.when_stored(lambda: self._loop.call_later(_SENDING_TIME, action))
 
     def _ask(self, decide: Callable[[Ticks], Step]) -> None:
         if self.failure.done():

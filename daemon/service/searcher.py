@@ -18,7 +18,6 @@ log = structlog.get_logger()
 
 OVERRUN = 60.0
 """Seconds past its time limit after which a search counts as failed."""
-_LONGEST_PAUSE = 0.1
 
 
 class Worker:
@@ -37,12 +36,6 @@ class Worker:
         """From the thread: have the event loop make a call, unless it has closed."""
         with contextlib.suppress(RuntimeError):
             self._loop.call_soon_threadsafe(callback, *arguments)
-
-    def give_way(self) -> None:
-        """From the thread: leave the interpreter to the loop until it has made those calls."""
-        done = threading.Event()
-        self.report(done.set)
-        done.wait(_LONGEST_PAUSE)
 
     def retire(self, timeout: float = 0) -> None:
         self._jobs.put(None)
@@ -80,10 +73,12 @@ class Searcher:
         monitor: Monitor,
         on_schedule: Callable[[PlanRequest, Schedule, bool], None],
         on_failure: Callable[[PlanRequest], None],
+        when_published: Callable[[Callable[[], None]], None],
     ) -> None:
         self._monitor = monitor
         self._on_schedule = on_schedule
         self._on_failure = on_failure
+        self._when_published = when_published
         self._worker = Worker()
         self._request: PlanRequest | None = None
         self._watchdog: asyncio.TimerHandle | None = None
@@ -113,8 +108,12 @@ class Searcher:
     def _search(self, worker: Worker, request: PlanRequest) -> None:
         def improved(schedule: Schedule) -> None:
             worker.report(self._found, request, schedule, False)
-            if len(schedule.trace) == 1:  # The plant is waiting for this one.
-                worker.give_way()
+            if len(schedule.trace) == 1 and not request.refining:
+                # The plant waits for this one, so leave the interpreter to the event loop.
+                # Sending it takes about as long as finding it did.
+                published = threading.Event()
+                worker.report(self._when_published, published.set)
+                published.wait(timeout=schedule.trace[0][0])
 
         try:
             schedule = planning.plan(
