@@ -17,6 +17,7 @@ class Ledger:
     def __init__(self, network: Network, recipes: Recipes, outset: Outset) -> None:
         self.urgent = recipes.urgent
         self.recipes = recipes.by_task + [self._completion(order.takes) for order in network.orders]
+        self._first_order = len(recipes.by_task)
         self.levels = [0] * len(recipes.stocks)
         for stock, level in outset.levels.items():
             self.levels[stock] = level
@@ -46,6 +47,9 @@ class Ledger:
 
     def awaited(self, item: int) -> Amount:
         return sum(lot.quantity for lot in self.receipts.get(item, ()))
+
+    def shipped_since(self, listed: int) -> bool:
+        return max(self.entries[listed:]) >= self._first_order
 
     def enter(self, entry: int) -> None:
         self._book(entry, 1)

@@ -69,6 +69,12 @@ class Supply:
         ledger = self.ledger
         if item in self._sought:
             raise DeadEndError(self._shortage(item, amount))
+        stock = self.stocks[item]
+        if stock.capacity is not None and amount > stock.capacity and not ledger.awaited(item):
+            raise DeadEndError(
+                f"{self.choices.name(self._pending[-1])} takes {as_quantity(amount)} of "
+                f"{stock.name} at once, and its tank holds {as_quantity(stock.capacity)}"
+            )
         self._sought.add(item)
         try:
             while (before := ledger.free(item)) < amount:
@@ -86,8 +92,10 @@ class Supply:
         if maker == RECEIVE:
             self.ledger.receive(item)
             return
+        listed = len(self.ledger.entries)
         self.run(maker)
-        if self.ledger.free(item) <= before:
+        # Making room may have shipped another order, which is progress too.
+        if self.ledger.free(item) <= before and not self.ledger.shipped_since(listed):
             name = self.stocks[item].name
             raise DeadEndError(f"{name} is short: making it takes as much of it as it gives")
 

@@ -10,6 +10,7 @@ from planner.checker import check
 from planner.options import SearchOptions
 from planner.planning import plan
 from planner.reading import load_plant, plant_from_mapping
+from planner.state import initial_state
 from tests.support.random_plants import random_plant, random_state
 
 FIRST_ONLY = SearchOptions(time_limit=None, work_limit=0)
@@ -46,3 +47,22 @@ def test_a_live_plant_gets_one_from_any_state():
         assert check(plant, schedule, state) is None, seed
         answered = [done.order for done in (*schedule.completions, *schedule.blocked)]
         assert sorted(answered) == sorted(order.id for order in state.orders), seed
+
+
+def filling(*quantities):
+    orders = [{"id": f"for-{q}", "product": "red", "quantity": q} for q in quantities]
+    keys = {"units": {"filler": {}}, "materials": {"red": {"capacity": 10}}, "orders": orders}
+    task = {"durations": {"filler": 1}, "produces": {"red": 3}}
+    plant = plant_from_mapping(keys | {"tasks": {"fill": task}})
+    return plan(plant, replace(initial_state(plant), live=True), FIRST_ONLY)
+
+
+def test_another_order_may_ship_to_make_room_for_a_large_one():
+    schedule = filling(10, 5)
+    assert [done.order for done in schedule.completions] == ["for-5", "for-10"]
+    assert len(schedule.operations) == 5
+
+
+def test_an_order_larger_than_its_tank_is_blocked_as_such():
+    reason = "order for-11 takes 11 of red at once, and its tank holds 10"
+    assert filling(11, 1).blocked == (("for-11", reason),)
