@@ -17,6 +17,7 @@ from batchreach.cli.method_flags import (
     chosen_method,
 )
 from batchreach.cli.output_files import check_outputs, writing
+from batchreach.cli.plant_doubts import warn_of_doubts
 from batchreach.cli.plant_flags import (
     DateOrderFlag,
     DecimalFlag,
@@ -79,6 +80,7 @@ def solve(
     options = replace(options, method=method)
     problem = load_problem(plant_file, start, orders, date_order, decimal)
     check_outputs(csv, gantt, inputs=[plant_file, orders])
+    warn_of_doubts(problem.plant, plant_file)
 
     from planner.planning import prepare
 

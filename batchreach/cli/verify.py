@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from batchreach.cli.exits import ExitStatus
+from batchreach.cli.plant_doubts import warn_of_doubts
 from batchreach.cli.plant_flags import (
     DateOrderFlag,
     DecimalFlag,
@@ -39,6 +40,7 @@ def verify(
     document = read_document(schedule_file)
     plant, _ = load_problem(plant_file, start or origin_in(document), orders, date_order, decimal)
     schedule = schedule_in(plant, document)
+    warn_of_doubts(plant, plant_file)
     if schedule.status in (Status.INFEASIBLE, Status.UNKNOWN) and not schedule.operations:
         print(f"not valid: the file holds no schedule, only the status {schedule.status}")
         raise typer.Exit(ExitStatus.FAILED)

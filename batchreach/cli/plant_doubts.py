@@ -1,0 +1,16 @@
+"""Warn of what a plant file says to no effect."""
+
+import sys
+from itertools import islice
+from pathlib import Path
+
+from planner.plant import Plant
+from planner.reading.doubts import doubts
+from planner.reading.errors import printable
+
+_MOST_SHOWN = 10
+
+
+def warn_of_doubts(plant: Plant, plant_file: Path) -> None:
+    for doubt in islice(doubts(plant), _MOST_SHOWN):
+        print(f"warning: {printable(str(plant_file))}: {doubt}", file=sys.stderr)
