@@ -27,7 +27,7 @@ _STRICT = replace(_PAPER, non_laziness=NonLaziness.STRICT)
 _BOTH = replace(_ORDINARY, sleep_sets=SleepSets.NORMAL)
 _NO_SOLUTION: _Row = ["", "", "", "", "none", "none"]
 
-# The published figures: milliseconds and nodes in all, then to the first schedule, and two makespans.
+# As published: milliseconds and nodes in all, then to the first schedule, and two makespans.
 _SETTINGS: list[tuple[str, Method, _Row]] = [
     ("immediate traces alone", _PAPER, [58832, 493167, 32, 1875, 100, 98]),
     ("+ ordinary non-laziness", _ORDINARY, [2104, 37483, 48, 2157, 98, 98]),
