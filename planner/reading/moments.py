@@ -65,6 +65,9 @@ class TimeFrame:
         if isinstance(value, str) and CLOCK_FACE.fullmatch(value.strip()):
             advice = "write a span such as 1h30m, or a date with the time"
             raise InputError(f"{shown(value)} could be a span or a time of day: {advice}")
+        if isinstance(value, str) and not any(map(str.isdigit, value)):
+            forms = "a span of time such as 90min, or a date-time such as 2030-01-31 08:00"
+            raise InputError(f"must be {forms}, not {shown(value)}")
         return self.span(value)
 
     def is_date_time(self, value: object) -> bool:

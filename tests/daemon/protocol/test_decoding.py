@@ -109,7 +109,7 @@ def test_plant_time_runs_evenly_across_a_change_of_daylight_saving_time():
         (ORDER | {"quantity": True}, "quantity: must be a number, not true"),
         (ORDER | {"quantity": 1e18}, "quantity: .* above the limit"),
         (ORDER | {"quantity": "1,500"}, "quantity: .* ambiguous"),
-        (ORDER | {"due": "next week"}, "due: "),
+        (ORDER | {"due": "next week"}, "or a date-time"),
         (ORDER | {"time": 12}, "time: must be a date-time"),
         (ORDER | {"source_seq": 1.5}, "source_seq: must be a whole number"),
         ({"type": "operation_finished", "operation": 1, "produced": -1}, "must not be negative"),
