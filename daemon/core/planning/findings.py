@@ -79,7 +79,7 @@ class Findings:
     def _leftovers(self, schedule: Schedule) -> Iterator[Notice]:
         before, self._stranded = self._stranded, set(schedule.stranded)
         for material in sorted(self._stranded - before):
-            message = f"no task can take the {material} that is left; it waits for a person"
+            message = f"for now, nothing can take the {material} that is left; it is kept"
             yield notice(self._books.ledger, NoticeType.BATCH_STRANDED, message, material=material)
 
 
