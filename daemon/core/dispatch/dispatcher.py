@@ -136,7 +136,8 @@ class Round:
             # Starting early would only make its output wait for the next step.
             margin = max(self._books.margin, self._lag())
             delay = delay_for_margin(self._books.ledger.plant, self._schedule, index, margin)
-            if delay and start + delay <= (needs.expires or FOREVER):
+            delay = min(delay, self._floor.deadline(job) - self._books.margin - start)
+            if delay > 0 and start + delay <= (needs.expires or FOREVER):
                 start, self.departed = start + delay, margin == self._books.margin
             return self._command(needs, start)
         waits = start > needs.earliest + (self._books.tolerance if needs.after or urgent else 0)
@@ -151,8 +152,10 @@ class Round:
             for each in work
             if each.id not in self._books.ledger.ended
         ]
-        tolerance = self._books.tolerance
-        return min(max([0, *behind]), tolerance) + tolerance // 10
+        books = self._books
+        # A changeover cannot be armed, so it may have to wait for a search as well.
+        search = books.span(books.policy.search_time) if schedule.changeovers else 0
+        return min(max([0, *behind]) + search, books.tolerance) + books.tolerance // 10
 
     def _follows_at_once(self, job: Job) -> bool:
         """Whether it takes, with no time to spare, what a running or commanded run is making."""

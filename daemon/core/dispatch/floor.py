@@ -14,7 +14,7 @@ from typing import NamedTuple
 from daemon.core.belief.forecast import Forecast
 from daemon.core.belief.outages import is_paused
 from daemon.core.belief.parts import Command, Job
-from planner.measures import Amount, Ticks
+from planner.measures import FOREVER, Amount, Ticks
 from planner.plant import Storage
 from planner.state import Residue
 
@@ -90,6 +90,20 @@ class Floor:
         """The unit that an input is taken from; None for a tank."""
         storage = self.ledger.plant.materials[material].storage
         return None if storage is Storage.TANK else job.sources.get(material, job.unit)
+
+    def deadline(self, job: Job) -> Ticks:
+        """The first wait limit to run out among the batches and lots that a run could take."""
+        plant, deadlines = self.ledger.plant, [FOREVER]
+        for material in plant.tasks[job.task].consumes if job.task else ():
+            if (limit := plant.materials[material].max_wait) is None:
+                continue
+            made = [self.pending[share.operation].end for share in self.suppliers[material]]
+            if batch := self.batches.get(self.source_of(job, material) or ""):
+                made.append(batch.made)
+            elif tank := self.ledger.tank(material):
+                made += [lot.made for lot in tank.lots[:1]]
+            deadlines += [at + limit for at in made]
+        return min(deadlines)
 
     def earliest(
         self, after: Iterable[str], after_start: Iterable[str], not_before: Ticks | None

@@ -14,9 +14,6 @@ from planner.schedule import Operation, Schedule
 def delay_for_margin(plant: Plant, schedule: Schedule, head: int, margin: Ticks) -> Ticks:
     """By how much to put off the operation at index `head`, which makes a perishable batch."""
     operations = schedule.operations
-    inputs = plant.tasks[operations[head].task].consumes
-    if any(plant.materials[name].max_wait is not None for name in inputs):
-        return 0
     delay, maker = 0, head
     while link := _next_step(plant, operations, maker):
         taker, limit = link

@@ -9,6 +9,15 @@ from daemon.core.policy import Policy
 
 CASES = Path(__file__).parents[2] / "cases"
 DISPATCH, ADVICE = Policy(dispatch=True, refine_time=0), Policy(refine_time=0)
+CHAIN = """
+units: {a: {}, b: {}, c: {changeovers: {x: {x: 2}}}}
+materials: {one: {storage: unit, max_wait: 4}, two: {storage: unit, max_wait: 4}, out: {}}
+tasks:
+  first: {durations: {a: 3}, produces: {one: 1}}
+  second: {durations: {b: 3}, consumes: {one: 1}, produces: {two: 1}}
+  third: {durations: {c: 20}, family: x, consumes: {two: 1}, produces: {out: 1}}
+orders: [{id: o, product: out, quantity: 2}]
+"""
 
 
 @pytest.mark.parametrize("plant", EXAMPLES)
@@ -34,4 +43,11 @@ def test_random_plants_are_run_without_a_fault_over_a_bad_network(policy):
 @pytest.mark.parametrize("case", ["tiny-3", "tiny-23", "dunn-222-cleaning-zero-wait"])
 def test_a_wait_limit_that_the_plan_uses_to_the_full_is_not_broken_by_latency(case):
     report, faults = trial(str(CASES / f"{case}.yaml"), 0, DISPATCH, disturbed=False)
+    assert (faults, report.broken_waits) == ([], 0)
+
+
+def test_each_step_of_a_chain_of_tight_waits_allows_for_latency(tmp_path):
+    plant = tmp_path / "chain.yaml"
+    plant.write_text(CHAIN)
+    report, faults = trial(str(plant), 0, DISPATCH, disturbed=False)
     assert (faults, report.broken_waits) == ([], 0)
