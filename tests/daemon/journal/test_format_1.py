@@ -1,0 +1,72 @@
+"""A journal as the first release wrote it, with every kind of record and event, and a snapshot.
+
+Never write it anew. A change that it does not survive needs a new format beside this one.
+"""
+
+import contextlib
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+
+from daemon.core.recovery import as_record, dump, recover, retrace
+from daemon.journal import Journal, read_journal
+from tests.support.clients import Listener
+from tests.support.commands import run_command
+
+
+@pytest.fixture
+def folder(tmp_path):
+    return shutil.copytree(Path(__file__).parent / "format-1", tmp_path / "state")
+
+
+def includes(whole, part):
+    """Later releases may add fields, but must lose none."""
+    if isinstance(part, dict):
+        return all(key in whole and includes(whole[key], value) for key, value in part.items())
+    if isinstance(part, list):
+        return len(whole) == len(part) and all(map(includes, whole, part))
+    return whole == part
+
+
+def test_every_record_and_the_snapshot_are_read_with_nothing_dropped(folder):
+    kinds, event_types = set(), set()
+    with read_journal(folder) as history:
+        for _, record, entry in retrace(None, history.records):
+            stored = json.loads(record.payload)
+            assert includes(json.loads(as_record(entry, record.seq, record.at).payload), stored)
+            kinds.add(record.kind)
+            event_types.add(stored.get("event", {}).get("type"))
+    assert (len(kinds), len(event_types - {None})) == (9, 15)
+    with contextlib.closing(Journal(folder)) as journal:
+        snapshot = journal.latest().snapshot
+    assert includes(json.loads(dump(recover(snapshot, []))), json.loads(snapshot))
+
+
+def test_the_records_alone_add_up_to_what_the_snapshot_and_its_tail_do(folder):
+    with read_journal(folder) as history, contextlib.closing(Journal(folder)) as journal:
+        assert history.snapshot is None
+        assert dump(recover(*history)) == dump(recover(*journal.latest()))
+
+
+def test_replay_explains_it(folder):
+    outcome = run_command("replay", folder, "--json")
+    assert outcome.status == 0
+    assert '"completed": 2' in outcome.out
+
+
+def test_a_daemon_goes_on_from_it(folder, mosquitto, processes):
+    with Listener(mosquitto, "batchreach/dyeworks") as listener:
+        processes.daemon(mosquitto, plant=folder / "plant.yaml", state=folder.name).wait_ready()
+        state = listener.wait_for("state")
+        assert state["stocks"] == {"salt": 21.75, "red": 0, "white": 3, "dust": 0}
+        assert [(run["operation"], run["paused"]) for run in state["runs"]] == [("h3", True)]
+        assert [(each["unit"], each["material"]) for each in state["held"]] == [
+            ("kettle", "slurry")
+        ]
+        assert [(order["order"], order["quantity"]) for order in state["orders"]] == [("big", 3)]
+        assert listener.wait_for("notices", type="order_completed")["order"] == "from-stock"
+        assert listener.wait_for("schedule")["orders"][0]["id"] == "big"
+        again = listener.send("material_received", id="last", material="salt", quantity=1)
+        assert again["status"] == "duplicate"
