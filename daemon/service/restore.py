@@ -30,5 +30,5 @@ def restore(journal: Journal, settings: Settings) -> tuple[Core, Plant, Clock]:
     try:
         return Core(plant, settings.policy, ledger, journal.seq_of), plant, clock
     except UnsafePlantChange as error:
-        cause = f"does not fit the state in {settings.state_dir}: {error}"
+        cause = f"{error} in place of {settings.state_dir}"
         raise InputError(cause, str(settings.plant)) from None

@@ -20,6 +20,7 @@ from daemon.service.restore import plant_of
 from daemon.service.searcher import prepare_search
 from daemon.settings import Settings
 from daemon.web import serve
+from planner.reading.doubts import doubts
 
 log = structlog.get_logger()
 
@@ -135,5 +136,7 @@ async def running(settings: Settings) -> AsyncIterator[Service]:
         service = Service(settings, journal, monitor, url)
         stack.push_async_callback(service.stop)
         log.info("starting", prefix=service.prefix, dashboard=url, dispatch=settings.dispatch)
+        for doubt in doubts(monitor.plant):
+            log.warning("a doubt about the plant file", doubt=doubt)
         yield service
     log.info("stopped")

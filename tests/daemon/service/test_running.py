@@ -55,8 +55,10 @@ def test_a_changed_plant_file_is_taken_only_where_that_is_safe(works):
     assert daemon.start().wait() == 2
     assert "mixer" in daemon.stderr.read_text().splitlines()[-1]
 
-    works.plant.write_text(PLANT.replace("filler: 10", "filler: 7"))
+    misspelt = PLANT.replace("filler: {}", "filler: {changeovers: {redd: {redd: 5}}}")
+    works.plant.write_text(misspelt.replace("filler: 10}", "filler: 7}, family: red"))
     daemon.start().wait_ready()
+    assert "redd" in daemon.stderr.read_text()
     schedule = works.after(works.place("o-2"), "schedule")
     fills = [op["end"] - op["start"] for op in schedule["operations"] if op["task"] == "fill"]
     assert [round(duration, 6) for duration in fills] == [7, 7]
