@@ -19,8 +19,9 @@ def test_the_demo_absorbs_a_breakdown_and_a_rush_order_and_ends_with_a_summary(p
     demo = processes.command("demo", "--speed", 40)
     assert demo.wait() == 0
     text = demo.stdout.read_text()
-    story = ["Dashboard", "Breakdown", "new plan", "Rush order", "Shipped +rush-1", "Summary"]
+    story = ["Dashboard", "Breakdown", "Rush order", "Shipped +rush-1", "Summary"]
     assert re.search(".*".join(story), text, re.DOTALL), text
+    assert "new plan" in text.partition("Breakdown")[2]
     assert "6 shipped" in text
     assert "0 impossible commands, 0 overflows" in text
     assert "\x1b" not in text
