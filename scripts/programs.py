@@ -66,3 +66,7 @@ def _may_use_sudo(packages: "list[str]") -> bool:
         return True
     print(f"The tests need these packages: {', '.join(packages)}.")
     return input("Install them with sudo apt-get? [y/N] ").strip().lower() in ("y", "yes")
+
+
+if __name__ == "__main__":
+    provide_programs()
