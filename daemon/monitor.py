@@ -47,7 +47,6 @@ class Monitor:
     rival_daemon: bool = False
     """Another daemon has lately announced itself under the same prefix."""
     journal_bytes: int = 0
-    journal_seq: int = 0
     schedule: Payload | None = None
     schedule_published_at: float | None = None
     """On the clock of `time.monotonic`."""

@@ -36,8 +36,3 @@ class PlantClock:
     def seconds(self, span: Ticks) -> float:
         """The seconds on the wall clock in which so much plant time passes."""
         return span / self.speed / TICKS_PER_SECOND
-
-    @classmethod
-    def showing(cls, ticks: Ticks, wall: datetime, speed: float) -> "PlantClock":
-        """The clock on which plant time is `ticks` at the instant `wall`."""
-        return cls(wall.astimezone(UTC) - _MICROSECOND * round(ticks / speed), speed)

@@ -131,7 +131,6 @@ class Engine:
 
     def _carry_out(self, step: Step) -> None:
         self._journal.append(step.records)
-        self._monitor.journal_seq = self._journal.seq
         for message in step.messages:
             self.barrier.when_stored(partial(self._publish, message, message.encode()))
         if self._journal.seq - self._journal.snapshot_seq >= self._settings.snapshot_every:
