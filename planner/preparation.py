@@ -1,9 +1,14 @@
 """Compile the kernels, or load them from the cache, before any clock starts."""
 
 import gc
-from collections.abc import Callable
+import os
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
+from subprocess import DEVNULL, Popen
 from threading import Event, Lock
+from types import ModuleType
 
 from planner.automata.translate import translate
 from planner.compiled import cache_folder
@@ -29,17 +34,45 @@ def prepare(announce: Callable[[str], None] | None = None) -> None:
     with _preparing:
         if _prepared.is_set():
             return
-        for name, package, load in (
-            ("improvement search (1 of 2)", search_kernel, _warm_up_sequencer),
-            ("exact search (2 of 2)", exact_kernel, warm_up),
-        ):
-            if announce and not any(cache_folder(Path(package.__path__[0])).glob("*.nbc")):
-                announce(f"Compiling the {name}. This is done once and takes about 15 s.")
-            load()
+        missing = [package for package in (search_kernel, exact_kernel) if not _is_cached(package)]
+        if missing and announce:
+            announce("Compiling the search. This is done once and takes up to half a minute.")
+        with _exact_search_compiling() if len(missing) == 2 else nullcontext():
+            _warm_up_sequencer()
+        warm_up()
         # A full collection would walk all of Numba's objects, and stall a search for 50 ms.
         gc.collect()
         gc.freeze()
         _prepared.set()
+
+
+def _is_cached(package: ModuleType) -> bool:
+    return any(_folder_of(package).glob("*.nbc"))
+
+
+def _folder_of(package: ModuleType) -> Path:
+    return cache_folder(Path(package.__path__[0]))
+
+
+@contextmanager
+def _exact_search_compiling() -> Iterator[None]:
+    """Numba compiles on one core, so a second process fills the cache. It is free to fail."""
+    environment = os.environ | {
+        "BATCHREACH_CACHE_DIR": str(_folder_of(exact_kernel).parent),
+        "PYTHONPATH": os.pathsep.join(sys.path),
+    }
+    command = [sys.executable, "-P", "-c", f"from {warm_up.__module__} import warm_up; warm_up()"]
+    try:
+        process = Popen(command, env=environment, stdin=DEVNULL, stdout=DEVNULL, stderr=DEVNULL)
+    except OSError:
+        yield
+        return
+    try:
+        yield
+        process.wait()
+    finally:
+        process.kill()
+        process.wait()
 
 
 def _warm_up_sequencer() -> None:
