@@ -18,6 +18,7 @@ from planner.exact.relaxations import (
     without_downtime,
 )
 from planner.exact.search import ExactSearch
+from planner.interruption import never
 from planner.measures import FOREVER, as_quantity, in_time_units
 from planner.supply import made_from, secured_lots, supply_of
 
@@ -43,7 +44,7 @@ class _Limit(NamedTuple):
     """The index of a unit for an outage, else of a stock."""
 
 
-def explain_infeasible(network: Network, should_stop: Callable[[], bool] = lambda: False) -> str:
+def explain_infeasible(network: Network, should_stop: Callable[[], bool] = never) -> str:
     """Why a network that is known to have no schedule has none.
 
     The answer names limits without which there is a schedule. It is less precise if stopped early.

@@ -67,7 +67,7 @@ class Improver:
         stint: Stint,
         arranged: Callable[[Solution], Records] = arrangements.as_played,
     ) -> Generator[None, None, Solution]:
-        """One cycle from hot to cold. Returns the best that it saw."""
+        """One cycle from hot to cold. Returns the best that it saw, `start` included."""
         movable = self.movable(start)
         if not movable or stint.progress(0) >= 1:
             return start

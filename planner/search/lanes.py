@@ -34,7 +34,7 @@ def move_batches(
         style = CROSSINGS if ample and improver.random.random() < 0.4 else BATCHES
         found = yield from improver.anneal(start, style, main)
         if style is BATCHES:
-            yield (start := better(found, start))
+            yield (start := found)
         yield from improver.anneal(found, POLISH, rest)
 
 
@@ -46,8 +46,8 @@ def move_runs(
     start = best if stint.decisive else own or best
     style = RUNS_WITH_CHOICES if improver.share_with_choices(start) > 0.3 else RUNS
     for cycle in _cycles(improver, start, stint):
-        found = yield from improver.anneal(start, style, cycle, arrangements.by_time)
-        yield (start := better(found, start))
+        start = yield from improver.anneal(start, style, cycle, arrangements.by_time)
+        yield start
 
 
 def widen_beams(
@@ -59,7 +59,7 @@ def widen_beams(
         search, settling = attempt.split([0.85, 0.15])
         if found := (yield from improver.beam(best, search)):
             settled = yield from improver.anneal(found, SETTLE, settling)
-            yield (own := better(better(settled, found), own))
+            yield (own := better(settled, own))
     yield (found := (yield from improver.anneal(own or best, SETTLE, main)))
     yield from improver.anneal(found, POLISH, rest)
 

@@ -16,7 +16,7 @@ class Race:
     def __init__(self, sunk_cost: float) -> None:
         self.sunk_cost = sunk_cost
         self.results: dict[Lane, Solution] = {}
-        self._finds: dict[tuple[Improver, Lane], Solution] = {}
+        self._finds: dict[Improver, dict[Lane, Solution]] = {}
 
     def field(self, improver: Improver, best: Solution, stint: Stint, most: int) -> list[Lane]:
         """The lanes for a stint. A decisive one gets no more than `most`."""
@@ -39,14 +39,14 @@ class Race:
         own = self.results.get(lane)
         if own and own.workload is not best.workload:
             own = best
+        finds = self._finds.setdefault(improver, {})
         for found in lane(improver, own, best, stint):
             if found:
-                self._finds[improver, lane] = better(found, self._finds.get((improver, lane)))
+                finds[lane] = better(found, finds.get(lane))
             yield
 
     def take_stock(self, improvers: list[Improver]) -> None:
         """Between stints, in a fixed order, so that a seed repeats the search."""
         for improver in improvers:
-            for lane in (move_batches, move_runs, widen_beams):
-                if found := self._finds.pop((improver, lane), None):
-                    self.results[lane] = better(found, self.results.get(lane))
+            for lane, found in self._finds.pop(improver, {}).items():
+                self.results[lane] = better(found, self.results.get(lane))
