@@ -10,7 +10,7 @@ from batchreach.api import Plant, load, solve, verify
 from batchreach.results import Changeover, Completion, Operation, Schedule
 from batchreach.version import __version__
 from planner.checker import Violation
-from planner.reading import InputError
+from planner.io import InputError
 
 __all__ = [
     "Changeover",

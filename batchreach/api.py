@@ -12,9 +12,9 @@ from batchreach.problems import Problem, load_problem
 from batchreach.results import Schedule, public_schedule
 from batchreach.searching import DEFAULT_MEMORY, DEFAULT_THREADS, search_options
 from planner.checker import Violation, check
-from planner.document import schedule_in
-from planner.reading import Document, InputError, read_document, unknown_name
-from planner.reading.orders import DateOrder, DecimalMark
+from planner.io import Document, InputError, read_document, unknown_name
+from planner.io.orders import DateOrder, DecimalMark
+from planner.io.schedule_file import schedule_in
 
 _Choice = TypeVar("_Choice", bound=StrEnum)
 

@@ -6,10 +6,10 @@ from datetime import UTC, datetime
 from os import PathLike
 from typing import Any, NamedTuple
 
-from planner.plant import Plant
-from planner.reading import InputError, TimeFrame, load_plant, plant_from_mapping, time_frame
-from planner.reading.orders import DateOrder, DecimalMark, read_orders
-from planner.reading.plants import Start
+from planner.io import InputError, TimeFrame, load_plant, plant_from_mapping, time_frame
+from planner.io.orders import DateOrder, DecimalMark, read_orders
+from planner.io.plants import Start
+from planner.model.plant import Plant
 
 
 class Problem(NamedTuple):

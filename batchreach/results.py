@@ -7,8 +7,8 @@ from functools import partial
 from typing import Any, Literal
 
 from batchreach.problems import Problem
-from planner import schedule as planned
-from planner.measures import in_time_units, plain_number
+from planner.model import schedule as planned
+from planner.model.quantities import in_time_units, plain_number
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,10 +6,10 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from numbers import Integral, Real
 
+from planner.io import InputError, shown
+from planner.model.plant import Plant
+from planner.model.schedule import Schedule
 from planner.options import SearchOptions
-from planner.plant import Plant
-from planner.reading import InputError, shown
-from planner.schedule import Schedule
 
 DEFAULT_SECONDS = 10.0
 MOST_THREADS = 256

@@ -15,7 +15,7 @@ import typer
 from benchmarks.scenarios import example
 from daemon.core.policy import Policy
 from daemon.core.recovery import dump
-from planner.measures import TICKS_PER_SECOND, Ticks
+from planner.model.quantities import TICKS_PER_SECOND, Ticks
 from planner.planning import prepare
 from simulator.replay.closed_loop import ClosedLoop
 

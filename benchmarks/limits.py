@@ -43,9 +43,9 @@ MEMORY_SECONDS = 20
 
 def lateness(plant_name: str, by_flag: bool) -> list[tuple[float, float]]:
     """For each moment, how long after it the planner returned."""
+    from planner.io import plant_from_mapping
     from planner.options import SearchOptions
     from planner.planning import plan, prepare
-    from planner.reading import plant_from_mapping
 
     prepare()
     keys, delays = PLANTS[plant_name](), []

@@ -4,8 +4,8 @@ from random import Random
 from statistics import mean
 
 from batchreach.resources import config_folder
-from planner.plant import Plant, Storage
-from planner.reading import Document, load_plant, time_frame
+from planner.io import Document, load_plant, time_frame
+from planner.model.plant import Plant, Storage
 from simulator.scenario import Scenario, load_scenario, plant_path_in
 
 

@@ -24,11 +24,11 @@ from daemon.core.policy import Policy
 from daemon.protocol.payload import Payload
 from daemon.protocol.replies import Ack
 from daemon.protocol.schedule import SchedulePayload
-from planner.measures import Ticks, as_quantity
+from planner.io import load_plant
+from planner.model.plant import Plant
+from planner.model.quantities import Ticks, as_quantity
 from planner.options import SearchOptions
 from planner.planning import plan, prepare
-from planner.plant import Plant
-from planner.reading import load_plant
 from simulator.replay.closed_loop import ClosedLoop
 from simulator.report import Outcome, Report
 from simulator.scenario import Scenario

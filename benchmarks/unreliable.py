@@ -8,7 +8,7 @@ from daemon.core.core import Core
 from daemon.core.policy import Policy
 from daemon.core.recovery import dump, recover
 from daemon.protocol.commands import AnyCommand
-from planner.plant import Plant
+from planner.model.plant import Plant
 from simulator.replay.closed_loop import ClosedLoop
 from simulator.scenario import Scenario
 

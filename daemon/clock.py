@@ -4,7 +4,7 @@ import time
 from datetime import UTC, datetime
 
 from daemon.protocol.clock import PlantClock
-from planner.measures import TICKS_PER_SECOND, Ticks
+from planner.model.quantities import TICKS_PER_SECOND, Ticks
 
 _STEP = 0.5
 """Seconds by which the wall clock must jump before `origin` follows it."""

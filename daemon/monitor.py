@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
 from daemon.clock import Clock
-from planner.plant import Plant
+from planner.model.plant import Plant
 
 Payload: TypeAlias = dict[str, Any]
 

@@ -4,24 +4,24 @@ from collections.abc import Callable
 from dataclasses import replace
 from threading import Event
 
+from planner.analysis.bounds import lower_bound
+from planner.analysis.diagnosis import explain_infeasible, structural_obstacle
 from planner.automata.network import Network
 from planner.automata.translate import translate
-from planner.bounds import lower_bound
-from planner.diagnosis import explain_infeasible, structural_obstacle
-from planner.incumbent import Incumbent
-from planner.interruption import rare_collections, until
+from planner.heuristic.first import first_solution
+from planner.heuristic.outset import outset_of
+from planner.heuristic.resuming import Precedent
+from planner.heuristic.solution import Solution
+from planner.heuristic.workload import Routes
+from planner.model.plant import Plant
+from planner.model.schedule import Schedule, Status
+from planner.model.state import PlantState, initial_state
 from planner.options import SearchOptions
-from planner.plant import Plant
-from planner.portfolio import Portfolio
-from planner.preparation import prepare
-from planner.schedule import Schedule, Status
-from planner.search.first import first_solution
-from planner.search.limits import Limits
-from planner.search.outset import outset_of
-from planner.search.resuming import Precedent
-from planner.search.solution import Solution
-from planner.search.workload import Routes
-from planner.state import PlantState, initial_state
+from planner.runtime.incumbent import Incumbent
+from planner.runtime.interruption import rare_collections, until
+from planner.runtime.limits import Limits
+from planner.runtime.portfolio import Portfolio
+from planner.runtime.preparation import prepare
 
 __all__ = ["plan", "prepare"]
 

@@ -8,8 +8,8 @@ from daemon.protocol.payload import Payload
 from daemon.protocol.replies import Ack, Notice, NoticeType
 from daemon.protocol.schedule import SchedulePayload
 from daemon.protocol.state import OrderState, StatePayload
-from planner.measures import AMOUNT_PER_UNIT, Ticks
-from planner.plant import Order
+from planner.model.plant import Order
+from planner.model.quantities import AMOUNT_PER_UNIT, Ticks
 from simulator.control.commands import CommandQueue
 from simulator.control.follower import Follower, Planned
 from simulator.physics.floor import Job

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from daemon.protocol.clock import PlantClock
 from daemon.protocol.events import AnyEvent
-from planner.measures import Ticks
+from planner.model.quantities import Ticks
 from simulator.physics.interlocks import Subject
 
 

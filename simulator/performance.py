@@ -3,8 +3,8 @@
 from dataclasses import asdict, dataclass
 from typing import Any, Final
 
-from planner.measures import TICKS_PER_SECOND, Ticks, plain_number
-from planner.plant import Plant
+from planner.model.plant import Plant
+from planner.model.quantities import TICKS_PER_SECOND, Ticks, plain_number
 from simulator.tally import Tally
 
 FORMAT: Final = 1

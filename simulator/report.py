@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 from typing import Final
 
-from planner.measures import as_quantity
+from planner.model.quantities import as_quantity
 from simulator.performance import Performance, performance
 from simulator.physics.deadlock import deadlocked_units
 from simulator.simulation import Simulation

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from daemon.protocol.clock import PlantClock
-from planner.measures import Ticks
-from planner.plant import Plant
+from planner.model.plant import Plant
+from planner.model.quantities import Ticks
 from simulator.control.controller import Controller
 from simulator.outbox import Outbox
 from simulator.physics.floor import Floor

@@ -2,8 +2,8 @@
 
 from daemon.protocol import events
 from daemon.protocol.state import RunState, StatePayload
-from planner.measures import AMOUNT_PER_UNIT, as_quantity
-from planner.plant import Receipt
+from planner.model.plant import Receipt
+from planner.model.quantities import AMOUNT_PER_UNIT, as_quantity
 from simulator.physics.floor import Batch, Breakdown, Job, Lining, Run
 from simulator.simulation import Simulation
 from simulator.works import Progress, Stage, Works

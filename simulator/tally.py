@@ -6,8 +6,8 @@ from enum import StrEnum
 
 from daemon.charts import OrderResult, Outage, Work
 from daemon.protocol.schedule import Changes
-from planner.measures import Ticks
-from planner.plant import Order
+from planner.model.plant import Order
+from planner.model.quantities import Ticks
 from simulator.physics.floor import Run
 
 

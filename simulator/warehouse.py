@@ -3,8 +3,8 @@
 import bisect
 
 from daemon.protocol import events
-from planner.measures import Amount, Ticks, as_quantity
-from planner.plant import Order, Receipt
+from planner.model.plant import Order, Receipt
+from planner.model.quantities import Amount, Ticks, as_quantity
 from simulator.physics.interlocks import Subject
 from simulator.recent import Recent
 from simulator.works import Works

@@ -7,8 +7,8 @@ from enum import Enum, auto
 from typing import NamedTuple
 
 from daemon.protocol import events
-from planner.measures import Ticks, as_quantity
-from planner.plant import Storage
+from planner.model.plant import Storage
+from planner.model.quantities import Ticks, as_quantity
 from simulator.luck import Fate, Luck
 from simulator.outbox import Outbox
 from simulator.physics.floor import Breakdown, Floor, Job, Run

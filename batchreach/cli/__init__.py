@@ -21,7 +21,7 @@ from batchreach.cli.solve import solve
 from batchreach.cli.status import status
 from batchreach.cli.verify import verify
 from batchreach.version import __version__
-from planner.reading import InputError
+from planner.io import InputError
 
 app = typer.Typer(
     name="batchreach",

@@ -8,7 +8,7 @@ from batchreach.cli.exits import ExitStatus, fail
 from batchreach.cli.progress import announce
 from batchreach.resources import config_folder
 from daemon.settings import Settings
-from planner.reading import Document, load_plant
+from planner.io import Document, load_plant
 
 _NEXT_STEPS = """
 Next, describe a plant of your own with `batchreach init`.

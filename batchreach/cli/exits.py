@@ -4,7 +4,7 @@ import sys
 from enum import IntEnum
 from typing import NoReturn
 
-from planner.reading.errors import printable
+from planner.io.errors import printable
 
 
 class ExitStatus(IntEnum):

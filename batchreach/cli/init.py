@@ -10,7 +10,7 @@ import yaml
 
 from batchreach.resources import config_folder
 from daemon.settings import Settings
-from planner.reading import InputError
+from planner.io import InputError
 
 _PLANT_FILE, _SETTINGS_FILE = "plant.yaml", "settings.yaml"
 _CHOSEN = {"plant": _PLANT_FILE, "state_dir": "state"}

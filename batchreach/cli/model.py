@@ -9,7 +9,7 @@ from batchreach.cli.plant_flags import PlantArgument, StartFlag
 from batchreach.problems import load_problem
 from planner.automata.translate import translate
 from planner.diagrams import as_graphviz, as_text
-from planner.state import initial_state
+from planner.model.state import initial_state
 
 
 class Part(StrEnum):

@@ -10,7 +10,7 @@ from batchreach.cli.exits import ExitStatus, fail
 from batchreach.cli.plant_flags import DateOrderFlag, DecimalFlag
 from batchreach.cli.setting_flags import with_settings
 from daemon.settings import ClientSettings
-from planner.reading import InputError
+from planner.io import InputError
 
 _Text = str | None
 

@@ -8,11 +8,11 @@ from typing import Any, TypeAlias
 
 from batchreach.cli.remote import UnreachableError
 from daemon.protocol.state import StatePayload
-from planner.measures import TICKS_PER_SECOND, as_quantity
-from planner.plant import Material, Plant
-from planner.reading import InputError, time_frame, unknown_name
-from planner.reading.orders import DateOrder, DecimalMark, read_orders
-from planner.reading.text import read_bytes
+from planner.io import InputError, time_frame, unknown_name
+from planner.io.orders import DateOrder, DecimalMark, read_orders
+from planner.io.text import read_bytes
+from planner.model.plant import Material, Plant
+from planner.model.quantities import TICKS_PER_SECOND, as_quantity
 
 Event: TypeAlias = dict[str, Any]
 

@@ -10,7 +10,7 @@ from daemon.protocol.replies import Ack
 from daemon.protocol.schedule import SchedulePayload
 from daemon.protocol.state import StatePayload
 from daemon.settings import ClientSettings
-from planner.reading.errors import printable
+from planner.io.errors import printable
 
 _PLAN_PATIENCE = 3.0
 """Seconds. The order stands without the plan, which only adds when it will be ready."""

@@ -4,7 +4,7 @@ import contextlib
 from collections.abc import Iterator
 from pathlib import Path
 
-from planner.reading import InputError
+from planner.io import InputError
 
 
 def check_outputs(csv: Path | None, chart: Path | None, inputs: list[Path | None]) -> None:

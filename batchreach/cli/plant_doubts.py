@@ -4,9 +4,9 @@ import sys
 from itertools import islice
 from pathlib import Path
 
-from planner.plant import Plant
-from planner.reading.doubts import doubts
-from planner.reading.errors import printable
+from planner.io.doubts import doubts
+from planner.io.errors import printable
+from planner.model.plant import Plant
 
 _MOST_SHOWN = 10
 

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from planner.reading.orders import DateOrder, DecimalMark
+from planner.io.orders import DateOrder, DecimalMark
 
 _PANEL = "Orders and time 0"
 

@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from rich.console import Console
 from rich.live import Live
 
-from planner.measures import plain_number
-from planner.schedule import Schedule
+from planner.model.quantities import plain_number
+from planner.model.schedule import Schedule
 
 
 def announce(message: str) -> None:

@@ -12,9 +12,9 @@ from batchreach.problems import load_problem
 from batchreach.resources import config_folder
 from batchreach.searching import DEFAULT_MEMORY, search_options
 from planner.exact.method import Exploration, Method, NonLaziness, SleepSets
-from planner.measures import in_time_units, plain_number
-from planner.plant import Plant
-from planner.schedule import Schedule
+from planner.model.plant import Plant
+from planner.model.quantities import in_time_units, plain_number
+from planner.model.schedule import Schedule
 
 if TYPE_CHECKING:
     from planner.exact.trial import Trial

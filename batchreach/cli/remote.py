@@ -15,7 +15,7 @@ from daemon.protocol.schedule import SchedulePayload
 from daemon.protocol.state import StatePayload
 from daemon.protocol.topics import Topic, default_prefix
 from daemon.settings import ClientSettings
-from planner.reading import InputError, load_plant
+from planner.io import InputError, load_plant
 
 Model = TypeVar("Model", bound=Payload)
 

@@ -18,8 +18,8 @@ from batchreach.cli.scenario_flags import (
 )
 from daemon.core.policy import Policy
 from daemon.settings import Settings, load_settings
-from planner.plant import Plant
-from planner.reading import InputError, load_plant, time_frame
+from planner.io import InputError, load_plant, time_frame
+from planner.model.plant import Plant
 
 _SQLITE_HEADER = b"SQLite format 3\0"
 

@@ -20,9 +20,9 @@ from daemon.core.policy import Policy
 from daemon.core.recovery import StoredStateError
 from daemon.core.step import Record
 from daemon.journal import JournalError, read_journal
+from planner.io import InputError
+from planner.model.plant import Plant
 from planner.planning import prepare
-from planner.plant import Plant
-from planner.reading import InputError
 from simulator.performance import Performance
 from simulator.replay.closed_loop import ClosedLoop
 from simulator.replay.commentary import Remark

@@ -3,9 +3,9 @@
 import json
 from collections.abc import Mapping
 
-from planner.measures import TICKS_PER_SECOND
-from planner.reading.errors import printable
-from planner.reading.spans import span_text
+from planner.io.errors import printable
+from planner.io.spans import span_text
+from planner.model.quantities import TICKS_PER_SECOND
 from simulator.performance import Performance
 from simulator.replay.commentary import Remark
 from simulator.report import Outcome, Report

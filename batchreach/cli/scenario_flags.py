@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from planner.plant import Plant
-from planner.reading import InputError, parse_span
+from planner.io import InputError, parse_span
+from planner.model.plant import Plant
 
 if TYPE_CHECKING:
     from simulator.scenario import Scenario

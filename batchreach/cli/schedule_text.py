@@ -7,11 +7,11 @@ from collections.abc import Sequence
 from rich.cells import cell_len
 
 from batchreach.problems import Problem
-from planner.measures import Ticks, as_quantity, in_time_units, plain_number
-from planner.plant import Plant
-from planner.reading.errors import printable
-from planner.reading.spans import span_text
-from planner.schedule import Changeover, Operation, Schedule, Status
+from planner.io.errors import printable
+from planner.io.spans import span_text
+from planner.model.plant import Plant
+from planner.model.quantities import Ticks, as_quantity, in_time_units, plain_number
+from planner.model.schedule import Changeover, Operation, Schedule, Status
 
 _Cell = str | float
 

@@ -16,7 +16,7 @@ from batchreach.cli.scenario_flags import (
 )
 from batchreach.cli.setting_flags import with_settings
 from daemon.settings import ConnectionSettings
-from planner.reading import load_plant
+from planner.io import load_plant
 
 
 @with_settings

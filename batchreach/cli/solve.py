@@ -35,7 +35,7 @@ from batchreach.searching import (
     plan_until_interrupted,
     search_options,
 )
-from planner.schedule import Schedule
+from planner.model.schedule import Schedule
 
 
 def _search(metavar: str, text: str) -> Any:

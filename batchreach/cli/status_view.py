@@ -10,7 +10,7 @@ from rich.text import Text
 
 from daemon.protocol.schedule import ScheduledChangeover, ScheduledOperation, SchedulePayload
 from daemon.protocol.state import OpenOrder, StatePayload
-from planner.reading.errors import printable
+from planner.io.errors import printable
 
 _ROWS = 15
 

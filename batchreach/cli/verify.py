@@ -16,11 +16,11 @@ from batchreach.cli.plant_flags import (
 )
 from batchreach.problems import load_problem
 from planner.checker import check, cost_and_makespan
-from planner.document import origin_in, schedule_in
-from planner.measures import in_time_units, plain_number
-from planner.reading import read_document
-from planner.reading.errors import printable
-from planner.schedule import Status
+from planner.io import read_document
+from planner.io.errors import printable
+from planner.io.schedule_file import origin_in, schedule_in
+from planner.model.quantities import in_time_units, plain_number
+from planner.model.schedule import Status
 
 
 def verify(

@@ -15,7 +15,7 @@ from benchmarks.closed_loop.dispatcher import Dispatcher
 from benchmarks.closed_loop.hindsight import Hindsight
 from benchmarks.scenarios import example
 from daemon.core.policy import Policy
-from planner.plant import Plant
+from planner.model.plant import Plant
 from simulator.replay.closed_loop import ClosedLoop
 from simulator.replay.virtual_daemon import WORK_PER_SECOND
 from simulator.report import Outcome

@@ -4,12 +4,12 @@ import itertools
 from dataclasses import replace
 
 from benchmarks.closed_loop.baseline import by_due_date, ship_in_turn
-from planner.measures import FOREVER, Ticks
+from planner.model.plant import Order, Span
+from planner.model.quantities import FOREVER, Ticks
+from planner.model.schedule import Changeover, Operation, Schedule, Status
+from planner.model.state import HeldBatch, Lot, PlantState, Residue
 from planner.options import SearchOptions
 from planner.planning import plan
-from planner.plant import Order, Span
-from planner.schedule import Changeover, Operation, Schedule, Status
-from planner.state import HeldBatch, Lot, PlantState, Residue
 from simulator.control.follower import Follower, Planned
 from simulator.physics.floor import Job, Run
 from simulator.simulation import Simulation

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterable
 
 from daemon.protocol.clock import PlantClock
-from planner.measures import FOREVER
-from planner.plant import Order, Plant
+from planner.model.plant import Order, Plant
+from planner.model.quantities import FOREVER
 from simulator.control.controller import Controller
 from simulator.replay.closed_loop import ORIGIN
 from simulator.report import Outcome, Report, report

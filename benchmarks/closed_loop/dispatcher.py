@@ -6,8 +6,8 @@ from collections.abc import Iterator
 
 from benchmarks.closed_loop.baseline import by_due_date, ship_in_turn
 from benchmarks.closed_loop.routes import route
-from planner.measures import AMOUNT_PER_UNIT
-from planner.plant import Plant, Storage
+from planner.model.plant import Plant, Storage
+from planner.model.quantities import AMOUNT_PER_UNIT
 from simulator.physics.floor import Job
 from simulator.physics.interlocks import obstacle
 from simulator.simulation import Simulation

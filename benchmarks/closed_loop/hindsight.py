@@ -6,11 +6,11 @@ from dataclasses import replace
 
 from benchmarks.closed_loop.routes import route
 from daemon.charts import Work
-from planner.measures import AMOUNT_PER_UNIT, Ticks
+from planner.model.plant import Material, Order, Plant, Receipt, Span
+from planner.model.quantities import AMOUNT_PER_UNIT, Ticks
+from planner.model.schedule import Completion, Operation, Schedule, Status
 from planner.options import SearchOptions
 from planner.planning import plan
-from planner.plant import Material, Order, Plant, Receipt, Span
-from planner.schedule import Completion, Operation, Schedule, Status
 from simulator.scenario import Scenario
 from simulator.scenario.actions import BreakDown, PlaceOrder
 from simulator.tally import History

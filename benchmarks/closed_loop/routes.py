@@ -1,7 +1,7 @@
 """The baselines and the hindsight plan need each product to come from one chain of tasks."""
 
-from planner.measures import AMOUNT_PER_UNIT
-from planner.plant import Plant
+from planner.model.plant import Plant
+from planner.model.quantities import AMOUNT_PER_UNIT
 
 
 def route(plant: Plant, product: str) -> list[str]:

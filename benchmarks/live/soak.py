@@ -21,7 +21,7 @@ from benchmarks.live.stage import PREFIX, Stage, stage_for
 from benchmarks.support.measuring import hardware, markdown_table
 from daemon.logs import configure_logging
 from daemon.mqtt import Broker
-from planner.measures import AMOUNT_PER_UNIT, TICKS_PER_SECOND
+from planner.model.quantities import AMOUNT_PER_UNIT, TICKS_PER_SECOND
 from simulator.live import PlantClient
 from simulator.scenario import Scenario
 from simulator.scenario.actions import BreakDown, Deliver, PlaceOrder

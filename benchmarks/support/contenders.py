@@ -7,7 +7,7 @@ from typing import Any
 
 import batchreach
 from benchmarks.support.measuring import in_fresh_process
-from planner.reading.plants import read_plant_document
+from planner.io.plants import read_plant_document
 
 OURS, PEER, HINTED_PEER = "batchreach", "cpsat", "hinted"
 CONTENDERS = (OURS, PEER, HINTED_PEER)

@@ -5,7 +5,7 @@ from functools import lru_cache
 from itertools import cycle
 
 from daemon.charts.chart import Colour, Group
-from planner.plant import Plant
+from planner.model.plant import Plant
 
 _MOST_NAMES = 3
 _HUES = {

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from daemon.charts.record import Hold, Work
-from planner.plant import Plant, Storage
+from planner.model.plant import Plant, Storage
 
 
 def derive_holds(plant: Plant, work: Iterable[Work], present: Iterable[Hold] = ()) -> list[Hold]:

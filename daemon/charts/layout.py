@@ -7,8 +7,8 @@ from math import inf
 from daemon.charts.chart import Bar, Calendar, Chart, OrderLine, Recipe, Row
 from daemon.charts.groups import task_groups
 from daemon.charts.record import Hold, OrderResult, Outage, Work
-from planner.measures import FOREVER, TICKS_PER_SECOND, Amount, Ticks, as_quantity
-from planner.plant import Plant
+from planner.model.plant import Plant
+from planner.model.quantities import FOREVER, TICKS_PER_SECOND, Amount, Ticks, as_quantity
 
 
 def lay_out(

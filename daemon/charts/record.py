@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from types import MappingProxyType
 from typing import Literal, NamedTuple
 
-from planner.measures import Ticks
-from planner.plant import Order
+from planner.model.plant import Order
+from planner.model.quantities import Ticks
 
 Progress = Literal["done", "running", "overdue", "paused", "commanded", "planned"]
 

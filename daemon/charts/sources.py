@@ -7,9 +7,9 @@ from daemon.charts.chart import Chart
 from daemon.charts.holds import derive_holds
 from daemon.charts.layout import lay_out
 from daemon.charts.record import OrderResult, Outage, Work
-from planner.measures import in_time_units
-from planner.plant import Plant
-from planner.schedule import Schedule
+from planner.model.plant import Plant
+from planner.model.quantities import in_time_units
+from planner.model.schedule import Schedule
 
 
 def schedule_chart(plant: Plant, schedule: Schedule, origin: datetime | None = None) -> Chart:

@@ -13,8 +13,8 @@ from daemon.core.step import Message, Step
 from daemon.protocol.payload import Payload
 from daemon.protocol.replies import Notice
 from daemon.protocol.topics import Topic
-from planner.measures import Ticks
-from planner.plant import Plant
+from planner.model.plant import Plant
+from planner.model.quantities import Ticks
 
 
 class Books:

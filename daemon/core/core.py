@@ -25,9 +25,9 @@ from daemon.protocol.events import OrderCancelled, OrderChanged, Snapshot
 from daemon.protocol.replies import Ack
 from daemon.protocol.schedule import Cause
 from daemon.protocol.topics import Topic
-from planner.measures import FOREVER, Ticks
-from planner.plant import Plant
-from planner.schedule import Schedule
+from planner.model.plant import Plant
+from planner.model.quantities import FOREVER, Ticks
+from planner.model.schedule import Schedule
 
 
 class Core:

@@ -7,10 +7,10 @@ from collections.abc import Iterator
 
 from daemon.core.belief.ledger import Ledger
 from daemon.core.belief.parts import Job
-from planner.measures import as_quantity
-from planner.plant import Plant, Storage
-from planner.reading import InputError, shown
-from planner.reading.spans import span_text
+from planner.io import InputError, shown
+from planner.io.spans import span_text
+from planner.model.plant import Plant, Storage
+from planner.model.quantities import as_quantity
 
 
 class UnsafePlantChange(InputError):

@@ -11,7 +11,7 @@ from daemon.core.belief.entries import ENTRY_MODELS, FORMAT, Accepted, Entry, St
 from daemon.core.belief.fold import apply, blank_ledger
 from daemon.core.belief.ledger import Ledger
 from daemon.core.step import Record
-from planner.measures import Ticks
+from planner.model.quantities import Ticks
 
 
 class StoredStateError(Exception):

@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 from daemon.protocol.payload import Payload
 from daemon.protocol.replies import Ack
 from daemon.protocol.topics import Topic
-from planner.measures import Ticks
+from planner.model.plant import Plant
+from planner.model.quantities import Ticks
+from planner.model.schedule import Schedule
+from planner.model.state import PlantState
 from planner.options import SearchOptions
-from planner.plant import Plant
-from planner.schedule import Schedule
-from planner.state import PlantState
 
 
 class Record(NamedTuple):

@@ -10,8 +10,8 @@ from prometheus_client.registry import Collector
 
 from daemon.monitor import Monitor, Payload
 from daemon.protocol.state import UnitState
-from planner.measures import as_quantity
-from planner.plant import Plant
+from planner.model.plant import Plant
+from planner.model.quantities import as_quantity
 
 _ACTIVITIES = get_args(UnitState.model_fields["activity"].annotation)
 

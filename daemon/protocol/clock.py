@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 
-from planner.measures import TICKS_PER_SECOND, Ticks
+from planner.model.quantities import TICKS_PER_SECOND, Ticks
 
 _MICROSECOND = timedelta(microseconds=1)
 _LAST_DATE = datetime(9999, 1, 1, tzinfo=UTC)

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 from daemon.protocol import limits
 from daemon.protocol.events import EVENT_MODELS, AnyEvent, Snapshot
 from daemon.protocol.fields import Arrival
-from planner.reading import (
+from planner.io import (
     Document,
     InputError,
     TimeFrame,

@@ -7,11 +7,11 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, ValidationInfo, WithJsonSchema
 
 from daemon.protocol.limits import REMARK_LENGTH
-from planner.measures import AMOUNT_PER_UNIT, Amount
-from planner.reading import InputError, TimeFrame, limits, parse_date_time, parse_quantity, shown
-from planner.reading.errors import printable
-from planner.reading.fields import Name, Price
-from planner.reading.values import parse_bounded
+from planner.io import InputError, TimeFrame, limits, parse_date_time, parse_quantity, shown
+from planner.io.errors import printable
+from planner.io.fields import Name, Price
+from planner.io.values import parse_bounded
+from planner.model.quantities import AMOUNT_PER_UNIT, Amount
 
 __all__ = ["Arrival", "Count", "Due", "Moment", "Name", "Point", "Price", "Quantity", "Remark"]
 

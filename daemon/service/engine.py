@@ -19,8 +19,8 @@ from daemon.service.restore import restore
 from daemon.service.searcher import Searcher
 from daemon.service.write_barrier import WriteBarrier
 from daemon.settings import Settings
-from planner.measures import Ticks
-from planner.schedule import Schedule
+from planner.model.quantities import Ticks
+from planner.model.schedule import Schedule
 
 log = structlog.get_logger()
 

@@ -8,8 +8,8 @@ from daemon.core.plant_change import UnsafePlantChange
 from daemon.core.recovery import StoredStateError, recover
 from daemon.journal import Journal, JournalError
 from daemon.settings import Settings
-from planner.plant import Plant
-from planner.reading import InputError, load_plant
+from planner.io import InputError, load_plant
+from planner.model.plant import Plant
 
 
 def plant_of(settings: Settings, origin: datetime | None = None) -> Plant:

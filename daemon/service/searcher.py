@@ -12,7 +12,7 @@ import structlog
 from daemon.core.step import PlanRequest
 from daemon.monitor import Monitor
 from planner import planning
-from planner.schedule import Schedule
+from planner.model.schedule import Schedule
 
 log = structlog.get_logger()
 

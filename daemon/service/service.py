@@ -20,7 +20,7 @@ from daemon.service.restore import plant_of
 from daemon.service.searcher import prepare_search
 from daemon.settings import Settings
 from daemon.web import serve
-from planner.reading.doubts import doubts
+from planner.io.doubts import doubts
 
 log = structlog.get_logger()
 

@@ -9,8 +9,8 @@ from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, SecretS
 
 from daemon.protocol.topics import default_prefix
 from daemon.settings.broker import Broker
-from planner.reading import InputError, read_text, shown
-from planner.reading.fields import Count, FileModel, Name
+from planner.io import InputError, read_text, shown
+from planner.io.fields import Count, FileModel, Name
 
 LogLevel: TypeAlias = Literal["debug", "info", "warning", "error"]
 LogFormat: TypeAlias = Literal["auto", "json", "text"]

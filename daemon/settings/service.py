@@ -8,10 +8,10 @@ from pydantic import AfterValidator, BeforeValidator, Field
 
 from daemon.core.policy import Policy
 from daemon.settings.connection import ConnectionSettings
-from planner.measures import TICKS_PER_SECOND
-from planner.reading import parse_number, parse_span, shown
-from planner.reading.fields import Count, Name
-from planner.reading.values import is_number
+from planner.io import parse_number, parse_span, shown
+from planner.io.fields import Count, Name
+from planner.io.values import is_number
+from planner.model.quantities import TICKS_PER_SECOND
 
 Number = Annotated[float, BeforeValidator(lambda value: float(parse_number(value)))]
 

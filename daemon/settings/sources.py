@@ -10,8 +10,8 @@ from pydantic import ValidationError
 from daemon.settings.client import ClientSettings
 from daemon.settings.connection import ConnectionSettings
 from daemon.settings.service import Settings
-from planner.reading import Document, InputError, parse_document, read_text
-from planner.reading.validation import first_mistake
+from planner.io import Document, InputError, parse_document, read_text
+from planner.io.validation import first_mistake
 
 FORMAT = 1
 

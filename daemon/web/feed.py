@@ -9,8 +9,8 @@ from daemon.metrics.gauges import late_orders
 from daemon.monitor import Monitor, Payload
 from daemon.web.history import History
 from daemon.web.live_chart import MOST_PLANNED, live_chart
-from planner.measures import as_quantity
-from planner.plant import Plant
+from planner.model.plant import Plant
+from planner.model.quantities import as_quantity
 
 _FEW_MATERIALS = 12
 _REST_FACTOR = 20

@@ -9,8 +9,8 @@ from daemon.charts.record import OrderResult, Outage, Work
 from daemon.monitor import Observer, Payload
 from daemon.protocol.clock import PlantClock
 from daemon.protocol.topics import Topic
-from planner.measures import AMOUNT_PER_UNIT, Ticks
-from planner.plant import Order
+from planner.model.plant import Order
+from planner.model.quantities import AMOUNT_PER_UNIT, Ticks
 
 _MOST_WORK = 1000
 _MOST_ORDERS = _MOST_OUTAGES = 200

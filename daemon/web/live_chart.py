@@ -9,7 +9,7 @@ from daemon.charts.layout import lay_out
 from daemon.charts.record import Hold, OrderResult, Work
 from daemon.monitor import Payload
 from daemon.web.history import History, StateReader
-from planner.plant import Plant
+from planner.model.plant import Plant
 
 MOST_PLANNED = 5000
 """Runs, and changeovers, that are drawn. This bounds the time taken from the event loop."""

@@ -10,9 +10,9 @@ move together. Everything refers to everything else by its index in the network.
 from dataclasses import dataclass
 from typing import Final, NamedTuple, TypeAlias
 
-from planner.measures import Amount, Ticks
-from planner.plant import Span
-from planner.state import Lot
+from planner.model.plant import Span
+from planner.model.quantities import Amount, Ticks
+from planner.model.state import Lot
 
 NONE: Final = -1
 

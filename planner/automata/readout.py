@@ -5,11 +5,11 @@ from itertools import count
 from types import MappingProxyType
 
 from planner.automata.network import NONE, Action, Network, Step, Trace
-from planner.interruption import paced
-from planner.measures import Ticks
-from planner.plant import Span
-from planner.schedule import Changeover, Completion, Operation, Schedule, Status
-from planner.state import PlantState
+from planner.model.plant import Span
+from planner.model.quantities import Ticks
+from planner.model.schedule import Changeover, Completion, Operation, Schedule, Status
+from planner.model.state import PlantState
+from planner.runtime.interruption import paced
 
 _NO_SOURCES: Mapping[str, str] = MappingProxyType({})
 

@@ -13,9 +13,9 @@ from planner.automata.network import (
     TaskNode,
     UnitAutomaton,
 )
-from planner.interruption import paced
-from planner.measures import Amount
-from planner.plant import Plant, Storage
+from planner.model.plant import Plant, Storage
+from planner.model.quantities import Amount
+from planner.runtime.interruption import paced
 
 
 @lru_cache(maxsize=4)

@@ -14,11 +14,11 @@ from planner.automata.network import (
     UnitStart,
 )
 from planner.automata.structure import structure_of
-from planner.interruption import paced
-from planner.measures import Ticks
-from planner.plant import Order, Plant, Span
-from planner.schedule import Operation
-from planner.state import Lot, PlantState
+from planner.model.plant import Order, Plant, Span
+from planner.model.quantities import Ticks
+from planner.model.schedule import Operation
+from planner.model.state import Lot, PlantState
+from planner.runtime.interruption import paced
 
 
 class Names:

@@ -9,9 +9,9 @@ from planner.checker.listing import check_listing
 from planner.checker.stock import check_stock
 from planner.checker.totals import check_totals, cost_of
 from planner.checker.units import check_units
-from planner.plant import Plant
-from planner.schedule import Schedule
-from planner.state import PlantState, initial_state
+from planner.model.plant import Plant
+from planner.model.schedule import Schedule
+from planner.model.state import PlantState, initial_state
 
 __all__ = ["Violation", "check", "cost_and_makespan"]
 

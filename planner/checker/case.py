@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from planner.measures import FOREVER, Ticks, in_time_units
-from planner.plant import Material, Plant
-from planner.schedule import Operation, Schedule
-from planner.state import PlantState
+from planner.model.plant import Material, Plant
+from planner.model.quantities import FOREVER, Ticks, in_time_units
+from planner.model.schedule import Operation, Schedule
+from planner.model.state import PlantState
 
 
 @dataclass(frozen=True, slots=True)

@@ -12,9 +12,9 @@ from itertools import accumulate, islice
 
 from planner.checker.case import Case
 from planner.checker.tanks import Tanks
-from planner.measures import Amount, Ticks
-from planner.plant import Order
-from planner.schedule import Operation
+from planner.model.plant import Order
+from planner.model.quantities import Amount, Ticks
+from planner.model.schedule import Operation
 
 _MOST_TRIALS = 20_000
 """Choosing the sequence is a packing problem. Beyond this effort, the check errs on refusal."""

@@ -3,7 +3,7 @@
 from collections import Counter
 
 from planner.checker.case import BrokenRuleError, Case, Violation
-from planner.interruption import paced
+from planner.runtime.interruption import paced
 
 
 def check_listing(case: Case) -> None:

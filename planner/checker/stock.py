@@ -5,10 +5,10 @@ from operator import itemgetter
 from planner.checker.case import BrokenRuleError, Case, Violation
 from planner.checker.instants import order_positions
 from planner.checker.tanks import Tanks
-from planner.interruption import paced
-from planner.measures import FOREVER, Amount, Ticks, as_quantity
-from planner.plant import Order
-from planner.schedule import Operation
+from planner.model.plant import Order
+from planner.model.quantities import FOREVER, Amount, Ticks, as_quantity
+from planner.model.schedule import Operation
+from planner.runtime.interruption import paced
 
 _Arrival = tuple[Ticks, str, Amount, bool]
 """When how much of which material arrives, and whether a run has promised it."""

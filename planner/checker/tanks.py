@@ -3,9 +3,9 @@
 from collections import deque
 
 from planner.checker.case import Case
-from planner.measures import Amount, Ticks, as_quantity
-from planner.plant import Material, Storage
-from planner.state import Lot
+from planner.model.plant import Material, Storage
+from planner.model.quantities import Amount, Ticks, as_quantity
+from planner.model.state import Lot
 
 Fault = tuple[int, str]
 """A rule's number, and what was done against it."""

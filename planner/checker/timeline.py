@@ -3,10 +3,10 @@
 from heapq import heappop, heappush
 
 from planner.checker.case import BrokenRuleError, Case, Violation
-from planner.measures import Ticks
-from planner.plant import Span
-from planner.schedule import Changeover, Operation
-from planner.state import HeldBatch
+from planner.model.plant import Span
+from planner.model.quantities import Ticks
+from planner.model.schedule import Changeover, Operation
+from planner.model.state import HeldBatch
 
 
 class Timeline:

@@ -3,7 +3,7 @@
 from math import isclose
 
 from planner.checker.case import BrokenRuleError, Case, Violation
-from planner.measures import plain_number
+from planner.model.quantities import plain_number
 
 
 def check_totals(case: Case) -> None:

@@ -2,11 +2,11 @@
 
 from planner.checker.case import BrokenRuleError, Case, Violation
 from planner.checker.timeline import Timeline, broken_by_changeover
-from planner.interruption import paced
-from planner.measures import FOREVER, Amount, Ticks, as_quantity
-from planner.plant import Storage
-from planner.schedule import Changeover, Operation
-from planner.state import HeldBatch
+from planner.model.plant import Storage
+from planner.model.quantities import FOREVER, Amount, Ticks, as_quantity
+from planner.model.schedule import Changeover, Operation
+from planner.model.state import HeldBatch
+from planner.runtime.interruption import paced
 
 _TANK = Storage.TANK
 

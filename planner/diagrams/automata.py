@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from planner.automata.network import NONE, Action, OrderAutomaton
 from planner.diagrams.terms import Terms
-from planner.measures import as_quantity, plain_number
+from planner.model.quantities import as_quantity, plain_number
 
 
 class Edge(NamedTuple):

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 from planner.automata.network import NONE, Network
 from planner.diagrams.automata import Automaton, automata_of
 from planner.diagrams.terms import Terms
-from planner.measures import as_quantity
-from planner.reading.errors import printable
+from planner.io.errors import printable
+from planner.model.quantities import as_quantity
 
 _ESCAPES = str.maketrans({"\\": "\\\\", '"': '\\"', "&": "&amp;"})
 

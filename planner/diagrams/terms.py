@@ -1,7 +1,7 @@
 """The parts of a network in the plant's own names and units."""
 
 from planner.automata.network import Action, Flows, Network, Stock
-from planner.measures import FOREVER, Ticks, as_quantity, in_time_units, plain_number
+from planner.model.quantities import FOREVER, Ticks, as_quantity, in_time_units, plain_number
 
 
 class Terms:

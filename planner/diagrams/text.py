@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from planner.automata.network import NONE, Action, Network
 from planner.diagrams.automata import Automaton, automata_of
 from planner.diagrams.terms import Terms
-from planner.reading.errors import printable
-from planner.reading.spans import span_text
+from planner.io.errors import printable
+from planner.io.spans import span_text
 
 _LEGEND = (
     "Edges with the same label are taken together; a start empties one place for each batch.",

@@ -3,8 +3,8 @@
 from collections.abc import Generator
 from typing import Final, TypeAlias, TypeVar
 
+from planner.analysis.bounds.relaxation import Relaxation
 from planner.automata.network import Network
-from planner.bounds.relaxation import Relaxation
 from planner.exact.kernel.layout import LARGEST
 from planner.exact.net import Net
 from planner.exact.run_limits import RunLimits

@@ -2,11 +2,11 @@
 
 from collections import Counter, defaultdict
 
+from planner.analysis.supply import supply_of
 from planner.automata.network import NONE, Network, OrderAutomaton
 from planner.exact.kernel.layout import FIXED, MOVABLE, UNCONTESTED
 from planner.exact.run_limits import must_empty
-from planner.measures import FOREVER
-from planner.supply import supply_of
+from planner.model.quantities import FOREVER
 
 
 class Freedoms:

@@ -5,14 +5,14 @@ from typing import Any, Final
 
 import numpy as np
 
+from planner.analysis.supply import time_grain
 from planner.automata.network import NONE, Network, Trace
 from planner.exact.kernel import layout
 from planner.exact.kernel.reachability import WORDS_OF_A_NODE, explore
 from planner.exact.method import Exploration, Method, NonLaziness, SleepSets
 from planner.exact.net import Net
 from planner.exact.slots import CannotSearchError
-from planner.measures import FOREVER, Ticks
-from planner.supply import time_grain
+from planner.model.quantities import FOREVER, Ticks
 
 _BYTES_OF_A_NODE: Final = layout.NODE.itemsize + layout.WAITING.itemsize + 8
 _SHARE_OF_NODES: Final = 0.2

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from itertools import product
 
+from planner.analysis.supply import supply_of
 from planner.automata.network import NONE, Action, Flows, Network, Step
 from planner.exact.freedom import Freedoms
 from planner.exact.kernel.layout import (
@@ -17,9 +18,8 @@ from planner.exact.kernel.layout import (
 )
 from planner.exact.run_limits import RunLimits
 from planner.exact.slots import CannotSearchError, Slots
-from planner.measures import FOREVER, Ticks
-from planner.plant import Span
-from planner.supply import supply_of
+from planner.model.plant import Span
+from planner.model.quantities import FOREVER, Ticks
 
 
 class Net:

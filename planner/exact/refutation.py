@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Final
 
+from planner.analysis.supply import made_from, secured_lots, supply_of
 from planner.automata.network import Network
 from planner.exact.budget import LARGEST_NETWORK, Budget, Pausing
 from planner.exact.graph import Graph
@@ -16,7 +17,6 @@ from planner.exact.method import Method
 from planner.exact.relaxations import with_unlimited, without_prices
 from planner.exact.run_limits import UNLIMITED, RunLimits, may_pile_up
 from planner.exact.slots import CannotSearchError
-from planner.supply import made_from, secured_lots, supply_of
 
 _NODES_FOR_A_PART: Final = 3000
 

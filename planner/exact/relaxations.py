@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from planner.automata.network import NONE, Flows, Network
-from planner.state import Lot
+from planner.model.state import Lot
 
 
 def without_prices(network: Network) -> Network:

@@ -11,9 +11,9 @@ from typing import Final
 
 import numpy as np
 
+from planner.analysis.supply import secured_lots, supply_of, units_free_at
 from planner.automata.network import NONE, Network, Stock
-from planner.measures import FOREVER, Amount
-from planner.supply import secured_lots, supply_of, units_free_at
+from planner.model.quantities import FOREVER, Amount
 
 UNLIMITED: Final = FOREVER
 

@@ -7,8 +7,8 @@ from planner.automata.translate import translate
 from planner.exact.course import Course
 from planner.exact.method import Method
 from planner.exact.slots import CannotSearchError
-from planner.plant import Plant
-from planner.state import PlantState
+from planner.model.plant import Plant
+from planner.model.state import PlantState
 
 
 class ExactSearch:

@@ -4,11 +4,11 @@ from collections import defaultdict
 from collections.abc import Hashable
 from typing import Final, NamedTuple
 
+from planner.analysis.supply import secured_lots, supply_of
 from planner.automata.network import NONE, Network
 from planner.exact.kernel.layout import ORDER, UNIT, Arc, Slot
 from planner.exact.run_limits import RunLimits, may_pile_up
-from planner.measures import FOREVER, Ticks
-from planner.supply import secured_lots, supply_of
+from planner.model.quantities import FOREVER, Ticks
 
 _PLAIN: Final = Slot()
 

@@ -8,9 +8,9 @@ from planner.automata.readout import schedule_of
 from planner.automata.translate import translate
 from planner.exact.method import Method
 from planner.exact.search import ExactSearch
-from planner.plant import Plant
-from planner.schedule import Schedule
-from planner.state import initial_state
+from planner.model.plant import Plant
+from planner.model.schedule import Schedule
+from planner.model.state import initial_state
 
 _WORK_PER_SLICE: Final = 200
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from daemon.protocol.commands import Clean, Start
-from planner.measures import Ticks
+from planner.model.quantities import Ticks
 from simulator.physics.floor import Job
 from simulator.physics.interlocks import obstacle, subjects
 from simulator.tally import Verdict

@@ -2,7 +2,7 @@
 
 from typing import Protocol
 
-from planner.measures import Ticks
+from planner.model.quantities import Ticks
 
 
 class Controller(Protocol):

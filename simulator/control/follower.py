@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Final, NamedTuple
 
-from planner.measures import Ticks
+from planner.model.quantities import Ticks
 from simulator.physics.floor import Job
 from simulator.physics.interlocks import Subject, obstacle, subjects
 from simulator.works import Works

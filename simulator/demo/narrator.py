@@ -11,8 +11,8 @@ from daemon.protocol.payload import Payload
 from daemon.protocol.replies import Ack, Notice, NoticeType
 from daemon.protocol.schedule import SchedulePayload
 from daemon.protocol.state import OrderState, StatePayload
-from planner.measures import TICKS_PER_SECOND, Ticks
-from planner.reading.errors import printable
+from planner.io.errors import printable
+from planner.model.quantities import TICKS_PER_SECOND, Ticks
 
 _WORTH_TELLING = (NoticeType.ORDER_BLOCKED, NoticeType.WAIT_EXCEEDED)
 

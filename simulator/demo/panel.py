@@ -8,8 +8,8 @@ from rich.progress_bar import ProgressBar
 from rich.table import Table
 from rich.text import Text
 
-from planner.measures import AMOUNT_PER_UNIT, TICKS_PER_SECOND, Ticks, as_quantity
-from planner.reading.errors import printable
+from planner.io.errors import printable
+from planner.model.quantities import AMOUNT_PER_UNIT, TICKS_PER_SECOND, Ticks, as_quantity
 from simulator.physics.floor import Floor
 from simulator.simulation import Simulation
 

@@ -3,9 +3,9 @@
 from daemon.protocol import events
 from daemon.protocol.decoding import read_event, read_fields
 from daemon.protocol.fields import Arrival, amount_of
-from planner.measures import Ticks
-from planner.plant import Receipt
-from planner.reading import InputError, time_frame
+from planner.io import InputError, time_frame
+from planner.model.plant import Receipt
+from planner.model.quantities import Ticks
 from simulator.physics.floor import Breakdown
 from simulator.physics.interlocks import TIMING, Subject
 from simulator.recent import Recent

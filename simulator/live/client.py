@@ -18,7 +18,7 @@ from daemon.protocol.replies import Ack, DaemonStatus, Notice
 from daemon.protocol.schedule import SchedulePayload
 from daemon.protocol.state import StatePayload
 from daemon.protocol.topics import Topic
-from planner.measures import Ticks
+from planner.model.quantities import Ticks
 from simulator.endpoint import Endpoint
 from simulator.live.bystander import Bystander
 from simulator.live.race import first_to_end

@@ -8,9 +8,9 @@ from pathlib import Path
 from daemon.clock import Clock
 from daemon.protocol.clock import PlantClock
 from daemon.protocol.state import StatePayload
-from planner.measures import Ticks
-from planner.plant import Plant, Storage
-from planner.reading import InputError, load_plant, shown
+from planner.io import InputError, load_plant, shown
+from planner.model.plant import Plant, Storage
+from planner.model.quantities import Ticks
 from simulator.endpoint import Endpoint
 from simulator.scenario import Scenario
 from simulator.simulation import Simulation

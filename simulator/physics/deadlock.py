@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from planner.plant import Plant, Storage
+from planner.model.plant import Plant, Storage
 
 
 def deadlocked_units(plant: Plant, contents: Mapping[str, str]) -> list[str]:

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from planner.measures import Amount, Ticks
-from planner.plant import Plant, Storage
+from planner.model.plant import Plant, Storage
+from planner.model.quantities import Amount, Ticks
 from simulator.physics.tank import Tank
 
 

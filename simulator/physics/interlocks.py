@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import Final, NamedTuple
 
-from planner.measures import Ticks, as_quantity
-from planner.plant import Task
+from planner.model.plant import Task
+from planner.model.quantities import Ticks, as_quantity
 from simulator.physics.floor import Floor, Job
 
 

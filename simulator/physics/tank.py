@@ -3,8 +3,8 @@
 from collections import deque
 from dataclasses import dataclass
 
-from planner.measures import Amount, Ticks
-from planner.plant import Material
+from planner.model.plant import Material
+from planner.model.quantities import Amount, Ticks
 
 
 @dataclass(slots=True)

@@ -11,8 +11,8 @@ from daemon.core.step import Message, Record
 from daemon.protocol.clock import PlantClock
 from daemon.protocol.payload import Payload
 from daemon.protocol.topics import Topic
-from planner.measures import Ticks
-from planner.plant import Plant
+from planner.model.plant import Plant
+from planner.model.quantities import Ticks
 from simulator.endpoint import Endpoint
 from simulator.replay.virtual_daemon import WORK_PER_SECOND, VirtualDaemon
 from simulator.report import Outcome, Report

@@ -9,7 +9,7 @@ from daemon.core.belief.parts import Command
 from daemon.core.step import Record
 from daemon.protocol.events import AnyEvent, BaseEvent, Snapshot
 from daemon.protocol.schedule import Cause
-from planner.measures import Ticks, plain_number
+from planner.model.quantities import Ticks, plain_number
 
 
 class Remark(NamedTuple):

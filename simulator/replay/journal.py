@@ -14,7 +14,7 @@ from daemon.protocol.payload import Payload
 from daemon.protocol.schedule import SchedulePayload
 from daemon.protocol.state import StatePayload
 from daemon.protocol.topics import Topic
-from planner.measures import Ticks
+from planner.model.quantities import Ticks
 from simulator.performance import Performance, performance
 from simulator.physics.floor import Job, Run
 from simulator.replay.commentary import Remark, remark_on

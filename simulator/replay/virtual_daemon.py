@@ -6,9 +6,9 @@ from typing import Final, NamedTuple
 from daemon.core.core import Core
 from daemon.core.step import Message, PlanRequest, Record, Step
 from daemon.protocol.clock import PlantClock
-from planner.measures import Ticks
+from planner.model.quantities import Ticks
+from planner.model.schedule import Schedule
 from planner.planning import plan
-from planner.schedule import Schedule
 
 WORK_PER_SECOND: Final = 20_000
 """About what one core gets through."""

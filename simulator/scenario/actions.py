@@ -3,9 +3,9 @@
 from abc import abstractmethod
 
 from daemon.protocol import events
-from planner.measures import as_quantity
-from planner.plant import Order, Receipt, Storage
-from planner.reading.fields import FileModel, Name, PositiveQuantity, Price, Quantity, TimeSpan
+from planner.io.fields import FileModel, Name, PositiveQuantity, Price, Quantity, TimeSpan
+from planner.model.plant import Order, Receipt, Storage
+from planner.model.quantities import as_quantity
 from simulator.physics.deadlock import deadlocked_units
 from simulator.physics.floor import Floor, Job, Run
 from simulator.physics.interlocks import Subject, obstacle

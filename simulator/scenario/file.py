@@ -8,12 +8,12 @@ from typing import Annotated, Final, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from planner.plant import Plant
-from planner.reading import InputError, read_document, shown, time_frame, unknown_name
-from planner.reading.consistency import Mistake
-from planner.reading.fields import FileModel, TimeSpan
-from planner.reading.plants import read_plant_document
-from planner.reading.values import parse_count
+from planner.io import InputError, read_document, shown, time_frame, unknown_name
+from planner.io.consistency import Mistake
+from planner.io.fields import FileModel, TimeSpan
+from planner.io.plants import read_plant_document
+from planner.io.values import parse_count
+from planner.model.plant import Plant
 from simulator.luck import Luck
 from simulator.scenario import actions
 from simulator.scenario.names import misnamed

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from pydantic import BaseModel
 
-from planner.plant import Plant, Storage
-from planner.reading import shown, unknown_name
-from planner.reading.consistency import Mistake, order_product_mistake
+from planner.io import shown, unknown_name
+from planner.io.consistency import Mistake, order_product_mistake
+from planner.model.plant import Plant, Storage
 from simulator.scenario.actions import StartByHand
 
 

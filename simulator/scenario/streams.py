@@ -9,9 +9,9 @@ from typing import Annotated, NamedTuple, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from planner.measures import AMOUNT_PER_UNIT, TICKS_PER_SECOND, Ticks
-from planner.plant import Plant
-from planner.reading.fields import FileModel, Name, PositiveQuantity, Price, TimeSpan
+from planner.io.fields import FileModel, Name, PositiveQuantity, Price, TimeSpan
+from planner.model.plant import Plant
+from planner.model.quantities import AMOUNT_PER_UNIT, TICKS_PER_SECOND, Ticks
 from simulator.scenario.actions import (
     Action,
     BreakDown,

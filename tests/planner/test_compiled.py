@@ -1,4 +1,4 @@
-from planner.compiled import cache_folder
+from planner.runtime.compilation import cache_folder
 
 
 def test_an_edit_to_any_file_of_a_kernel_changes_its_cache(tmp_path, monkeypatch):

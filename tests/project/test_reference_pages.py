@@ -12,8 +12,8 @@ import typer.main
 
 import batchreach
 from batchreach.cli import app
-from planner.reading import limits
-from planner.reading.plant_file import PlantFile
+from planner.io import limits
+from planner.io.plant_file import PlantFile
 from tests.support.commands import run_command
 from tests.support.processes import ROOT
 

@@ -5,9 +5,9 @@ from pathlib import Path
 import pytest
 
 from daemon.core.policy import Policy
+from planner.io import load_plant
 from planner.options import SearchOptions
 from planner.planning import plan
-from planner.reading import load_plant
 from simulator.replay.closed_loop import ClosedLoop
 from simulator.scenario import Scenario
 

@@ -1,7 +1,7 @@
 import pytest
 
 from daemon.protocol.replies import Notice
-from planner.plant import Material
+from planner.model.plant import Material
 from simulator.physics.tank import Tank
 from tests.support.simulated import KITCHEN, Simulated
 

@@ -4,7 +4,7 @@ import pytest
 
 from batchreach.resources import config_folder
 from daemon.core.policy import Policy
-from planner.reading import load_plant
+from planner.io import load_plant
 from simulator.replay.closed_loop import ClosedLoop
 from simulator.scenario import Scenario
 from tests.support.commands import run_command

@@ -4,7 +4,7 @@ from statistics import fmean
 import pytest
 
 from batchreach.resources import config_folder
-from planner.reading import InputError, load_plant
+from planner.io import InputError, load_plant
 from simulator.scenario import load_scenario, plant_path_in
 from tests.support.simulated import SECOND, Simulated
 

@@ -7,8 +7,8 @@ from heapq import heappop, heappush
 from itertools import count, product
 from typing import NamedTuple
 
-from planner.measures import AMOUNT_PER_UNIT, FOREVER
-from planner.plant import Storage
+from planner.model.plant import Storage
+from planner.model.quantities import AMOUNT_PER_UNIT, FOREVER
 
 HOARD = 7 * AMOUNT_PER_UNIT
 """A tank without a capacity loses what exceeds this, or unlimited feed would never end."""

@@ -12,7 +12,7 @@ from daemon.protocol.replies import Notice
 from daemon.protocol.schedule import SchedulePayload
 from daemon.protocol.state import StatePayload
 from daemon.web import serve
-from planner.reading import plant_from_mapping
+from planner.io import plant_from_mapping
 
 MINUTE = 60_000_000
 NOW = 100

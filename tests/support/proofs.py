@@ -12,7 +12,7 @@ from planner.exact.method import Method
 from planner.exact.refutation import hopeless_part, is_hopeless
 from planner.exact.relaxations import without_prices
 from planner.exact.search import ExactSearch
-from planner.state import initial_state
+from planner.model.state import initial_state
 
 _WORK_PER_SLICE = 50
 

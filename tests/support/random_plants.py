@@ -5,11 +5,11 @@ All times are whole seconds. Many of the plants have no schedule.
 
 from random import Random
 
-from planner.measures import AMOUNT_PER_UNIT, FOREVER
-from planner.plant import Span, Storage
-from planner.reading import plant_from_mapping
-from planner.schedule import Changeover, Operation
-from planner.state import HeldBatch, Lot, PlantState, Residue, initial_state
+from planner.io import plant_from_mapping
+from planner.model.plant import Span, Storage
+from planner.model.quantities import AMOUNT_PER_UNIT, FOREVER
+from planner.model.schedule import Changeover, Operation
+from planner.model.state import HeldBatch, Lot, PlantState, Residue, initial_state
 
 
 def random_plant(seed, products=2, most_ordered=2):

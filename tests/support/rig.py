@@ -12,8 +12,8 @@ from daemon.core.core import Core
 from daemon.core.policy import Policy
 from daemon.core.recovery import recover
 from daemon.protocol.clock import PlantClock
+from planner.io import load_plant, plant_from_mapping
 from planner.planning import plan
-from planner.reading import load_plant, plant_from_mapping
 
 ORIGIN = datetime(2030, 1, 1, tzinfo=UTC)
 WORK = 20

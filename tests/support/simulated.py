@@ -5,7 +5,7 @@ import yaml
 from daemon.protocol.clock import PlantClock
 from daemon.protocol.commands import Clean, Start
 from daemon.protocol.replies import Ack
-from planner.reading import Document, plant_from_mapping, time_frame
+from planner.io import Document, plant_from_mapping, time_frame
 from simulator.endpoint import Endpoint
 from simulator.replay.closed_loop import ORIGIN
 from simulator.scenario import Scenario

@@ -2,7 +2,7 @@
 
 import pytest
 
-from planner.reading import InputError, load_plant
+from planner.io import InputError, load_plant
 
 START = "2030-01-14T08:00:00Z"
 SECOND = 1_000_000

@@ -2,7 +2,7 @@
 
 from random import Random
 
-from planner.reading import plant_from_mapping
+from planner.io import plant_from_mapping
 from tests.support.random_plants import random_plant_file
 
 

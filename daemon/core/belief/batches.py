@@ -2,7 +2,7 @@
 
 from daemon.core.belief.ledger import Ledger
 from daemon.core.belief.parts import MissingBatch, Run, Stamp
-from planner.state import HeldBatch
+from planner.model.state import HeldBatch
 
 _MISSING_KEPT = 64
 

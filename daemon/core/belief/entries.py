@@ -8,8 +8,8 @@ from daemon.core.belief.parts import Command
 from daemon.protocol.clock import PlantClock
 from daemon.protocol.events import Event
 from daemon.protocol.schedule import Cause, Changes
-from planner.measures import Ticks
-from planner.plant import Plant
+from planner.model.plant import Plant
+from planner.model.quantities import Ticks
 
 FORMAT: Final = 1
 """Of the entries and of the ledger's snapshots."""

@@ -13,8 +13,8 @@ from daemon.core.belief.sources import Source
 from daemon.core.belief.tank import Tank
 from daemon.protocol import events
 from daemon.protocol.clock import PlantClock
-from planner.measures import Ticks
-from planner.plant import Plant, Storage
+from planner.model.plant import Plant, Storage
+from planner.model.quantities import Ticks
 
 _HANDLERS: dict[type[events.AnyEvent], Callable[[Ledger, Any, Stamp, Effect], None]] = {
     events.OrderPlaced: orders.placed,

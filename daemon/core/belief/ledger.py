@@ -19,9 +19,9 @@ from daemon.core.belief.parts import (
 from daemon.core.belief.sources import Source
 from daemon.core.belief.tank import Tank
 from daemon.protocol.clock import PlantClock
-from planner.measures import Amount, Ticks
-from planner.plant import Order, Plant, Receipt, Storage
-from planner.state import HeldBatch, Residue
+from planner.model.plant import Order, Plant, Receipt, Storage
+from planner.model.quantities import Amount, Ticks
+from planner.model.state import HeldBatch, Residue
 
 REMEMBERED: Final = 4096
 """How many event ids, ended operations, closed orders and sources are kept."""

@@ -15,9 +15,9 @@ from daemon.protocol.events import (
     StockEvent,
 )
 from daemon.protocol.fields import amount_of
-from planner.measures import Amount
-from planner.plant import Receipt
-from planner.state import Lot
+from planner.model.plant import Receipt
+from planner.model.quantities import Amount
+from planner.model.state import Lot
 
 
 def counted(ledger: Ledger, event: StockCounted, stamp: Stamp, effect: Effect) -> None:

@@ -5,8 +5,8 @@ from daemon.core.belief.ledger import RECENT, Ledger, remember
 from daemon.core.belief.parts import Shipment, Stamp
 from daemon.protocol.events import OrderCancelled, OrderChanged, OrderPlaced
 from daemon.protocol.fields import amount_of
-from planner.measures import Amount
-from planner.plant import Order
+from planner.model.plant import Order
+from planner.model.quantities import Amount
 
 _SHIPPING_SECONDS = 60.0
 """How long a plant may take to act on `order_completed`."""

@@ -4,8 +4,8 @@ from daemon.core.belief.effect import Effect, Impact
 from daemon.core.belief.ledger import Ledger
 from daemon.core.belief.parts import Outage, Run, Stamp
 from daemon.protocol.events import ReportedOutage, UnitDown, UnitUp
-from planner.measures import FOREVER, Ticks
-from planner.plant import Span
+from planner.model.plant import Span
+from planner.model.quantities import FOREVER, Ticks
 
 _PAST_KEPT = 8
 _GRACE_SECONDS = (2.0, 600.0)

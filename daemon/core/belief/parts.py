@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import NamedTuple
 
-from planner.measures import Amount, Ticks
-from planner.plant import Order
+from planner.model.plant import Order
+from planner.model.quantities import Amount, Ticks
 
 
 class Stamp(NamedTuple):

@@ -7,9 +7,9 @@ from daemon.core.belief.outages import expect_end
 from daemon.core.belief.parts import Ended, Job, Outcome, Run, Stamp
 from daemon.protocol.fields import amount_of
 from daemon.protocol.replies import NoticeType
-from planner.measures import Amount, Ticks, as_quantity
-from planner.plant import Storage
-from planner.state import HeldBatch, Residue
+from planner.model.plant import Storage
+from planner.model.quantities import Amount, Ticks, as_quantity
+from planner.model.state import HeldBatch, Residue
 
 Yield = dict[str, float] | float | None
 

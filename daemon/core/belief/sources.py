@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from planner.measures import Ticks
+from planner.model.quantities import Ticks
 
 _GAPS_KEPT = 64
 

@@ -12,9 +12,9 @@ from daemon.core.belief.parts import Ended, Job, Outcome, Run, Stamp
 from daemon.protocol.events import ReportedBatch, ReportedOutage, ReportedRun, Snapshot
 from daemon.protocol.fields import amount_of
 from daemon.protocol.replies import NoticeType
-from planner.measures import Amount, Ticks
-from planner.plant import Plant
-from planner.state import HeldBatch, Lot, Residue
+from planner.model.plant import Plant
+from planner.model.quantities import Amount, Ticks
+from planner.model.state import HeldBatch, Lot, Residue
 
 _CANCEL_PATIENCE_SECONDS = 5.0
 _DIFFERENCES_NAMED = 8

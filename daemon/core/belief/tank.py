@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from daemon.core.belief.parts import Move, Stamp
-from planner.measures import Amount, Ticks
-from planner.state import Lot
+from planner.model.quantities import Amount, Ticks
+from planner.model.state import Lot
 
 _MOVES_KEPT = 32
 _LOTS_KEPT = 10_000

@@ -7,7 +7,7 @@ from daemon.core.belief.parts import Command
 from daemon.core.books import Books
 from daemon.core.dispatch.conditions import Conditions, Impossible
 from daemon.core.dispatch.floor import Floor
-from planner.measures import FOREVER
+from planner.model.quantities import FOREVER
 
 
 def unsafe_commands(books: Books) -> Iterator[tuple[Command, str]]:

@@ -8,8 +8,8 @@ from daemon.core.belief.parts import Job
 from daemon.core.belief.runs import changeover_time
 from daemon.core.dispatch.floor import Floor, Share
 from daemon.core.planning.situation import unavailable
-from planner.measures import Amount, Ticks
-from planner.plant import Task
+from planner.model.plant import Task
+from planner.model.quantities import Amount, Ticks
 
 
 class Impossible(Exception):

@@ -9,9 +9,9 @@ from daemon.core.books import Books
 from daemon.core.dispatch.conditions import Conditions, Impossible
 from daemon.core.dispatch.floor import Floor
 from daemon.core.dispatch.margin import delay_for_margin
-from planner.measures import FOREVER, Ticks
-from planner.plant import Plant, Storage
-from planner.schedule import Changeover, Operation, Schedule
+from planner.model.plant import Plant, Storage
+from planner.model.quantities import FOREVER, Ticks
+from planner.model.schedule import Changeover, Operation, Schedule
 
 _NEGLIGIBLE = 100
 """A round trip does not matter to a run that takes this many times the lead."""

@@ -14,9 +14,9 @@ from typing import NamedTuple
 from daemon.core.belief.forecast import Forecast
 from daemon.core.belief.outages import is_paused
 from daemon.core.belief.parts import Command, Job
-from planner.measures import FOREVER, Amount, Ticks
-from planner.plant import Storage
-from planner.state import Residue
+from planner.model.plant import Storage
+from planner.model.quantities import FOREVER, Amount, Ticks
+from planner.model.state import Residue
 
 
 class Share(NamedTuple):

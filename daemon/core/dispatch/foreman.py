@@ -8,8 +8,8 @@ from daemon.core.dispatch.outbox import Outbox
 from daemon.core.dispatch.shipping import ship
 from daemon.core.planning.replanner import Replanner
 from daemon.protocol.schedule import Cause
-from planner.measures import FOREVER, Ticks
-from planner.schedule import Schedule
+from planner.model.quantities import FOREVER, Ticks
+from planner.model.schedule import Schedule
 
 _PATIENCE_SECONDS = 0.2
 """How long a stream of harmless events may keep the plant waiting for an up-to-date plan."""

@@ -6,9 +6,9 @@ all else that the step needs is planned to be ready a margin before the batch ar
 
 from collections.abc import Iterator
 
-from planner.measures import Ticks
-from planner.plant import Plant, Storage
-from planner.schedule import Operation, Schedule
+from planner.model.plant import Plant, Storage
+from planner.model.quantities import Ticks
+from planner.model.schedule import Operation, Schedule
 
 
 def delay_for_margin(plant: Plant, schedule: Schedule, head: int, margin: Ticks) -> Ticks:

@@ -8,7 +8,7 @@ from daemon.core.belief.parts import Command
 from daemon.core.books import Books
 from daemon.protocol.commands import AnyCommand, Cancel, Clean, Start
 from daemon.protocol.topics import Topic
-from planner.measures import FOREVER, Ticks
+from planner.model.quantities import FOREVER, Ticks
 
 _LONGEST_REPEAT = 5
 """In multiples of `command_repeat`, for a command that the plant could have started."""

@@ -9,9 +9,9 @@ from daemon.core.belief.parts import Shipment
 from daemon.core.books import Books
 from daemon.protocol.replies import NoticeType
 from daemon.protocol.topics import Topic
-from planner.measures import FOREVER, Amount, Ticks, as_quantity, plain_number
-from planner.plant import Order
-from planner.schedule import Schedule
+from planner.model.plant import Order
+from planner.model.quantities import FOREVER, Amount, Ticks, as_quantity, plain_number
+from planner.model.schedule import Schedule
 
 
 def ship(books: Books, schedule: Schedule) -> tuple[int, Ticks]:

@@ -11,10 +11,10 @@ from daemon.core.belief.operations import has_started
 from daemon.core.belief.orders import order_after
 from daemon.core.belief.survey import batch_size
 from daemon.protocol import events, limits
-from planner.measures import Amount, as_quantity
-from planner.plant import Plant
-from planner.reading import InputError, TimeFrame, shown, unknown_name
-from planner.reading.consistency import order_product_mistake
+from planner.io import InputError, TimeFrame, shown, unknown_name
+from planner.io.consistency import order_product_mistake
+from planner.model.plant import Plant
+from planner.model.quantities import Amount, as_quantity
 
 
 def admit(ledger: Ledger, event: events.AnyEvent, max_open_orders: int) -> None:

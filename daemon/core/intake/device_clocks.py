@@ -7,7 +7,7 @@ it is commanded or ends before it starts. A time that says otherwise shows the s
 from typing import NamedTuple
 
 from daemon.core.belief.ledger import remember
-from planner.measures import Ticks
+from planner.model.quantities import Ticks
 
 
 class _Seen(NamedTuple):

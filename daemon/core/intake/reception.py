@@ -16,8 +16,8 @@ from daemon.protocol import events
 from daemon.protocol.decoding import Fields, event_type, read_event, read_fields, salvage
 from daemon.protocol.fields import Arrival, read_count
 from daemon.protocol.replies import Notice, NoticeType
-from planner.measures import Ticks
-from planner.reading import InputError, parse_name, time_frame
+from planner.io import InputError, parse_name, time_frame
+from planner.model.quantities import Ticks
 
 _CLOCK_NOISE_SECONDS = 1.0
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from daemon.core.belief.effect import Impact
 from daemon.protocol.schedule import Cause
-from planner.measures import Ticks
+from planner.model.quantities import Ticks
 
 
 @dataclass(frozen=True, slots=True)

@@ -6,10 +6,10 @@ from collections.abc import Set
 
 from daemon.core.policy import Policy
 from daemon.protocol.schedule import Changes
-from planner.measures import Ticks
-from planner.plant import Plant
-from planner.schedule import Operation, Schedule
-from planner.state import PlantState
+from planner.model.plant import Plant
+from planner.model.quantities import Ticks
+from planner.model.schedule import Operation, Schedule
+from planner.model.state import PlantState
 
 _NEAR_LISTED = 50
 

@@ -11,8 +11,8 @@ from daemon.core.planning.plan import Plan
 from daemon.core.planning.search import near_until
 from daemon.core.publishing.schedule import ScheduleMessage
 from daemon.protocol.schedule import Cause, Changes
-from planner.measures import Ticks
-from planner.schedule import Schedule
+from planner.model.quantities import Ticks
+from planner.model.schedule import Schedule
 
 _GAP_SECONDS = 0.02
 _SECONDS_PER_OPERATION = 0.000_05

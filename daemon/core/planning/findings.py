@@ -6,8 +6,8 @@ from itertools import pairwise
 from daemon.core.belief.effect import notice
 from daemon.core.books import Books
 from daemon.protocol.replies import Notice, NoticeType
-from planner.measures import TICKS_PER_SECOND, Ticks
-from planner.schedule import Schedule
+from planner.model.quantities import TICKS_PER_SECOND, Ticks
+from planner.model.schedule import Schedule
 
 _UNITS = ((86_400, "d"), (3600, "h"), (60, "min"), (1, "s"))
 

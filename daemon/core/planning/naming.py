@@ -10,8 +10,8 @@ from dataclasses import replace
 from typing import TypeVar
 
 from daemon.core.belief.ledger import Ledger
-from planner.schedule import Changeover, Operation, Schedule
-from planner.state import PlantState
+from planner.model.schedule import Changeover, Operation, Schedule
+from planner.model.state import PlantState
 
 Work = TypeVar("Work", Operation, Changeover)
 

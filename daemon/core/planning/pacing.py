@@ -2,7 +2,7 @@
 
 from daemon.core.books import Books
 from daemon.core.planning.backlog import Backlog
-from planner.measures import Ticks
+from planner.model.quantities import Ticks
 
 _BURST_GAP_SECONDS = 0.003
 """Events that follow each other as closely as this are one burst."""

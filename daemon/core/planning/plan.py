@@ -5,8 +5,8 @@ from functools import cached_property
 
 from daemon.core.belief.parts import Job
 from daemon.protocol.schedule import Cause, Changes
-from planner.measures import Ticks
-from planner.schedule import Changeover, Operation, Schedule
+from planner.model.quantities import Ticks
+from planner.model.schedule import Changeover, Operation, Schedule
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,10 +12,10 @@ from daemon.core.planning.search import Search
 from daemon.core.planning.situation import situation, still_open, with_margin
 from daemon.core.step import PlanRequest
 from daemon.protocol.schedule import Cause
-from planner.measures import FOREVER, Ticks
+from planner.model.plant import Order
+from planner.model.quantities import FOREVER, Ticks
+from planner.model.schedule import Schedule
 from planner.options import SearchOptions
-from planner.plant import Order
-from planner.schedule import Schedule
 
 _PATIENCE_SECONDS = 0.04
 """How long events may go unanswered before an outdated result is published all the same."""

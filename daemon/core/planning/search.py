@@ -8,8 +8,8 @@ from daemon.core.planning import calm
 from daemon.core.planning.backlog import Backlog
 from daemon.core.planning.naming import Namer
 from daemon.core.step import PlanRequest
-from planner.measures import Ticks
-from planner.schedule import Schedule, Status
+from planner.model.quantities import Ticks
+from planner.model.schedule import Schedule, Status
 
 
 def near_until(books: Books, now: Ticks) -> Ticks:

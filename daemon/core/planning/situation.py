@@ -7,10 +7,10 @@ from functools import lru_cache
 from daemon.core.belief.forecast import Forecast
 from daemon.core.belief.ledger import Ledger
 from daemon.core.belief.parts import Outcome
-from planner.measures import FOREVER, Ticks
-from planner.plant import Order, Plant, Span
-from planner.schedule import Changeover, Operation, Schedule
-from planner.state import PlantState, Residue
+from planner.model.plant import Order, Plant, Span
+from planner.model.quantities import FOREVER, Ticks
+from planner.model.schedule import Changeover, Operation, Schedule
+from planner.model.state import PlantState, Residue
 
 
 def situation(forecast: Forecast) -> PlantState:

@@ -5,7 +5,7 @@ from daemon.core.planning.replanner import Replanner
 from daemon.core.publishing.state import state_payload
 from daemon.core.step import Message
 from daemon.protocol.topics import Topic
-from planner.measures import FOREVER, Ticks
+from planner.model.quantities import FOREVER, Ticks
 
 _GAP_SECONDS = 0.02
 _SECONDS_PER_ORDER = 0.000_2

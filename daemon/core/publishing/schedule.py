@@ -13,7 +13,7 @@ from daemon.core.step import Message
 from daemon.protocol.clock import PlantClock
 from daemon.protocol.schedule import SchedulePayload
 from daemon.protocol.topics import Topic
-from planner.measures import TICKS_PER_SECOND, Ticks, in_time_units, plain_number
+from planner.model.quantities import TICKS_PER_SECOND, Ticks, in_time_units, plain_number
 
 
 def clock_fields(ledger: Ledger, now: Ticks, dispatch: bool) -> dict[str, Any]:

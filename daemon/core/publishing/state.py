@@ -12,8 +12,8 @@ from daemon.core.books import Books
 from daemon.core.planning.plan import Plan
 from daemon.core.publishing.schedule import clock_fields
 from daemon.protocol.state import StatePayload
-from planner.measures import FOREVER, Ticks, as_quantity, in_time_units, plain_number
-from planner.plant import Order
+from planner.model.plant import Order
+from planner.model.quantities import FOREVER, Ticks, as_quantity, in_time_units, plain_number
 
 Fields = dict[str, Any]
 

@@ -10,7 +10,7 @@ from daemon.core.belief.ledger import Ledger
 from daemon.core.belief.outages import is_open
 from daemon.core.belief.parts import Command
 from daemon.protocol.replies import Notice, NoticeType
-from planner.measures import FOREVER, Ticks
+from planner.model.quantities import FOREVER, Ticks
 
 _ANSWER_SECONDS = 5.0
 _GAP_REMINDER_SECONDS = (0, 2, 6, 20, 60)

@@ -8,7 +8,7 @@ from daemon.core.watching.alarms import alarms, next_lapse
 from daemon.protocol.commands import Report
 from daemon.protocol.replies import NoticeType
 from daemon.protocol.topics import Topic
-from planner.measures import FOREVER, Ticks
+from planner.model.quantities import FOREVER, Ticks
 
 _REQUEST_GAP_SECONDS = 1.0
 

@@ -1,7 +1,7 @@
 """Enumerate the ways to make one move, by making it again with other answers to `choose`."""
 
-from planner.compiled import inlined
 from planner.exact.kernel.layout import Record
+from planner.runtime.compilation import inlined
 
 
 @inlined

@@ -1,11 +1,11 @@
 """The runs that the open orders force, found backwards from the orders."""
 
-from planner.compiled import inlined, subroutine
 from planner.exact.kernel.layout import (
     FOREVER,
     NONE,
     Record,
 )
+from planner.runtime.compilation import inlined, subroutine
 
 
 @inlined

@@ -1,9 +1,9 @@
 """When a move can start: `state.start` gets its column, and `state.latest` its upper limit."""
 
-from planner.compiled import inlined, subroutine
 from planner.exact.kernel.choices import choose
 from planner.exact.kernel.layout import FOREVER, NEVER, NONE, NOW, ORIGIN, Record
 from planner.exact.kernel.zones import binds
+from planner.runtime.compilation import inlined, subroutine
 
 
 @inlined

@@ -1,9 +1,9 @@
 """How soon each move can start, and each slot be filled or taken from, if nothing competes."""
 
-from planner.compiled import inlined, subroutine
 from planner.exact.kernel.demand import runs_for
 from planner.exact.kernel.guards import changeover
 from planner.exact.kernel.layout import END, FIRST_TOKEN, FOREVER, NONE, NOW, ORIGIN, UNIT, Record
+from planner.runtime.compilation import inlined, subroutine
 
 
 @inlined

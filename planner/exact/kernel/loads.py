@@ -1,10 +1,10 @@
 """When a group of units can have carried the forced runs."""
 
-from planner.compiled import inlined, subroutine
 from planner.exact.kernel.heads import ready_at
 from planner.exact.kernel.layout import (
     Record,
 )
+from planner.runtime.compilation import inlined, subroutine
 
 
 @subroutine

@@ -1,6 +1,5 @@
 """Make a move at `state.start`: the successor of a symbolic state."""
 
-from planner.compiled import inlined, subroutine
 from planner.exact.kernel.choices import choose
 from planner.exact.kernel.layout import (
     END,
@@ -13,6 +12,7 @@ from planner.exact.kernel.layout import (
     Record,
 )
 from planner.exact.kernel.zones import binds
+from planner.runtime.compilation import inlined, subroutine
 
 
 @subroutine

@@ -1,8 +1,7 @@
-"""A lower bound on the cost of finishing from a state: `planner.bounds`, for every node."""
+"""A lower bound on the cost of finishing from a state."""
 
 import math
 
-from planner.compiled import inlined, subroutine
 from planner.exact.kernel.demand import force_runs
 from planner.exact.kernel.heads import find_heads, must_be_taken, pull_deadlines
 from planner.exact.kernel.layout import (
@@ -16,6 +15,7 @@ from planner.exact.kernel.layout import (
 )
 from planner.exact.kernel.loads import end_of_load
 from planner.exact.kernel.moves import order_price
+from planner.runtime.compilation import inlined, subroutine
 
 
 @subroutine

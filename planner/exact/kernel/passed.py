@@ -5,9 +5,9 @@ It is a hash table that grows by one bucket at a time, so that no call has to re
 
 from typing import Final
 
-from planner.compiled import inlined, subroutine
 from planner.exact.kernel.layout import NONE, Record, Store
 from planner.exact.kernel.zones import covers
+from planner.runtime.compilation import inlined, subroutine
 
 # In `words`, a marking is this head and then its levels.
 _NEXT, _HASH, _FIRST_NODE, LEVELS = range(4)

@@ -2,7 +2,6 @@
 
 from typing import Final
 
-from planner.compiled import inlined, kernel, subroutine
 from planner.exact.kernel.choices import next_choices
 from planner.exact.kernel.guards import avoid_downtime, find_start
 from planner.exact.kernel.heads import must_be_taken
@@ -25,6 +24,7 @@ from planner.exact.kernel.reductions import list_candidates
 from planner.exact.kernel.sweeps import add_to_sweeps, next_in_sweep
 from planner.exact.kernel.waiting import pop, push
 from planner.exact.kernel.zones import load_zone, store_zone
+from planner.runtime.compilation import inlined, kernel, subroutine
 
 WORDS_OF_A_NODE: Final = MOST_COLUMNS * (HEAD_WORDS + MOST_ROWS) + LEVELS + MOST_SLOTS
 _MOST_VARIANTS: Final = 1000

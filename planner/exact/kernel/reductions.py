@@ -10,7 +10,6 @@ being made now. `planner.exact.freedom` has the conditions that depend on the pl
 depend on the state are in `_freedom_here`.
 """
 
-from planner.compiled import inlined, subroutine
 from planner.exact.kernel.demand import force_runs
 from planner.exact.kernel.guards import find_start, has_inputs
 from planner.exact.kernel.layout import (
@@ -23,6 +22,7 @@ from planner.exact.kernel.layout import (
     Record,
 )
 from planner.exact.kernel.zones import binds
+from planner.runtime.compilation import inlined, subroutine
 
 
 @subroutine

@@ -6,8 +6,8 @@ a skew heap, linked through its nodes, with the most promising on top. Nothing i
 
 from typing import Final
 
-from planner.compiled import inlined, subroutine
 from planner.exact.kernel.layout import MOST_DEPTHS, NONE, Array, Record
+from planner.runtime.compilation import inlined, subroutine
 
 _SWEEPS_OF_A_ROUND: Final = 4
 """Each is twice as wide as the last and covers its deeper half, where the bound sees least."""

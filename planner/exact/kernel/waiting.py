@@ -1,7 +1,7 @@
 """The waiting list: a binary heap of nodes, least first."""
 
-from planner.compiled import inlined, subroutine
 from planner.exact.kernel.layout import Array, Record
+from planner.runtime.compilation import inlined, subroutine
 
 
 @inlined

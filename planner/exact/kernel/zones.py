@@ -1,6 +1,5 @@
 """Store a zone compactly, load it again, and compare two stored ones."""
 
-from planner.compiled import inlined, subroutine
 from planner.exact.kernel.layout import (
     AHEAD_WORD,
     BORN_WORD,
@@ -17,6 +16,7 @@ from planner.exact.kernel.layout import (
     Array,
     Record,
 )
+from planner.runtime.compilation import inlined, subroutine
 
 
 @inlined

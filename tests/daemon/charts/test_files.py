@@ -7,8 +7,8 @@ import pytest
 from playwright.sync_api import expect
 
 from daemon.charts import OrderResult, Outage, Work, history_chart, write_chart
-from planner.plant import Order
-from planner.reading import plant_from_mapping
+from planner.io import plant_from_mapping
+from planner.model.plant import Order
 from tests.support.browser import MARKUP, hover
 from tests.support.monitors import KITCHEN, MINUTE
 

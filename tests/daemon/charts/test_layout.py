@@ -1,7 +1,7 @@
 from daemon.charts import Outage, Work, history_chart
 from daemon.charts.groups import task_groups
-from planner.measures import FOREVER
-from planner.reading import load_plant, plant_from_mapping
+from planner.io import load_plant, plant_from_mapping
+from planner.model.quantities import FOREVER
 from tests.support.monitors import KITCHEN, MINUTE
 from tests.support.processes import ROOT, THREE_STAGE
 

@@ -3,8 +3,8 @@ from dataclasses import replace
 import pytest
 
 from daemon.core.recovery import dump
+from planner.model.schedule import BrokenWait, Schedule, Status
 from planner.planning import plan
-from planner.schedule import BrokenWait, Schedule, Status
 from tests.support.rig import COLOURS, LINE, REACTORS, Rig, three_stage
 
 TWINS = """

@@ -3,7 +3,7 @@
 import pytest
 
 from benchmarks import generate
-from planner.reading import plant_from_mapping
+from planner.io import plant_from_mapping
 from tests.support.rig import Rig
 
 

@@ -9,7 +9,7 @@ from daemon.protocol import limits
 from daemon.protocol.clock import PlantClock
 from daemon.protocol.decoding import decode_event
 from daemon.protocol.topics import default_prefix
-from planner.reading import InputError, TimeFrame
+from planner.io import InputError, TimeFrame
 
 NOW = datetime(2030, 6, 1, 10, tzinfo=UTC)
 BERLIN = ZoneInfo("Europe/Berlin")

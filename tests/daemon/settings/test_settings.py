@@ -8,7 +8,7 @@ import structlog
 from daemon.logs import configure_logging
 from daemon.settings import ClientSettings, ConnectionSettings, Settings, load_settings
 from daemon.settings.sources import EverySetting
-from planner.reading import InputError
+from planner.io import InputError
 from tests.support.processes import ROOT
 
 

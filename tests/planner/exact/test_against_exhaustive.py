@@ -4,12 +4,12 @@ from functools import cache
 
 import pytest
 
+from planner.analysis.bounds import lower_bound
+from planner.analysis.diagnosis import structural_obstacle
 from planner.automata.translate import translate
-from planner.bounds import lower_bound
-from planner.diagnosis import structural_obstacle
 from planner.exact.method import Exploration, Method, NonLaziness, SleepSets
-from planner.reading import InputError
-from planner.state import initial_state
+from planner.io import InputError
+from planner.model.state import initial_state
 from tests.support.exhaustive import TooManyStatesError, cheapest_cost
 from tests.support.proofs import is_refuted, same_cost, search_exactly
 from tests.support.random_plants import random_plant, random_state

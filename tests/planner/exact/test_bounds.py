@@ -4,10 +4,10 @@ from pathlib import Path
 
 import pytest
 
+from planner.analysis.bounds import lower_bound
 from planner.automata.translate import translate
-from planner.bounds import lower_bound
-from planner.reading import load_plant, plant_from_mapping
-from planner.state import initial_state
+from planner.io import load_plant, plant_from_mapping
+from planner.model.state import initial_state
 from tests.support.proofs import same_cost, search_exactly
 
 PLANTS = Path(__file__).parents[3] / "benchmarks" / "plants"

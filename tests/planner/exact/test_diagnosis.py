@@ -5,12 +5,12 @@ from dataclasses import replace
 import pytest
 
 from benchmarks.generate import paint, three_stage
+from planner.analysis.diagnosis import explain_infeasible, structural_obstacle
 from planner.automata.translate import translate
-from planner.diagnosis import explain_infeasible, structural_obstacle
-from planner.measures import FOREVER, TICKS_PER_SECOND
-from planner.plant import Span
-from planner.reading import plant_from_mapping
-from planner.state import initial_state
+from planner.io import plant_from_mapping
+from planner.model.plant import Span
+from planner.model.quantities import FOREVER, TICKS_PER_SECOND
+from planner.model.state import initial_state
 from tests.support.proofs import search_exactly
 
 

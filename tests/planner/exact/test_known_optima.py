@@ -7,12 +7,12 @@ from pathlib import Path
 import pytest
 
 from batchreach.resources import config_folder
+from planner.analysis.bounds import lower_bound
 from planner.automata.translate import translate
-from planner.bounds import lower_bound
 from planner.exact.method import Exploration, Method, NonLaziness, SleepSets
-from planner.plant import Span
-from planner.reading import load_plant
-from planner.state import initial_state
+from planner.io import load_plant
+from planner.model.plant import Span
+from planner.model.state import initial_state
 from tests.support.proofs import same_cost, search_exactly
 
 FOLDER = Path(__file__).parents[2] / "cases"

@@ -9,9 +9,9 @@ import pytest
 from planner.automata.translate import translate
 from planner.exact.method import Method
 from planner.exact.search import ExactSearch
-from planner.reading import load_plant, plant_from_mapping
-from planner.schedule import Operation
-from planner.state import initial_state
+from planner.io import load_plant, plant_from_mapping
+from planner.model.schedule import Operation
+from planner.model.state import initial_state
 from tests.support.proofs import same_cost, search_exactly
 
 PLANTS = Path(__file__).parents[3] / "benchmarks" / "plants"

@@ -7,10 +7,10 @@ import pytest
 
 from benchmarks import generate
 from planner.checker import check
+from planner.io import load_plant, plant_from_mapping
+from planner.model.state import initial_state
 from planner.options import SearchOptions
 from planner.planning import plan
-from planner.reading import load_plant, plant_from_mapping
-from planner.state import initial_state
 from tests.support.random_plants import random_plant, random_state
 
 FIRST_ONLY = SearchOptions(time_limit=None, work_limit=0)

@@ -7,11 +7,11 @@ import pytest
 
 from benchmarks import generate
 from planner.checker import check
+from planner.io import load_plant, plant_from_mapping
+from planner.model.schedule import Status
 from planner.options import SearchOptions
 from planner.planning import plan
-from planner.portfolio import Portfolio
-from planner.reading import load_plant, plant_from_mapping
-from planner.schedule import Status
+from planner.runtime.portfolio import Portfolio
 from tests.support.random_plants import random_plant, random_state
 
 PLANTS = Path(generate.__file__).parent / "plants"

@@ -7,12 +7,12 @@ from threading import Event
 import pytest
 
 from benchmarks import generate
-from planner import incumbent
 from planner.checker import Violation, check
+from planner.io import plant_from_mapping
+from planner.model.schedule import Status
 from planner.options import SearchOptions
 from planner.planning import plan
-from planner.reading import plant_from_mapping
-from planner.schedule import Status
+from planner.runtime import incumbent
 
 ENDLESS = SearchOptions(time_limit=None)
 

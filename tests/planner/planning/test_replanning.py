@@ -4,14 +4,14 @@ from dataclasses import replace
 
 from benchmarks import generate
 from planner.checker import check
-from planner.measures import AMOUNT_PER_UNIT, FOREVER
-from planner.measures import TICKS_PER_SECOND as SECOND
+from planner.io import plant_from_mapping
+from planner.model.plant import Span
+from planner.model.quantities import AMOUNT_PER_UNIT, FOREVER
+from planner.model.quantities import TICKS_PER_SECOND as SECOND
+from planner.model.schedule import BrokenWait
+from planner.model.state import Lot, initial_state
 from planner.options import SearchOptions
 from planner.planning import plan
-from planner.plant import Span
-from planner.reading import plant_from_mapping
-from planner.schedule import BrokenWait
-from planner.state import Lot, initial_state
 
 FIRST_ONLY = SearchOptions(None, 0)
 BRIEF = SearchOptions(None, 500)

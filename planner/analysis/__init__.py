@@ -1,0 +1,1 @@
+"""Lower bounds, and the reasons why a plant has no schedule."""

@@ -1,0 +1,216 @@
+"""Who makes and who takes each stock: what bounds, proofs and explanations reason from."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from math import gcd
+from typing import Final, NamedTuple
+
+from planner.automata.network import Action, Flows, Network, Structure
+from planner.model.quantities import FOREVER, Ticks
+from planner.model.state import Lot
+from planner.runtime.interruption import paced
+
+_MOST_SETS_OF_UNITS: Final = 24
+
+
+class Source(NamedTuple):
+    """One task, or all routes to one stock, reduced to what any run of them has in common.
+
+    No task belongs to two sources, so their runs can be added up.
+    """
+
+    tasks: tuple[int, ...]
+    duration: Ticks
+    price: float
+    takes: Flows
+    gives: Flows
+    """The most that one run adds to each stock that nothing else makes."""
+    units: frozenset[int]
+    uses: tuple[tuple[int, int], ...]
+
+
+class Group(NamedTuple):
+    """Units that must carry some sources' runs between them."""
+
+    units: tuple[int, ...]
+    size: int
+    members: tuple[tuple[int, int], ...]
+    """Each source, and how many of the units one of its runs takes."""
+
+
+@dataclass(frozen=True, eq=False)
+class Supply:
+    recipes: list[Action]
+    """One action of each task. They all have the same inputs, outputs and price."""
+    makers: list[list[int]]
+    takers: list[list[int]]
+    """Tasks, by stock."""
+    sequence: list[int]
+    """Every task after those that feed it, except where a recycle leads back."""
+    recycled: frozenset[int]
+    """Stocks that a task takes before, in that sequence, the last of their makers."""
+    sources: list[Source]
+    """In the same sequence."""
+    groups: list[Group]
+
+
+@lru_cache(maxsize=4)
+def supply_of(structure: Structure) -> Supply:
+    recipes = [structure.actions[task.actions[0]] for task in structure.tasks]
+    makers: list[list[int]] = [[] for _ in structure.stocks]
+    takers: list[list[int]] = [[] for _ in structure.stocks]
+    for task, recipe in paced(enumerate(recipes)):
+        for stock, _ in recipe.gives:
+            makers[stock].append(task)
+        for stock, _ in recipe.takes:
+            takers[stock].append(task)
+    sequence = _makers_first(recipes, makers, takers)
+    recycled, taken = set(), set[int]()
+    for task in paced(sequence):
+        taken.update([stock for stock, _ in recipes[task].takes])
+        recycled.update([stock for stock, _ in recipes[task].gives if stock in taken])
+    sources = [
+        _source(structure, recipes, makers, tasks)
+        for tasks in paced(_source_tasks(sequence, makers))
+    ]
+    groups = _groups(structure, sources)
+    return Supply(recipes, makers, takers, sequence, frozenset(recycled), sources, groups)
+
+
+def made_from(supply: Supply, stocks: Iterable[int]) -> set[int]:
+    """Everything downstream. That includes one of the stocks only if a recycle leads back to it."""
+    waiting, found = list(stocks), set[int]()
+    for stock in waiting:
+        made = {output for task in supply.takers[stock] for output, _ in supply.recipes[task].gives}
+        waiting += made - found
+        found |= made
+    return found
+
+
+def secured_lots(network: Network) -> dict[int, list[Lot]]:
+    """By stock, oldest first: what is there, or will come without a further run being started."""
+    structure = network.structure
+    lots = {stock: list(known) for stock, known in network.lots.items()}
+    for stock, receipts in network.receipts.items():
+        lots.setdefault(stock, []).extend(receipts)
+    for index, made in network.filled.items():
+        place = structure.places[index]
+        lots.setdefault(place.stock, []).append(Lot(made, place.quantity))
+    for run in network.running:
+        for stock, amount in structure.actions[run.action].gives:
+            lots.setdefault(stock, []).append(Lot(run.end, amount))
+    for known in lots.values():
+        known.sort()
+    return lots
+
+
+def units_free_at(network: Network) -> list[Ticks]:
+    """When each unit ends its run or changeover. Part of a pool may be free at once."""
+    structure = network.structure
+    free_at = [unit.free_at for unit in network.units]
+    for run in network.running:
+        action = structure.actions[run.action]
+        for unit in (action.unit, *[unit for unit, _ in action.uses]):
+            if structure.units[unit].size == 1:
+                free_at[unit] = max(free_at[unit], run.end)
+    return free_at
+
+
+def time_grain(network: Network) -> Ticks:
+    """What all times have in common. Some cheapest schedule has every event on a multiple of it."""
+    structure = network.structure
+    times = {network.now, *[action.duration for action in structure.actions]}
+    times.update([wait or 0 for s in structure.stocks for wait in (s.min_wait, s.max_wait)])
+    times.update([lot.made for lots in secured_lots(network).values() for lot in lots])
+    times.update([run.end for run in network.running])
+    times.update([run.not_before for run in network.committed])
+    for unit, start in zip(structure.units, network.units, strict=True):
+        times.update(unit.changeovers.values(), [start.free_at], *start.downtime)
+    return gcd(*[time for time in times if time < FOREVER]) or 1
+
+
+def _makers_first(
+    recipes: list[Action], makers: list[list[int]], takers: list[list[int]]
+) -> list[int]:
+    """Walk upstream from the end products, so that a recycle is cut where it leads back."""
+
+    def feeding(task: int) -> Iterator[int]:
+        return iter([maker for stock, _ in recipes[task].takes for maker in makers[stock]])
+
+    last = [task for stock, tasks in enumerate(makers) if not takers[stock] for task in tasks]
+    sequence: list[int] = []
+    seen: set[int] = set()
+    path = [(-1, iter([*last, *range(len(recipes))]))]
+    while path:
+        for task in path[-1][1]:
+            if task not in seen:
+                seen.add(task)
+                path.append((task, feeding(task)))
+                break
+        else:
+            sequence.append(path.pop()[0])
+    return sequence[:-1]
+
+
+def _source_tasks(sequence: list[int], makers: list[list[int]]) -> list[list[int]]:
+    by_first: dict[int, list[int]] = {}
+    claimed: set[int] = set()
+    for tasks in sorted(makers, key=len):
+        if tasks and claimed.isdisjoint(tasks):
+            claimed.update(tasks)
+            by_first[tasks[0]] = tasks
+    return [by_first[task] for task in sequence if task in by_first]
+
+
+def _source(
+    structure: Structure, recipes: list[Action], makers: list[list[int]], tasks: list[int]
+) -> Source:
+    actions = [structure.actions[a] for task in tasks for a in structure.tasks[task].actions]
+    gives: dict[int, int] = {}
+    for task in tasks:
+        for stock, amount in recipes[task].gives:
+            if makers[stock] == tasks:
+                gives[stock] = max(amount, gives.get(stock, 0))
+    return Source(
+        tuple(tasks),
+        min([action.duration for action in actions]),
+        min([action.price for action in actions]),
+        _in_common([recipes[task].takes for task in tasks]),
+        tuple(gives.items()),
+        frozenset([action.unit for action in actions]),
+        _in_common([recipes[task].uses for task in tasks]),
+    )
+
+
+def _in_common(flows: Sequence[Flows]) -> Flows:
+    common = flows[0]
+    for other in map(dict, flows[1:]):
+        common = tuple([(key, min(count, other[key])) for key, count in common if key in other])
+    return common
+
+
+def _groups(structure: Structure, sources: list[Source]) -> list[Group]:
+    by_units: dict[frozenset[int], list[tuple[int, int]]] = {}
+    for index, source in enumerate(sources):
+        by_units.setdefault(source.units, []).append((index, 1))
+        for unit, count in source.uses:
+            by_units.setdefault(frozenset([unit]), []).append((index, count))
+    choices = [units for units in by_units if len(units) > 1]
+    choices.sort(key=lambda units: -len(by_units[units]) / len(units))
+    sets = dict.fromkeys([*_overlapping_joined(choices), *choices][:_MOST_SETS_OF_UNITS])
+    members = {units: by_units[units] for units in by_units if len(units) == 1}
+    for units in sets:
+        members[units] = [member for part in by_units if part <= units for member in by_units[part]]
+    return [
+        Group(tuple(sorted(units)), sum(structure.units[unit].size for unit in units), tuple(held))
+        for units, held in members.items()
+    ]
+
+
+def _overlapping_joined(sets: list[frozenset[int]]) -> list[frozenset[int]]:
+    joined: list[frozenset[int]] = []
+    for units in sets:
+        merged = units.union(*[other for other in joined if other & units])
+        joined = [*[other for other in joined if not other & units], merged]
+    return joined

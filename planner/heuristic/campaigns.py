@@ -1,0 +1,83 @@
+"""Group a solution's batches into kinds, for a beam that counts batches rather than naming them."""
+
+from itertools import pairwise, product
+from math import prod
+
+import numpy as np
+
+from planner.automata.network import Network
+from planner.heuristic import arrangements
+from planner.heuristic.kernel import branching
+from planner.heuristic.kernel.records import ANY_ACTION, NOBODY, Machine, Records
+from planner.heuristic.solution import Solution
+
+_MOST_WAYS_OF_A_KIND = 32
+
+
+class Campaigns:
+    def __init__(self, network: Network, machine: Machine, solution: Solution) -> None:
+        self.machine, pinned = machine, len(solution.workload.outset.pinned)
+        self.sequence = arrangements.by_batch(solution)[pinned:]
+        self.sequence["release"] = self.sequence["waived"] = 0
+        # Orders for the same product are interchangeable, and are served in their present order.
+        stocks = [-1 - order.stock for order in network.orders]
+        labels = np.array([*range(len(network.structure.tasks)), *stocks])[self.sequence["task"]]
+        bounds = np.flatnonzero(np.diff(self.sequence["batch"], prepend=-1, append=-1)).tolist()
+        self.starts: dict[tuple[int, ...], list[int]] = {}
+        for first, end in pairwise(bounds):
+            self.starts.setdefault(tuple(labels[first:end].tolist()), []).append(first)
+        self.batches = len(bounds) - 1
+        self.batch_time = machine.actions["duration"][self.sequence["action"]].sum() / self.batches
+
+    def tables(self, sharpness: float) -> tuple[Records, Records, Records, Records, Records]:
+        """The first fields of a beam. The sharper, the more the busiest units alone count."""
+        actions = self.machine.actions[self.sequence["action"]]
+        weights = self._weights(actions, sharpness)
+        credits = np.where(actions["unit"] == NOBODY, 0, weights[actions["unit"]])
+        credits *= actions["duration"]
+        positions: list[int] = []
+        kinds, ways, chosen = [], [], list[int]()
+        for kind, (labels, starts) in enumerate(self.starts.items()):
+            own = [start + offset for start in starts for offset in range(len(labels))]
+            kinds.append(
+                (len(positions), len(labels), len(starts), 0, credits[own].sum() / len(starts))
+            )
+            positions += own
+            for way in self._ways(labels):
+                ways.append((kind, len(chosen)))
+                chosen += way
+        return (
+            self.sequence.take(positions),
+            np.array(kinds, branching.KIND),
+            np.array(ways, branching.WAY),
+            np.array(chosen, np.int64),
+            weights,
+        )
+
+    def _weights(self, actions: Records, sharpness: float) -> Records:
+        runs = actions[actions["unit"] != NOBODY]
+        loads = np.bincount(runs["unit"], runs["duration"], len(self.machine.units))
+        weights = (loads / max(1, loads.max())) ** sharpness
+        terms = self.machine.terms[0]
+        rate = terms["makespan_rate"] or terms["ends_rate"] * len(actions)
+        return np.asarray(weights * rate / (weights.sum() or 1))
+
+    def _ways(self, labels: tuple[int, ...]) -> list[tuple[int, ...]]:
+        """Every choice of units; where those are too many, the greedy one and its neighbours."""
+        choices = [self._choices(label) for label in labels]
+        if prod(map(len, choices)) <= _MOST_WAYS_OF_A_KIND:
+            return list(product(*choices))
+        greedy = (ANY_ACTION,) * len(labels)
+        return [
+            (*greedy[:offset], action, *greedy[offset + 1 :])
+            for offset, actions in enumerate(choices)
+            for action in actions
+            if action != ANY_ACTION
+        ]
+
+    def _choices(self, label: int) -> list[int]:
+        if label < 0 or (task := self.machine.tasks[label])["follows"]:
+            return [ANY_ACTION]
+        actions = range(task["first_action"], task["end_action"])
+        usable = [action for action in actions if self.machine.actions["usable"][action]]
+        return usable if len(usable) > 1 else [ANY_ACTION]

@@ -1,0 +1,78 @@
+"""The ways to improve a plan. No plant is asked what it is: the lanes race, and the best go on."""
+
+from collections.abc import Callable, Iterator
+from math import ceil
+
+from planner.heuristic import arrangements
+from planner.heuristic.improver import Improver
+from planner.heuristic.solution import Solution, better
+from planner.heuristic.styles import BATCHES, CROSSINGS, POLISH, RUNS, RUNS_WITH_CHOICES, SETTLE
+from planner.runtime.limits import Stint
+
+Lane = Callable[[Improver, Solution | None, Solution, Stint], Iterator[Solution | None]]
+"""From the lane's own best and the best of all, it yields what it finds, or None for a pause."""
+
+_MOST_EFFORT = 2000
+"""Beyond this, several cycles do better than one long one."""
+_EFFORT_FOR_CROSSINGS = 400
+_BEAM_STEPS_PER_ENTRY = (500, 15_000)
+"""The least that is worth a try, and the most for one try."""
+
+
+def move_batches(
+    improver: Improver, own: Solution | None, best: Solution, stint: Stint
+) -> Iterator[Solution | None]:
+    start = own or best
+    if own is None:
+        start = better(start, improver.arrange(best, arrangements.levelled(best)))
+        yield start
+    if start is not best and not stint.limits.cut_off():
+        start = better(start, improver.arrange(best, arrangements.by_batch(best)))
+    for cycle in _cycles(improver, start, stint):
+        main, rest = cycle.split([0.8, 0.2])
+        ample = cycle.steps > _EFFORT_FOR_CROSSINGS * improver.movable(start) ** 2
+        style = CROSSINGS if ample and improver.random.random() < 0.4 else BATCHES
+        found = yield from improver.anneal(start, style, main)
+        if style is BATCHES:
+            yield (start := found)
+        yield from improver.anneal(found, POLISH, rest)
+
+
+def move_runs(
+    improver: Improver, own: Solution | None, best: Solution, stint: Stint
+) -> Iterator[Solution | None]:
+    if own is None:
+        yield (own := (yield from improver.dispatch(best, stint)))
+    start = best if stint.decisive else own or best
+    style = RUNS_WITH_CHOICES if improver.share_with_choices(start) > 0.3 else RUNS
+    for cycle in _cycles(improver, start, stint):
+        start = yield from improver.anneal(start, style, cycle, arrangements.by_time)
+        yield start
+
+
+def widen_beams(
+    improver: Improver, own: Solution | None, best: Solution, stint: Stint
+) -> Iterator[Solution | None]:
+    beams, main, rest = stint.split([0.6, 0.3, 0.1])
+    tries = ceil(beams.steps / (_BEAM_STEPS_PER_ENTRY[1] * len(best.sequence)))
+    for attempt in beams.split([1] * tries):
+        search, settling = attempt.split([0.85, 0.15])
+        if found := (yield from improver.beam(best, search)):
+            settled = yield from improver.anneal(found, SETTLE, settling)
+            yield (own := better(settled, own))
+    yield (found := (yield from improver.anneal(own or best, SETTLE, main)))
+    yield from improver.anneal(found, POLISH, rest)
+
+
+def suits_beams(improver: Improver, best: Solution, stint: Stint) -> bool:
+    """A beam builds the whole plan anew, from batches that repeat."""
+    size = len(best.workload.entries)
+    affordable = stint.steps >= _BEAM_STEPS_PER_ENTRY[0] * size
+    return affordable and improver.movable(best) == size and best.workload.repetitive
+
+
+def _cycles(improver: Improver, start: Solution, stint: Stint) -> Iterator[Stint]:
+    longest = _MOST_EFFORT * max(20, improver.movable(start)) ** 2
+    for cycle in stint.split([1] * ceil(stint.steps / longest)):
+        if cycle.progress(0) < 1:
+            yield cycle

@@ -1,0 +1,48 @@
+"""The runs that a plan consists of."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from planner.heuristic.equipment import Equipment
+from planner.heuristic.outset import Outset
+from planner.model.quantities import FOREVER
+from planner.model.schedule import Blocked
+
+
+@dataclass(frozen=True)
+class Routes:
+    """Steers the choice among tasks that make, or take, the same material."""
+
+    quotas: Mapping[int, int] = field(default_factory=dict)
+    """By task: it is preferred until it has run this often."""
+    banned: tuple[tuple[int, str], ...] = ()
+    """Entries that could not be given a time, each with the reason."""
+    shuffle: int = 0
+    """Unless 0, the seed for random choices."""
+    receipts_until: int = -FOREVER
+    """Perishable receipts up to this time are used up even if no order needs them."""
+
+
+@dataclass(frozen=True, eq=False)
+class Workload:
+    outset: Outset
+    equipment: Equipment
+    entries: list[int]
+    """Tasks, and beyond the last task, completions of orders."""
+    breaks: list[int]
+    """Where the entries so far leave no batch in a unit and nothing perishable in stock."""
+    blocked: tuple[Blocked, ...]
+    stranded: frozenset[int]
+    """Stocks of which some cannot be used up."""
+    unused_receipts: dict[int, int]
+    """By perishable stock, when one arrives that nothing takes: a schedule must end sooner."""
+    routes: Routes
+    choices: frozenset[tuple[int, ...]]
+    """The groups of tasks, with RECEIVE among them, that stood in for each other."""
+    shortfall: int
+    """A bit for each blocked order. A more urgent one weighs more than all later ones together."""
+
+    @cached_property
+    def repetitive(self) -> bool:
+        return len(self.entries) >= 2 * len(set(self.entries)) > 0

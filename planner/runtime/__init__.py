@@ -1,0 +1,1 @@
+"""Run the searches side by side, within their limits, and keep the best checked schedule."""

@@ -1,0 +1,141 @@
+"""Share each stint among the searches and the threads, and collect what they find."""
+
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+
+from planner.automata.network import Trace
+from planner.heuristic.improver import Improver
+from planner.heuristic.race import Race
+from planner.heuristic.rerouting import can_reroute, reroute
+from planner.heuristic.solution import Solution, better
+from planner.options import SearchOptions
+from planner.runtime.incumbent import Incumbent
+from planner.runtime.interruption import never, until
+from planner.runtime.limits import Stint
+from planner.runtime.proving import Prover
+
+Job = Callable[[Stint], Iterator[None]]
+Agenda = list[tuple[Job, float]]
+"""What one thread does in a stint, each with its share."""
+
+_TINY, _SMALL, _MODERATE = 30, 60, 200
+"""In entries."""
+_MOST_OF_A_THREAD = 3.0
+_NEAR_BOUND = 0.08
+_STEPS_TO_TRY = 10_000_000
+_EFFORT_TO_SPARE = 8_000
+"""Steps over the square of the entries, at which annealing has little left to gain."""
+
+
+class Portfolio:
+    def __init__(
+        self, incumbent: Incumbent, first: Solution | None, options: SearchOptions
+    ) -> None:
+        self.incumbent, self.limits, network = incumbent, incumbent.limits, incumbent.network
+        self.best, self.race = first, Race(incumbent.sunk_cost)
+        self.improvers = [
+            Improver(network, f"{options.seed} {thread}", options.horizon)
+            for thread in range(options.threads)
+        ]
+        self.prover = Prover(network, options)
+        self._offered_trace: Trace | None = None
+
+    @property
+    def states_explored(self) -> int:
+        return self.prover.nodes + sum(improver.steps for improver in self.improvers)
+
+    def search(self) -> None:
+        with ThreadPoolExecutor(len(self.improvers), "batchreach-search") as threads:
+            try:
+                for stint in self.limits.stints():
+                    if self.limits.cut_off() or self._done():
+                        break
+                    own, *others = self._agendas(stint)
+                    futures = [threads.submit(self._work, agenda, stint) for agenda in others]
+                    self._work(own, stint, reports=not self.limits.by_work)
+                    for future in futures:
+                        future.result()
+                    self._compare()
+            finally:
+                self.limits.settled = True
+        if self.incumbent.may_check_once_more():
+            self._report(never if self.limits.stop.is_set() else self.limits.overdue)
+
+    def _done(self) -> bool:
+        hopeless = self.prover.finished and not (self.best and self._promising(self.best))
+        return self.incumbent.proved or self._infeasible() or hopeless
+
+    def _infeasible(self) -> bool:
+        no_schedule = not (self.prover.trace or self.incumbent.flawless)
+        return self.prover.exhausted and no_schedule and not self.incumbent.state.live
+
+    def _promising(self, best: Solution) -> bool:
+        return can_reroute(best) or len(best.workload.entries) > 0
+
+    def _work(self, agenda: Agenda, stint: Stint, *, reports: bool = False) -> None:
+        try:
+            for (job, _), part in zip(agenda, stint.split([s for _, s in agenda]), strict=True):
+                for _ in job(part):
+                    if reports and (self.incumbent.rested or self.prover.exhausted):
+                        self._report(self.limits.overdue)
+                        self.limits.settled |= self._done()
+        except BaseException:
+            self.limits.settled = True
+            raise
+
+    def _report(self, give_up: Callable[[], bool]) -> None:
+        exhausted, trace = self.prover.exhausted, self.prover.trace  # In this order, for a race.
+        with until(give_up):
+            if trace is not None and trace is not self._offered_trace:
+                self.incumbent.offer_trace(trace)
+                self._offered_trace = trace
+            if found := [improver.best for improver in self.improvers if improver.best]:
+                self.incumbent.offer(min(found, key=lambda solution: solution.standing))
+            self.incumbent.raise_bound(self.prover.bound, proof=exhausted)
+
+    def _compare(self) -> None:
+        for improver in self.improvers:
+            if improver.best:
+                self.best = better(improver.best, self.best)
+        self.race.take_stock(self.improvers)
+        if not self.limits.cut_off() and (self.limits.by_work or self.incumbent.rested):
+            self._report(self.limits.overdue)
+
+    def _agendas(self, stint: Stint) -> list[Agenda]:
+        agendas: list[Agenda] = [[] for _ in self.improvers]
+        best, share = self.best, self._proof_share(stint)
+        if share:
+            agendas[-1 if best else 0].append(
+                (partial(self.prover.prove, self.incumbent.cost_to_beat), share)
+            )
+        if best is None:
+            return agendas
+        if can_reroute(best):
+            agendas[0].append((partial(reroute, self.improvers[0], best), 1.0))
+        if best.workload.blocked and not self.incumbent.state.live:
+            return agendas
+        lanes = self.race.field(self.improvers[0], best, stint, max(2, len(agendas)))
+        for index in range(max(len(lanes), len(agendas))):
+            thread, lane = index % len(agendas), lanes[index % len(lanes)]
+            agendas[thread].append(
+                (partial(self.race.run, lane, self.improvers[thread], best), 1.0)
+            )
+        return agendas
+
+    def _proof_share(self, stint: Stint) -> float:
+        """Where a lane has 1. Proofs come for small plans, and for campaigns near their bound."""
+        best, incumbent = self.best, self.incumbent
+        if self.prover.finished:
+            return 0.0
+        if best is None or not (incumbent.flawless or incumbent.state.live):
+            return _MOST_OF_A_THREAD
+        size = len(best.sequence) + len(best.workload.blocked)
+        hopeful = best.workload.repetitive or size <= _SMALL
+        untried = hopeful and self.prover.steps < _STEPS_TO_TRY
+        near = best.cost - incumbent.bound <= _NEAR_BOUND * (best.cost - incumbent.sunk_cost)
+        if size <= _TINY or (untried and near) or stint.steps > _EFFORT_TO_SPARE * size**2:
+            return _MOST_OF_A_THREAD
+        if not hopeful or size > _MODERATE:
+            return 0.0
+        return 0.7 if untried and not incumbent.state.live else 0.3

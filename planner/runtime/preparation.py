@@ -1,0 +1,92 @@
+"""Compile the kernels, or load them from the cache, before any clock starts."""
+
+import gc
+import os
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, nullcontext
+from pathlib import Path
+from subprocess import DEVNULL, Popen
+from threading import Event, Lock
+from types import ModuleType
+
+from planner.automata.translate import translate
+from planner.exact import kernel as exact_kernel
+from planner.exact.search import warm_up
+from planner.heuristic import kernel as search_kernel
+from planner.heuristic.first import first_solution
+from planner.heuristic.improver import Improver
+from planner.heuristic.outset import outset_of
+from planner.heuristic.styles import POLISH
+from planner.heuristic.workload import Routes
+from planner.model.plant import Material, Order, Plant, Task, Unit
+from planner.model.state import initial_state
+from planner.options import SearchOptions
+from planner.runtime.compilation import cache_folder
+from planner.runtime.limits import Limits, Stint
+
+_preparing = Lock()
+_prepared = Event()
+
+
+def prepare(announce: Callable[[str], None] | None = None) -> None:
+    """`announce` is told when there is compiling to wait for. Later calls return at once."""
+    with _preparing:
+        if _prepared.is_set():
+            return
+        missing = [package for package in (search_kernel, exact_kernel) if not _is_cached(package)]
+        if missing and announce:
+            announce("Compiling the search. This is done once and takes up to half a minute.")
+        with _exact_search_compiling() if len(missing) == 2 else nullcontext():
+            _warm_up_sequencer()
+        warm_up()
+        # A full collection would walk all of Numba's objects, and stall a search for 50 ms.
+        gc.collect()
+        gc.freeze()
+        _prepared.set()
+
+
+def _is_cached(package: ModuleType) -> bool:
+    return any(_folder_of(package).glob("*.nbc"))
+
+
+def _folder_of(package: ModuleType) -> Path:
+    return cache_folder(Path(package.__path__[0]))
+
+
+@contextmanager
+def _exact_search_compiling() -> Iterator[None]:
+    """Numba compiles on one core, so a second process fills the cache. It is free to fail."""
+    environment = os.environ | {
+        "BATCHREACH_CACHE_DIR": str(_folder_of(exact_kernel).parent),
+        "PYTHONPATH": os.pathsep.join(sys.path),
+    }
+    command = [sys.executable, "-P", "-c", f"from {warm_up.__module__} import warm_up; warm_up()"]
+    try:
+        process = Popen(command, env=environment, stdin=DEVNULL, stdout=DEVNULL, stderr=DEVNULL)
+    except OSError:
+        yield
+        return
+    try:
+        yield
+        process.wait()
+    finally:
+        process.kill()
+        process.wait()
+
+
+def _warm_up_sequencer() -> None:
+    tasks = {"make": Task({"unit": 1}, produces={"product": 1})}
+    orders = (Order("order", "product", 2),)
+    plant = Plant("warm-up", {"unit": Unit()}, {"product": Material()}, tasks, orders)
+    network = translate(plant, initial_state(plant))
+    first = first_solution(network, outset_of(network), Routes(), None)
+    improver = Improver(network, "", None)
+    stint = Stint(Limits(SearchOptions(time_limit=None)), steps=1)
+    for job in (
+        improver.anneal(first, POLISH, stint),
+        improver.dispatch(first, stint),
+        improver.beam(first, stint),
+    ):
+        for _ in job:
+            pass
