@@ -68,7 +68,9 @@ def _cost(plant: Plant, tally: Tally) -> float:
         + plant.objective.tardiness * tally.weighted_tardiness
         + plant.objective.completion * tally.weighted_completion
     )
-    run_costs = sum(task.cost * tally.runs[name] for name, task in plant.tasks.items())
+    run_costs = sum(
+        max(task.costs.values(), default=0) * tally.runs[name] for name, task in plant.tasks.items()
+    )
     return priced_time / plant.time_unit + run_costs
 
 

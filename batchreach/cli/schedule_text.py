@@ -80,7 +80,7 @@ def _order_table(plant: Plant, schedule: Schedule) -> str:
     orders = {order.id: order for order in plant.orders}
     rows: list[list[_Cell]] = []
     for name, at, _ in sorted(schedule.completions, key=lambda completion: completion.at):
-        _, product, quantity, due, _ = orders[name]
+        _, product, quantity, due, *_ = orders[name]
         promise = "" if due is None else _time(plant, due)
         late = "" if due is None or at <= due else _time(plant, at - due)
         rows.append([name, product, as_quantity(quantity), _time(plant, at), promise, late])

@@ -4,7 +4,8 @@ import itertools
 from dataclasses import replace
 
 from benchmarks.closed_loop.baseline import by_due_date, ship_in_turn
-from planner.model.plant import Order, Span
+from planner.model.calendar import Span
+from planner.model.plant import Order
 from planner.model.quantities import FOREVER, Ticks
 from planner.model.schedule import Changeover, Operation, Schedule, Status
 from planner.model.state import HeldBatch, Lot, PlantState, Residue

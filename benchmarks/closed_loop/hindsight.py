@@ -6,7 +6,8 @@ from dataclasses import replace
 
 from benchmarks.closed_loop.routes import route
 from daemon.charts import Work
-from planner.model.plant import Material, Order, Plant, Receipt, Span
+from planner.model.calendar import Span
+from planner.model.plant import Material, Order, Plant, Receipt
 from planner.model.quantities import AMOUNT_PER_UNIT, Ticks
 from planner.model.schedule import Completion, Operation, Schedule, Status
 from planner.options import SearchOptions

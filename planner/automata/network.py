@@ -10,7 +10,7 @@ move together. Everything refers to everything else by its index in the network.
 from dataclasses import dataclass
 from typing import Final, NamedTuple, TypeAlias
 
-from planner.model.plant import Span
+from planner.model.calendar import Span
 from planner.model.quantities import Amount, Ticks
 from planner.model.state import Lot
 

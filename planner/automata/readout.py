@@ -5,7 +5,7 @@ from itertools import count
 from types import MappingProxyType
 
 from planner.automata.network import NONE, Action, Network, Step, Trace
-from planner.model.plant import Span
+from planner.model.calendar import Span
 from planner.model.quantities import Ticks
 from planner.model.schedule import Changeover, Completion, Operation, Schedule, Status
 from planner.model.state import PlantState

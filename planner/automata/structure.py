@@ -106,7 +106,7 @@ class _Expansion:
                     unit,
                     duration,
                     family,
-                    task.cost,
+                    task.costs.get(unit_name, 0.0),
                     takes,
                     gives,
                     uses,
@@ -136,10 +136,10 @@ class _Expansion:
                 unit.count,
                 tuple(own_actions[index]),
                 {
-                    (families[before], families[after]): time
+                    (families[before], families[after]): cleaning.time
                     for before, row in unit.changeovers.items()
-                    for after, time in row.items()
-                    if time and before in families and after in families
+                    for after, cleaning in row.items()
+                    if cleaning.time and before in families and after in families
                 },
                 tuple(own_places[index]),
             )

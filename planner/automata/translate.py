@@ -14,7 +14,8 @@ from planner.automata.network import (
     UnitStart,
 )
 from planner.automata.structure import structure_of
-from planner.model.plant import Order, Plant, Span
+from planner.model.calendar import Span
+from planner.model.plant import Order, Plant
 from planner.model.quantities import Ticks
 from planner.model.schedule import Operation
 from planner.model.state import Lot, PlantState
@@ -106,10 +107,12 @@ def _order(plant: Plant, names: Names, order: Order) -> OrderAutomaton:
 def _unit_start(plant: Plant, state: PlantState, names: Names, name: str, kept: int) -> UnitStart:
     unit, residue = plant.units[name], state.residues.get(name)
     return UnitStart(
-        family=names.families.get(residue.family, NONE) if residue else NONE,
+        family=names.families.get(residue.family or "", NONE) if residue else NONE,
         cleaned=residue.cleaned if residue else False,
         free_at=max([state.now, *(clean.end for clean in state.cleaning if clean.unit == name)]),
-        downtime=_merged([*unit.downtime, *state.outages.get(name, ())], state.now),
+        downtime=_merged(
+            [*unit.downtime, *(Span(*o[:2]) for o in state.outages.get(name, ()))], state.now
+        ),
         available=max(0, unit.count - kept),
     )
 

@@ -41,7 +41,7 @@ def _check_runs(case: Case) -> None:
     tasks, now = case.plant.tasks, case.state.now
     latest = now
     for run in paced(case.runs):
-        _, name, unit, start, end, _, _ = run
+        _, name, unit, start, end, _, *_ = run
         if (task := tasks.get(name)) is None:
             raise case.broken_by(run, 1, "names a task that the plant does not have")
         if (duration := task.durations.get(unit)) is None:

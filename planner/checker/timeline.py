@@ -3,7 +3,7 @@
 from heapq import heappop, heappush
 
 from planner.checker.case import BrokenRuleError, Case, Violation
-from planner.model.plant import Span
+from planner.model.calendar import Span
 from planner.model.quantities import Ticks
 from planner.model.schedule import Changeover, Operation
 from planner.model.state import HeldBatch
@@ -24,7 +24,7 @@ class Timeline:
         """A heap of the ends and sizes of the shares taken from a pool."""
         self.shared_out = 0
         # Both lists end with what comes next.
-        spans = (*self.unit.downtime, *case.state.outages.get(name, ()))
+        spans = (*self.unit.downtime, *(Span(*o[:2]) for o in case.state.outages.get(name, ())))
         self.downtime = sorted((span for span in spans if span.start < span.end), reverse=True)
         self.changeovers = sorted(changeovers, key=lambda changeover: -changeover.start)
 

@@ -22,7 +22,8 @@ def cost_of(case: Case) -> float:
         order = case.orders[name]
         late = 0 if order.due is None else max(0, at - order.due)
         time_costs += order.weight * (prices.tardiness * late + prices.completion * at)
-    return time_costs / case.plant.time_unit + sum([tasks[run.task].cost for run in case.runs])
+    run_costs = sum([tasks[run.task].costs.get(run.unit, 0) for run in case.runs])
+    return time_costs / case.plant.time_unit + run_costs
 
 
 def _misstated(total: str, stated: object, true: object) -> BrokenRuleError:

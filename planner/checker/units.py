@@ -110,8 +110,8 @@ class _Units:
     def _check_changeover(
         self, run: Operation, timeline: Timeline, family: str, cleanings: list[Changeover] | None
     ) -> None:
-        row = timeline.unit.changeovers.get(timeline.family or "")
-        if not row or not (needed := row.get(family)):
+        needed = timeline.unit.changeover(timeline.family, family).time
+        if not timeline.family or not needed:
             return
         for cleaning in cleanings or ():
             if cleaning.end - cleaning.start >= needed and cleaning.family in (None, family):

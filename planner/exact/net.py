@@ -18,7 +18,7 @@ from planner.exact.kernel.layout import (
 )
 from planner.exact.run_limits import RunLimits
 from planner.exact.slots import CannotSearchError, Slots
-from planner.model.plant import Span
+from planner.model.calendar import Span
 from planner.model.quantities import FOREVER, Ticks
 
 

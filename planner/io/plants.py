@@ -22,7 +22,9 @@ from planner.io.plant_file import (
 )
 from planner.io.shops import shop_as_plant_file
 from planner.io.text import read_text
-from planner.model.plant import Material, Objective, Order, Plant, Receipt, Span, Task, Unit
+from planner.model.calendar import Span
+from planner.model.objective import Objective
+from planner.model.plant import Cleaning, Material, Order, Plant, Receipt, Task, Unit
 from planner.model.quantities import Ticks
 
 Start = datetime | str | None
@@ -85,7 +87,11 @@ def _plant_in(document: Document, default_name: str, start: Start, speed: float)
 
 
 def _unit(entry: UnitEntry) -> Unit:
-    return Unit(entry.count, entry.changeovers, tuple(Span(*pair) for pair in entry.downtime))
+    changeovers = {
+        before: {after: Cleaning(time) for after, time in row.items()}
+        for before, row in entry.changeovers.items()
+    }
+    return Unit(entry.count, changeovers, tuple(Span(*pair) for pair in entry.downtime))
 
 
 def _material(entry: MaterialEntry) -> Material:
@@ -106,7 +112,7 @@ def _task(entry: TaskEntry) -> Task:
         consumes=_without_zeros(entry.consumes),
         produces=_without_zeros(entry.produces),
         family=entry.family,
-        cost=entry.cost,
+        costs=dict.fromkeys(entry.durations, entry.cost) if entry.cost else {},
     )
 
 

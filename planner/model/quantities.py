@@ -15,6 +15,13 @@ FOREVER: Final = 1 << 60
 """Later than any real time, yet a few of them still add up within 64 bits."""
 
 
+def times_size(per_unit: int, size: Amount | None) -> int:
+    """An amount or a time for each unit of size, times a run's size, to the nearest whole."""
+    if size is None:
+        return per_unit
+    return (per_unit * size + AMOUNT_PER_UNIT // 2) // AMOUNT_PER_UNIT
+
+
 def plain_number(value: float) -> int | float:
     """The number as a person would write it: 98 rather than 98.00000000000001."""
     rounded = float(f"{value:.15g}")

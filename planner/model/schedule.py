@@ -6,7 +6,7 @@ from enum import StrEnum
 from types import MappingProxyType
 from typing import NamedTuple
 
-from planner.model.quantities import Ticks
+from planner.model.quantities import Amount, Ticks
 
 
 class Status(StrEnum):
@@ -26,6 +26,8 @@ class Operation(NamedTuple):
     """For each `storage: unit` input, the unit it is taken from."""
     rank: int = 0
     """Its place in the search's own sequence, from which a replan resumes."""
+    size: Amount | None = None
+    """For a task with `sizes`."""
 
 
 class Changeover(NamedTuple):
@@ -37,6 +39,8 @@ class Changeover(NamedTuple):
     """The family it cleans for."""
     before: str | None = None
     """The id of the operation it prepares."""
+    wash: bool = False
+    """The unit's periodic wash, and not the changeover between the two families."""
 
 
 class Completion(NamedTuple):

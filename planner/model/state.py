@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from planner.model.plant import Order, Plant, Receipt, Span
+from planner.model.calendar import Outage
+from planner.model.plant import Order, Plant, Receipt
 from planner.model.quantities import Amount, Ticks
 from planner.model.schedule import Changeover, Operation
 
@@ -24,9 +25,12 @@ class HeldBatch(NamedTuple):
 class Residue(NamedTuple):
     """What decides a unit's next changeover."""
 
-    family: str
+    family: str | None
+    """None when nobody knows what is in the unit. One that has run nothing has no residue."""
     cleaned: bool = False
     """The unit has been cleaned for `family`, and has not run it since."""
+    runs: int = 0
+    """Those that count towards its wash, since it was last cleaned."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,8 +53,8 @@ class PlantState:
     committed: tuple[Operation, ...] = ()
     """Commanded but not started, in the order they start. Each keeps its id, task, unit and
     sources, goes before all new work on its units, and starts no sooner than its `start`."""
-    outages: Mapping[str, tuple[Span, ...]] = field(default_factory=dict)
-    """Downtime by unit, beside the plant's own. An open one ends at `FOREVER`."""
+    outages: Mapping[str, tuple[Outage, ...]] = field(default_factory=dict)
+    """Downtime by unit, beside the plant's own."""
     live: bool = False
     """Plan whatever can still be done, rather than answer that no schedule exists."""
 
@@ -62,4 +66,5 @@ def initial_state(plant: Plant) -> PlantState:
         for name, material in plant.materials.items()
         if material.initial and not material.unlimited
     }
-    return PlantState(orders=plant.orders, receipts=plant.receipts, lots=lots)
+    residues = {name: Residue(unit.family) for name, unit in plant.units.items() if unit.family}
+    return PlantState(orders=plant.orders, receipts=plant.receipts, lots=lots, residues=residues)

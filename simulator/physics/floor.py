@@ -126,7 +126,7 @@ class Floor:
         lining = self.linings.get(unit)
         if lining is None or family is None or lining == Lining(family, fresh=True):
             return 0
-        return self.plant.units[unit].changeovers.get(lining.family, {}).get(family, 0)
+        return self.plant.units[unit].changeover(lining.family, family).time
 
     def nominal_duration(self, job: Job) -> Ticks:
         if job.task is None:

@@ -61,7 +61,7 @@ class _Rules:
         }
         self.receipts = [r._replace(at=max(r.at, state.now)) for r in state.receipts]
         self.longest_changeover = {
-            name: max(time for row in unit.changeovers.values() for time in (0, *row.values()))
+            name: max([0, *(c.time for row in unit.changeovers.values() for c in row.values())])
             for name, unit in plant.units.items()
             if unit.changeovers
         }
@@ -102,7 +102,7 @@ class _Rules:
                     emptied = at._replace(lots=lots, held=at.held - set(batches))
                     continues = any(batch[0] == unit for batch in batches)
                     if self._may_start(emptied, task, unit, continues):
-                        yield task.cost, self._started(emptied, name, unit)
+                        yield task.costs.get(unit, 0), self._started(emptied, name, unit)
         if (later := self._one_tick_later(at)) is not None:
             yield self._rate(at.orders, at.now), later
 
@@ -184,7 +184,7 @@ class _Rules:
     def _is_clean(self, at, unit, family):
         for where, before, cleaned in at.residues:
             if where == unit and not (cleaned and before == family):
-                needed = self.plant.units[unit].changeovers.get(before, {}).get(family, 0)
+                needed = self.plant.units[unit].changeover(before, family).time if before else 0
                 return all(longest >= needed for name, _, longest in at.rests if name == unit)
         return True
 

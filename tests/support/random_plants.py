@@ -6,7 +6,8 @@ All times are whole seconds. Many of the plants have no schedule.
 from random import Random
 
 from planner.io import plant_from_mapping
-from planner.model.plant import Span, Storage
+from planner.model.calendar import Span
+from planner.model.plant import Storage
 from planner.model.quantities import AMOUNT_PER_UNIT, FOREVER
 from planner.model.schedule import Changeover, Operation
 from planner.model.state import HeldBatch, Lot, PlantState, Residue, initial_state

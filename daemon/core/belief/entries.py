@@ -5,10 +5,10 @@ from typing import ClassVar, Final, get_args
 from pydantic import BaseModel
 
 from daemon.core.belief.parts import Command
+from daemon.core.belief.stored_plant import StoredPlant
 from daemon.protocol.clock import PlantClock
 from daemon.protocol.events import Event
 from daemon.protocol.schedule import Cause, Changes
-from planner.model.plant import Plant
 from planner.model.quantities import Ticks
 
 FORMAT: Final = 1
@@ -20,7 +20,7 @@ class Started(BaseModel):
 
     kind: ClassVar[str] = "start"
     format: int
-    plant: Plant
+    plant: StoredPlant
     clock: PlantClock
 
 

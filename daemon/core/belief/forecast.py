@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from daemon.core.belief.ledger import Ledger
 from daemon.core.belief.outages import end_of_work, given_up_at, is_open, pauses
 from daemon.core.belief.parts import Outage, Run
-from planner.model.plant import Receipt, Span
+from planner.model.calendar import Span
+from planner.model.plant import Receipt
 from planner.model.quantities import FOREVER, Ticks
 
 

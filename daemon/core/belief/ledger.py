@@ -17,9 +17,10 @@ from daemon.core.belief.parts import (
     Stamp,
 )
 from daemon.core.belief.sources import Source
+from daemon.core.belief.stored_plant import StoredPlant
 from daemon.core.belief.tank import Tank
 from daemon.protocol.clock import PlantClock
-from planner.model.plant import Order, Plant, Receipt, Storage
+from planner.model.plant import Order, Receipt, Storage
 from planner.model.quantities import Amount, Ticks
 from planner.model.state import HeldBatch, Residue
 
@@ -35,7 +36,7 @@ Value = TypeVar("Value")
 
 @dataclass(slots=True, eq=False)
 class Ledger:
-    plant: Plant
+    plant: StoredPlant
     clock: PlantClock
     series: str
     """Part of every id issued, so that a plant never sees one again after a fresh start."""

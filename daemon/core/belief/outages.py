@@ -4,7 +4,7 @@ from daemon.core.belief.effect import Effect, Impact
 from daemon.core.belief.ledger import Ledger
 from daemon.core.belief.parts import Outage, Run, Stamp
 from daemon.protocol.events import ReportedOutage, UnitDown, UnitUp
-from planner.model.plant import Span
+from planner.model.calendar import Span
 from planner.model.quantities import FOREVER, Ticks
 
 _PAST_KEPT = 8

@@ -15,7 +15,7 @@ Yield = dict[str, float] | float | None
 
 
 def changeover_time(ledger: Ledger, unit: str, before: str | None, family: str) -> Ticks:
-    return ledger.plant.units[unit].changeovers.get(before or "", {}).get(family, 0)
+    return ledger.plant.units[unit].changeover(before, family).time if before else 0
 
 
 def begin(ledger: Ledger, job: Job, stamp: Stamp, effect: Effect) -> None:

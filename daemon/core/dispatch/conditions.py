@@ -128,7 +128,7 @@ class Conditions:
 
     def _require_clean(self, family: str) -> None:
         unit, residue = self.job.unit, self.floor.residues.get(self.job.unit)
-        if residue is None or residue == (family, True):
+        if residue is None or (residue.family == family and residue.cleaned):
             return
         if changeover_time(self.floor.ledger, unit, residue.family, family):
             raise Impossible(f"{unit} is not clean for {family}")

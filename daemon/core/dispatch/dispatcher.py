@@ -118,7 +118,7 @@ class Round:
         return self._command(needs, None)
 
     def _start(self, operation: Operation, index: int) -> Command | None:
-        name, task, unit, start, end, sources, _ = operation
+        name, task, unit, start, end, sources, *_ = operation
         job = Job(id=name, unit=unit, task=task, sources=dict(sources))
         urgent = self._follows_at_once(job)
         if not urgent and not self._is_near(start):

@@ -34,10 +34,7 @@ class Namer:
             rest = [each for each in free if each.id not in names]
             names |= _matched(rest, [d for d in donors if d.id not in given], lambda e: e.task)
         names |= {each.id: self._fresh("op") for each in free if each.id not in names}
-        operations = [
-            Operation(names.get(name, name), task, unit, start, end, sources, rank)
-            for name, task, unit, start, end, sources, rank in schedule.operations
-        ]
+        operations = [Operation(names.get(run.id, run.id), *run[1:]) for run in schedule.operations]
         changeovers = self._changeovers(schedule, state, before, spent, names)
         return replace(schedule, operations=tuple(operations), changeovers=changeovers)
 
@@ -61,8 +58,9 @@ class Namer:
                 end,
                 family,
                 operation_names.get(prepares or "", prepares),
+                wash,
             )
-            for name, unit, start, end, family, prepares in free
+            for name, unit, start, end, family, prepares, wash in free
         ]
         return (*state.cleaning, *planned)
 

@@ -7,7 +7,8 @@ from functools import lru_cache
 from daemon.core.belief.forecast import Forecast
 from daemon.core.belief.ledger import Ledger
 from daemon.core.belief.parts import Outcome
-from planner.model.plant import Order, Plant, Span
+from planner.model.calendar import Outage, Span
+from planner.model.plant import Order, Plant
 from planner.model.quantities import FOREVER, Ticks
 from planner.model.schedule import Changeover, Operation, Schedule
 from planner.model.state import PlantState, Residue
@@ -49,7 +50,7 @@ def situation(forecast: Forecast) -> PlantState:
         stalled=tuple(stalled),
         committed=tuple(committed),
         outages={
-            unit: spans
+            unit: tuple(Outage(*span) for span in spans)
             for unit in ledger.outages.keys() | ledger.refusals.keys()
             if (spans := unavailable(forecast, unit))
         },

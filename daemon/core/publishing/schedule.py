@@ -76,7 +76,7 @@ def _document(plan: Plan, ledger: Ledger, dispatch: bool) -> dict[str, Any]:
                 "from": dict(sources),
                 "stage": stages.get(name, "planned"),
             }
-            for name, task, unit, start, end, sources, _ in schedule.operations
+            for name, task, unit, start, end, sources, *_ in schedule.operations
             if name not in ended
         ],
         "changeovers": [
@@ -91,7 +91,7 @@ def _document(plan: Plan, ledger: Ledger, dispatch: bool) -> dict[str, Any]:
                 "end_at": wall[end],
                 "stage": stages.get(name, "planned"),
             }
-            for name, unit, start, end, family, before in schedule.changeovers
+            for name, unit, start, end, family, before, _ in schedule.changeovers
             if name not in ended
         ],
         "orders": [

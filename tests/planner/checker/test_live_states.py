@@ -5,14 +5,15 @@ from dataclasses import replace
 import pytest
 
 from planner.checker import check
-from planner.model.plant import Material, Order, Plant, Span, Storage, Task, Unit
+from planner.model.calendar import Span
+from planner.model.plant import Cleaning, Material, Order, Plant, Storage, Task, Unit
 from planner.model.quantities import FOREVER
 from planner.model.schedule import Blocked, BrokenWait, Completion, Operation, Schedule, Status
 from planner.model.state import HeldBatch, PlantState, Residue
 
 PLANT = Plant(
     "line",
-    {"A": Unit(), "B": Unit(changeovers={"old": {"new": 5}})},
+    {"A": Unit(), "B": Unit(changeovers={"old": {"new": Cleaning(5)}})},
     {"half": Material(storage=Storage.UNIT, max_wait=3), "done": Material()},
     {
         "make": Task({"A": 10}, produces={"half": 1}),

@@ -8,7 +8,7 @@ from benchmarks.generate import paint, three_stage
 from planner.analysis.diagnosis import explain_infeasible, structural_obstacle
 from planner.automata.translate import translate
 from planner.io import plant_from_mapping
-from planner.model.plant import Span
+from planner.model.calendar import Span
 from planner.model.quantities import FOREVER, TICKS_PER_SECOND
 from planner.model.state import initial_state
 from tests.support.proofs import search_exactly

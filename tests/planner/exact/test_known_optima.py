@@ -11,7 +11,7 @@ from planner.analysis.bounds import lower_bound
 from planner.automata.translate import translate
 from planner.exact.method import Exploration, Method, NonLaziness, SleepSets
 from planner.io import load_plant
-from planner.model.plant import Span
+from planner.model.calendar import Span
 from planner.model.state import initial_state
 from tests.support.proofs import same_cost, search_exactly
 
@@ -32,7 +32,10 @@ def stretched(plant, factor):
     units = {
         name: replace(
             unit,
-            changeovers={family: times(row) for family, row in unit.changeovers.items()},
+            changeovers={
+                before: {after: replace(c, time=c.time * factor) for after, c in row.items()}
+                for before, row in unit.changeovers.items()
+            },
             downtime=tuple(Span(start * factor, end * factor) for start, end in unit.downtime),
         )
         for name, unit in plant.units.items()
@@ -42,7 +45,7 @@ def stretched(plant, factor):
         for name, m in plant.materials.items()
     }
     tasks = {
-        name: replace(task, durations=times(task.durations), cost=task.cost * factor)
+        name: replace(task, durations=times(task.durations), costs=times(task.costs))
         for name, task in plant.tasks.items()
     }
     orders = tuple(order._replace(due=order.due and order.due * factor) for order in plant.orders)

@@ -7,7 +7,9 @@ import pytest
 import yaml
 
 from planner.io import load_plant
-from planner.model.plant import Material, Objective, Order, Span, Storage, Task, Unit
+from planner.model.calendar import Span
+from planner.model.objective import Objective
+from planner.model.plant import Cleaning, Material, Order, Storage, Task, Unit
 from tests.support.processes import THREE_STAGE
 from tests.support.small_plants import BAKERY, HOUR, MINUTE, SECOND, bakery_with, loaded
 
@@ -18,7 +20,7 @@ AS_JSON = json.dumps(yaml.safe_load(ACCENTED), ensure_ascii=False, indent="\t")
 def test_each_key_arrives_in_the_plant(tmp_path):
     plant = loaded(tmp_path, BAKERY)
     assert plant.units == {
-        "mixer": Unit(changeovers={"light": {"dark": 15 * MINUTE}}),
+        "mixer": Unit(changeovers={"light": {"dark": Cleaning(15 * MINUTE)}}),
         "oven": Unit(downtime=(Span(10 * HOUR, 11 * HOUR),)),
         "crew": Unit(count=2),
     }
@@ -106,7 +108,7 @@ def test_a_date_time_without_an_offset_is_in_the_plants_time_zone(tmp_path):
 def test_an_alias_shares_a_table(tmp_path):
     text = bakery_with("changeovers: {", "changeovers: &table {")
     plant = loaded(tmp_path, text.replace("{downtime:", "{changeovers: *table, downtime:"))
-    assert plant.units["oven"].changeovers == {"light": {"dark": 15 * MINUTE}}
+    assert plant.units["oven"].changeovers == {"light": {"dark": Cleaning(15 * MINUTE)}}
 
 
 def test_a_plant_file_to_which_an_editor_added_txt_is_no_job_shop(tmp_path):

@@ -5,7 +5,7 @@ from dataclasses import replace
 from benchmarks import generate
 from planner.checker import check
 from planner.io import plant_from_mapping
-from planner.model.plant import Span
+from planner.model.calendar import Span
 from planner.model.quantities import AMOUNT_PER_UNIT, FOREVER
 from planner.model.quantities import TICKS_PER_SECOND as SECOND
 from planner.model.schedule import BrokenWait
