@@ -7,19 +7,19 @@ from typing import Annotated
 
 import typer
 
-from batchreach.cli.demo import demo
-from batchreach.cli.exits import ExitStatus, fail
-from batchreach.cli.init import init
-from batchreach.cli.model import model
-from batchreach.cli.order import order
-from batchreach.cli.reductions import reductions
-from batchreach.cli.replay import replay
-from batchreach.cli.run import run
-from batchreach.cli.schema import schema
-from batchreach.cli.simulate import simulate
-from batchreach.cli.solve import solve
-from batchreach.cli.status import status
-from batchreach.cli.verify import verify
+from batchreach.cli.commands.demo import demo
+from batchreach.cli.commands.init import init
+from batchreach.cli.commands.model import model
+from batchreach.cli.commands.order import order
+from batchreach.cli.commands.reductions import reductions
+from batchreach.cli.commands.replay import replay
+from batchreach.cli.commands.run import run
+from batchreach.cli.commands.schema import schema
+from batchreach.cli.commands.simulate import simulate
+from batchreach.cli.commands.solve import solve
+from batchreach.cli.commands.status import status
+from batchreach.cli.commands.verify import verify
+from batchreach.cli.exit_status import ExitStatus, fail
 from batchreach.version import __version__
 from planner.io import InputError
 

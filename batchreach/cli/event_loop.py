@@ -1,4 +1,4 @@
-"""Run a command's coroutine on an event loop that suits the MQTT client."""
+"""Run a command's coroutine on an event loop, and stop it on Ctrl-C or SIGTERM."""
 
 import asyncio
 import contextlib
@@ -28,3 +28,17 @@ def on_stop_signals(stop: Callable[[], object]) -> Iterator[None]:
     finally:
         for number, handler in before.items():
             signal.signal(number, handler)
+
+
+def run_until_stopped(work: Coroutine[Any, Any, None]) -> None:
+    """A signal cancels the work, and a second one does not cut its clean-up short."""
+
+    async def supervise() -> None:
+        task = asyncio.create_task(work)
+        with (
+            on_stop_signals(lambda: task.cancelling() or task.cancel()),
+            contextlib.suppress(asyncio.CancelledError),
+        ):
+            await task
+
+    run_on_loop(supervise())

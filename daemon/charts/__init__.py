@@ -1,8 +1,8 @@
 """Gantt charts: what goes into one, and files that show one with nothing else at hand."""
 
-from daemon.charts.files import check_chart_path, write_chart
-from daemon.charts.record import OrderResult, Outage, Work
-from daemon.charts.sources import history_chart, schedule_chart
+from daemon.charts.builders import history_chart, schedule_chart
+from daemon.charts.export import check_chart_path, write_chart
+from daemon.charts.work_record import OrderResult, Outage, Work
 
 __all__ = [
     "OrderResult",

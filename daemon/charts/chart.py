@@ -2,7 +2,7 @@
 
 from typing import Literal, NotRequired, TypedDict
 
-from daemon.charts.record import Progress
+from daemon.charts.work_record import Progress
 
 
 class Bar(TypedDict):

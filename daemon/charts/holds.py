@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from daemon.charts.record import Hold, Work
+from daemon.charts.work_record import Hold, Work
 from planner.model.plant import Plant, Storage
 
 

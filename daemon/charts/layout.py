@@ -6,7 +6,7 @@ from math import inf
 
 from daemon.charts.chart import Bar, Calendar, Chart, OrderLine, Recipe, Row
 from daemon.charts.groups import task_groups
-from daemon.charts.record import Hold, OrderResult, Outage, Work
+from daemon.charts.work_record import Hold, OrderResult, Outage, Work
 from planner.model.plant import Plant
 from planner.model.quantities import FOREVER, TICKS_PER_SECOND, Amount, Ticks, as_quantity
 

@@ -8,8 +8,8 @@ from pathlib import Path
 
 from daemon.core.step import Record
 from daemon.journal.database import FILE_NAME, JournalError, checksum, connect, create, explained
-from daemon.journal.folder import HighWaterMark, lock
 from daemon.journal.reader import History, history_from
+from daemon.journal.state_folder import HighWaterMark, lock
 
 _PRUNED_AT_ONCE = 5000
 """Few enough records for the event loop not to notice."""

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import aiomqtt
 
-from daemon.mqtt.outbox import Receipt
+from daemon.mqtt.send_queue import Puback
 from daemon.settings.broker import Broker
 
 IN_FLIGHT = 64
@@ -33,7 +33,7 @@ class Client(aiomqtt.Client):
         broker: Broker,
         session: str | None,
         will: Message | None,
-        deliver: Callable[["Client", Message, Receipt], None],
+        deliver: Callable[["Client", Message, Puback], None],
     ) -> None:
         def take(item: aiomqtt.Message) -> None:
             message = Message(item.topic.value, item.payload, bool(item.retain))

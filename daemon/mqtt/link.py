@@ -12,7 +12,7 @@ import aiomqtt
 import structlog
 
 from daemon.mqtt.client import IN_FLIGHT, Client, Message
-from daemon.mqtt.outbox import Outbox, Outgoing, Receipt
+from daemon.mqtt.send_queue import Outgoing, Puback, SendQueue
 from daemon.settings.broker import Broker
 
 log = structlog.get_logger()
@@ -26,7 +26,7 @@ _STEADY = 5.0
 class Link:
     """Subscribes to `topics` and publishes, all at QoS 1.
 
-    The broker gets its receipt for a message after `on_message` has run, and behind all that was
+    The broker gets its puback for a message after `on_message` has run, and behind all that was
     published in answer, so a crash loses neither. `when_handled` may put that off further. If
     `on_message` raises, `run` ends with that error and the message stays unacknowledged.
     With a `session` name, the broker queues messages while the link is away.
@@ -41,7 +41,7 @@ class Link:
         *,
         on_connect: Callable[[], None] = lambda: None,
         on_problem: Callable[[], None] = lambda: None,
-        when_handled: Callable[[Receipt], object] = lambda receipt: receipt(),
+        when_handled: Callable[[Puback], object] = lambda puback: puback(),
         session: str | None = None,
         will: Message | None = None,
     ) -> None:
@@ -58,7 +58,7 @@ class Link:
         self._listening = True
         self._session = session
         self._will = will
-        self._outbox = Outbox()
+        self._queue = SendQueue()
         self._answering = False
         """A session's queued messages come before `connected`, and their answers must not drop."""
         self._failure: Exception | None = None
@@ -77,7 +77,7 @@ class Link:
         `on_confirm` is called once the broker has it.
         """
         if keep or self._answering or self.connected.is_set():
-            self._outbox.put(Outgoing(topic, payload, retain, keep, on_confirm))
+            self._queue.put(Outgoing(topic, payload, retain, keep, on_confirm))
 
     def stop_listening(self) -> None:
         """Leave all further messages with the broker."""
@@ -88,7 +88,7 @@ class Link:
         if self.connected.is_set():
             with contextlib.suppress(TimeoutError):
                 async with asyncio.timeout(timeout):
-                    await self._outbox.drained.wait()
+                    await self._queue.drained.wait()
 
     async def run(self) -> NoReturn:
         """Stay connected until cancelled. Cancelling sends no will: `flush` a farewell first."""
@@ -120,13 +120,13 @@ class Link:
         client = Client(self.broker, self._session, self._will, self._deliver)
         try:
             async with client, asyncio.TaskGroup() as tasks:
-                # A broker may want receipts for a session's queue before it takes a subscription.
+                # A broker may want pubacks for a session's queue before it takes a subscription.
                 tasks.create_task(self._send_all(client, tasks))
                 await self._listen(client)
         finally:
             client.close_socket()
             self._answering = False
-            self._outbox.rewind()
+            self._queue.rewind()
 
     async def _listen(self, client: Client) -> None:
         await self._subscribe(client)
@@ -155,30 +155,30 @@ class Link:
             await client.publish(
                 message.topic, message.payload, 1, message.retain, timeout=math.inf
             )
-            self._outbox.confirm(ticket)
+            self._queue.confirm(ticket)
             window.release()
             if message.on_confirm:
                 message.on_confirm()
 
-        def give(ticket: int, receipt: Receipt) -> None:
-            receipt()
-            self._outbox.confirm(ticket)
+        def give(ticket: int, puback: Puback) -> None:
+            puback()
+            self._queue.confirm(ticket)
 
         while True:
-            ticket, item = await self._outbox.take()
+            ticket, item = await self._queue.take()
             if isinstance(item, Outgoing):
                 await window.acquire()
                 tasks.create_task(send(ticket, item))
             else:
                 asyncio.get_running_loop().call_soon(give, ticket, item)  # Behind those tasks.
 
-    def _deliver(self, client: Client, message: Message, receipt: Receipt) -> None:
+    def _deliver(self, client: Client, message: Message, puback: Puback) -> None:
         if not self._listening:
             return
         self._answering = True
         try:
             self._on_message(message)
-            self._when_handled(lambda: self._outbox.put(receipt))
+            self._when_handled(lambda: self._queue.put(puback))
         except Exception as error:
             # Raising into paho would make it offer the same packet again, without end.
             self._failure, self._listening = error, False

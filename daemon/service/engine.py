@@ -16,7 +16,7 @@ from daemon.protocol.topics import Topic
 from daemon.service.rate_limit import RateLimit
 from daemon.service.reporter import Reporter
 from daemon.service.restore import restore
-from daemon.service.searcher import Searcher
+from daemon.service.search_thread import SearchRunner
 from daemon.service.write_barrier import WriteBarrier
 from daemon.settings import Settings
 from planner.model.quantities import Ticks
@@ -43,18 +43,20 @@ class Engine:
         self.barrier = WriteBarrier(journal, self._fail)
         self._reporter = Reporter(monitor)
         self._rate = RateLimit(settings.max_event_rate)
-        self._searcher = Searcher(monitor, self._planned, self._search_failed, self._when_published)
+        self._search_runner = SearchRunner(
+            monitor, self._planned, self._search_failed, self._when_published
+        )
         self._timer: asyncio.TimerHandle | None = None
 
     def start(self) -> None:
         """Take up the state that the journal holds."""
-        self._searcher.abandon()
+        self._search_runner.abandon()
         self._core, self._monitor.plant, self._clock = restore(self._journal, self._settings)
         self._monitor.clock = self._clock
-        self._carry_out(self._core.start(self._clock.plant_clock, self._clock.now()))
+        self._execute(self._core.start(self._clock.plant_clock, self._clock.now()))
 
     def close(self) -> None:
-        self._searcher.close()
+        self._search_runner.close()
         if self._timer:
             self._timer.cancel()
         self.failure.cancel()
@@ -71,14 +73,14 @@ class Engine:
             return
         arrived = time.monotonic()
         try:
-            step = self._judge(payload, arrived)
-            self._carry_out(step)
+            step = self._decide_on(payload, arrived)
+            self._execute(step)
         except Exception as error:
             self._fail(error)
             raise
         self._reporter.event_handled(step, arrived)
 
-    def keep_house(self) -> None:
+    def do_housekeeping(self) -> None:
         """Call this about once a second."""
         if self.failure.done():
             return
@@ -86,7 +88,7 @@ class Engine:
         self._journal.prune(before=time.time() - self._settings.retention_seconds)
         self._monitor.journal_bytes = self._journal.size()
 
-    def _judge(self, payload: bytes, arrived: float) -> Step:
+    def _decide_on(self, payload: bytes, arrived: float) -> Step:
         if not self._rate.admits(arrived):
             limit = f"more than the limit of {self._rate.per_second} events a second"
             return self._core.turn_away(payload, f"{limit}: send it again", self._clock.now())
@@ -121,7 +123,7 @@ class Engine:
         if self.failure.done():
             return
         try:
-            self._carry_out(decide(self._clock.now()))
+            self._execute(decide(self._clock.now()))
         except Exception as error:
             self._fail(error)
 
@@ -129,14 +131,14 @@ class Engine:
         if not self.failure.done():
             self.failure.set_result(error)
 
-    def _carry_out(self, step: Step) -> None:
+    def _execute(self, step: Step) -> None:
         self._journal.append(step.records)
         for message in step.messages:
             self.barrier.when_stored(partial(self._publish, message, message.encode()))
         if self._journal.seq - self._journal.snapshot_seq >= self._settings.snapshot_every:
             self._journal.store_snapshot(dump(self._core.ledger), time.time())
         if step.request:
-            self._searcher.start(step.request)
+            self._search_runner.start(step.request)
         self._set_timer()
 
     def _publish(self, message: Message, encoded: bytes) -> None:

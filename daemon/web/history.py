@@ -5,7 +5,7 @@ from collections.abc import Hashable
 from datetime import datetime
 from typing import TypeVar
 
-from daemon.charts.record import OrderResult, Outage, Work
+from daemon.charts.work_record import OrderResult, Outage, Work
 from daemon.monitor import Observer, Payload
 from daemon.protocol.clock import PlantClock
 from daemon.protocol.topics import Topic

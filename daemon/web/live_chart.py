@@ -6,7 +6,7 @@ from datetime import datetime
 from daemon.charts.chart import Chart
 from daemon.charts.holds import derive_holds
 from daemon.charts.layout import lay_out
-from daemon.charts.record import Hold, OrderResult, Work
+from daemon.charts.work_record import Hold, OrderResult, Work
 from daemon.monitor import Payload
 from daemon.web.history import History, StateReader
 from planner.model.plant import Plant

@@ -7,8 +7,8 @@ from aiohttp import web
 
 from daemon.metrics import Metrics
 from daemon.monitor import Monitor
-from daemon.web.files import file_routes
 from daemon.web.routes import Routes
+from daemon.web.static_files import file_routes
 
 _HEADERS = {
     "Content-Security-Policy": (

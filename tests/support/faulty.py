@@ -36,7 +36,7 @@ def fault(name):
 def install():
     from daemon.core.core import Core
     from daemon.mqtt import Link
-    from daemon.service import searcher
+    from daemon.service import search_thread
     from planner import planning
 
     wall_clock, plan, receive, publish = time.time, planning.plan, Core.receive, Link.publish
@@ -61,7 +61,7 @@ def install():
 
     time.time = lambda: wall_clock() + float(fault("clock_step") or 0)
     planning.plan, Core.receive, Link.publish = faulty_plan, faulty_receive, faulty_publish
-    searcher.OVERRUN = float(fault("overrun") or searcher.OVERRUN)
+    search_thread.OVERRUN = float(fault("overrun") or search_thread.OVERRUN)
 
 
 if __name__ == "__main__":

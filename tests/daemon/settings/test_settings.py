@@ -7,7 +7,7 @@ import structlog
 
 from daemon.logs import configure_logging
 from daemon.settings import ClientSettings, ConnectionSettings, Settings, load_settings
-from daemon.settings.sources import EverySetting
+from daemon.settings.loading import EverySetting
 from planner.io import InputError
 from tests.support.processes import ROOT
 

@@ -10,7 +10,7 @@ CAPACITY = 20_000
 """Beyond this many waiting messages the oldest is dropped, so that memory stays bounded."""
 
 
-Receipt: TypeAlias = Callable[[], object]
+Puback: TypeAlias = Callable[[], object]
 """Tells the broker that one of its messages has been dealt with."""
 
 
@@ -22,18 +22,18 @@ class Outgoing(NamedTuple):
     on_confirm: Callable[[], None] | None
 
 
-class Outbox:
+class SendQueue:
     """First in, first out, but a retained message replaces one still waiting on its topic."""
 
     def __init__(self) -> None:
-        self._waiting: OrderedDict[str | int, Outgoing | Receipt] = OrderedDict()
-        self._unconfirmed: dict[int, Outgoing | Receipt] = {}
+        self._waiting: OrderedDict[str | int, Outgoing | Puback] = OrderedDict()
+        self._unconfirmed: dict[int, Outgoing | Puback] = {}
         self._tickets = itertools.count()
         self._filled = asyncio.Event()
         self.drained = asyncio.Event()
         self.drained.set()
 
-    def put(self, item: Outgoing | Receipt) -> None:
+    def put(self, item: Outgoing | Puback) -> None:
         retained = isinstance(item, Outgoing) and item.retain and item.topic
         self._waiting[retained or next(self._tickets)] = item
         if len(self._waiting) > CAPACITY:
@@ -41,7 +41,7 @@ class Outbox:
         self._filled.set()
         self.drained.clear()
 
-    async def take(self) -> tuple[int, Outgoing | Receipt]:
+    async def take(self) -> tuple[int, Outgoing | Puback]:
         """The next message, and the ticket with which to `confirm` it."""
         while not self._waiting:
             self._filled.clear()

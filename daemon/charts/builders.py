@@ -6,7 +6,7 @@ from datetime import datetime
 from daemon.charts.chart import Chart
 from daemon.charts.holds import derive_holds
 from daemon.charts.layout import lay_out
-from daemon.charts.record import OrderResult, Outage, Work
+from daemon.charts.work_record import OrderResult, Outage, Work
 from planner.model.plant import Plant
 from planner.model.quantities import in_time_units
 from planner.model.schedule import Schedule

@@ -9,7 +9,7 @@ from pathlib import Path
 from string import Template
 
 from daemon.charts.chart import Chart
-from daemon.charts.picture import picture
+from daemon.charts.svg import picture
 
 ASSETS = Path(__file__).parent / "assets"
 

@@ -7,8 +7,8 @@ from typing import Annotated, Any
 
 import typer
 
-from batchreach.cli.exits import ExitStatus
-from batchreach.cli.method_flags import (
+from batchreach.cli.exit_status import ExitStatus
+from batchreach.cli.flags.method_flags import (
     ExplorationFlag,
     ImmediateTracesFlag,
     NoLookaheadFlag,
@@ -16,17 +16,17 @@ from batchreach.cli.method_flags import (
     SleepSetsFlag,
     chosen_method,
 )
-from batchreach.cli.output_files import check_outputs, writing
-from batchreach.cli.plant_doubts import warn_of_doubts
-from batchreach.cli.plant_flags import (
+from batchreach.cli.flags.plant_flags import (
     DateOrderFlag,
     DecimalFlag,
     OrdersFlag,
     PlantArgument,
     StartFlag,
 )
-from batchreach.cli.progress import announce, search_progress
-from batchreach.cli.schedule_text import schedule_csv, schedule_text
+from batchreach.cli.output.files import check_outputs, writing
+from batchreach.cli.output.plant_warnings import warn_of_doubts
+from batchreach.cli.output.progress import announce, search_progress
+from batchreach.cli.output.schedule_text import schedule_csv, schedule_text
 from batchreach.problems import Problem, load_problem
 from batchreach.results import public_schedule
 from batchreach.searching import (

@@ -31,7 +31,7 @@ class UnreachableError(Exception):
     """The broker or the daemon does not answer. The text says which."""
 
 
-class Remote:
+class RemoteDaemon:
     def __init__(self, settings: ClientSettings) -> None:
         self._timeout = settings.timeout
         self._chosen = settings.prefix
@@ -45,7 +45,7 @@ class Remote:
         self._link = Link(settings.connection(), topics, self._hear, on_problem=self._news.set)
 
     @contextlib.asynccontextmanager
-    async def connected(self) -> AsyncIterator["Remote"]:
+    async def connected(self) -> AsyncIterator["RemoteDaemon"]:
         """Without a prefix or a plant, find the one daemon that the broker knows."""
         connection = asyncio.create_task(self._link.run())
         try:

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeAlias
 
-from batchreach.cli.remote import UnreachableError
+from batchreach.cli.client.remote_daemon import UnreachableError
 from daemon.protocol.state import StatePayload
 from planner.io import InputError, time_frame, unknown_name
 from planner.io.orders import DateOrder, DecimalMark, read_orders

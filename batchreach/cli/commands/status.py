@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from batchreach.cli.exits import fail
-from batchreach.cli.setting_flags import with_settings
+from batchreach.cli.exit_status import fail
+from batchreach.cli.flags.setting_flags import with_settings
 from daemon.settings import ClientSettings
 
 
@@ -17,12 +17,12 @@ def status(
     everything: Annotated[bool, typer.Option("--all", help="Cut no table short.")] = False,
 ) -> None:
     """Show the orders, the plant and the plan of a running daemon."""
+    from batchreach.cli.client.remote_daemon import RemoteDaemon, UnreachableError
     from batchreach.cli.event_loop import run_on_loop
-    from batchreach.cli.remote import Remote, UnreachableError
-    from batchreach.cli.status_view import print_status
+    from batchreach.cli.output.status_text import print_status
 
-    async def look() -> Remote:
-        async with Remote(settings).connected() as remote:
+    async def look() -> RemoteDaemon:
+        async with RemoteDaemon(settings).connected() as remote:
             await remote.wait_until(lambda: remote.state() and remote.schedule())
             return remote
 

@@ -4,9 +4,9 @@ from typing import Annotated
 
 import typer
 
-from batchreach.cli.exits import ExitStatus
-from batchreach.cli.plant_flags import PlantArgument
-from batchreach.cli.scenario_flags import (
+from batchreach.cli.exit_status import ExitStatus
+from batchreach.cli.flags.plant_flags import PlantArgument
+from batchreach.cli.flags.scenario_flags import (
     JsonFlag,
     ScenarioFlag,
     SeedFlag,
@@ -14,7 +14,7 @@ from batchreach.cli.scenario_flags import (
     require_end,
     scenario_of,
 )
-from batchreach.cli.setting_flags import with_settings
+from batchreach.cli.flags.setting_flags import with_settings
 from daemon.settings import ConnectionSettings
 from planner.io import load_plant
 
@@ -43,8 +43,8 @@ def simulate(
     """Simulate the plant for a daemon to run. Prints a report when it ends or is stopped."""
     import structlog
 
-    from batchreach.cli.report_text import print_report
-    from batchreach.cli.stopping import run_until_stopped
+    from batchreach.cli.event_loop import run_until_stopped
+    from batchreach.cli.output.report_text import print_report
     from simulator.live import PlantClient
 
     plant = load_plant(plant_file)

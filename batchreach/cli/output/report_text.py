@@ -33,14 +33,14 @@ def report_text(figures: Performance) -> str:
     ]
     verdict = "as the journal has it"
     if isinstance(figures, Report):
-        rows += _judgement(figures)
+        rows += _verdict(figures)
         verdict = _VERDICTS[figures.outcome]
     lines = [f"{label:<20}{value}" for label, value in rows]
     lines += ["", f"{figures.plant}: {verdict}. Times are in units of {time_unit}."]
     return "\n".join(map(printable, lines))
 
 
-def _judgement(report: Report) -> list[tuple[str, str]]:
+def _verdict(report: Report) -> list[tuple[str, str]]:
     stock = ", ".join(f"{quantity} {name}" for name, quantity in report.stock.items())
     return [
         ("Disturbances", _counts(report.disturbances)),

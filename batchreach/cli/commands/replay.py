@@ -7,8 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from batchreach.cli.output_files import check_outputs
-from batchreach.cli.scenario_flags import (
+from batchreach.cli.flags.scenario_flags import (
     JsonFlag,
     ScenarioFlag,
     SeedFlag,
@@ -16,6 +15,7 @@ from batchreach.cli.scenario_flags import (
     require_end,
     scenario_of,
 )
+from batchreach.cli.output.files import check_outputs
 from daemon.core.policy import Policy
 from daemon.settings import Settings, load_settings
 from planner.io import InputError, load_plant, time_frame
@@ -74,7 +74,7 @@ def replay(
     ] = None,
 ) -> None:
     """Run a scenario through daemon and plant in virtual time, or explain a recorded journal."""
-    from batchreach.cli.replaying import Output, replay_journal, replay_scenario
+    from batchreach.cli.output.replay_display import Output, replay_journal, replay_scenario
 
     flags = {
         "dispatch": dispatch,

@@ -4,8 +4,8 @@ from typing import Annotated
 
 import typer
 
-from batchreach.cli.exits import ExitStatus, fail
-from batchreach.cli.progress import announce
+from batchreach.cli.exit_status import ExitStatus, fail
+from batchreach.cli.output.progress import announce
 from batchreach.resources import config_folder
 from daemon.settings import Settings
 from planner.io import Document, load_plant
@@ -29,8 +29,8 @@ def demo(
     """Watch the daemon run a simulated plant through a breakdown and a rush order."""
     from rich.console import Console
 
-    from batchreach.cli.report_text import summary_text
-    from batchreach.cli.stopping import run_until_stopped
+    from batchreach.cli.event_loop import run_until_stopped
+    from batchreach.cli.output.report_text import summary_text
     from daemon.logs import configure_logging
     from daemon.service import ServiceError
     from planner.planning import prepare

@@ -10,11 +10,11 @@ from typing import Any
 import typer
 from rich.console import Console
 
-from batchreach.cli.exits import ExitStatus, fail
-from batchreach.cli.output_files import writing
-from batchreach.cli.progress import announce
-from batchreach.cli.report_text import headline_figures, remark_text, report_text
-from batchreach.cli.status_view import print_status
+from batchreach.cli.exit_status import ExitStatus, fail
+from batchreach.cli.output.files import writing
+from batchreach.cli.output.progress import announce
+from batchreach.cli.output.report_text import headline_figures, remark_text, report_text
+from batchreach.cli.output.status_text import print_status
 from daemon.charts import history_chart, write_chart
 from daemon.core.policy import Policy
 from daemon.core.recovery import StoredStateError
@@ -80,7 +80,7 @@ def replay_scenario(
     loop.simulation.tally.history = output.new_history()
     report = _run_with_progress(loop, plant)
     if journal:
-        _retell(look_back(None, journal, policy, Tally()), None, output)
+        _print_records(look_back(None, journal, policy, Tally()), None, output)
     output.close(report, plant, loop.simulation.tally, origin)
     if not report.sound:
         raise typer.Exit(ExitStatus.FAILED)
@@ -100,7 +100,7 @@ def replay_journal(path: Path, at: int | None, policy: Policy, output: Output) -
     tally = Tally(output.new_history())
     try:
         with read_journal(path) as history:
-            retrospect = _retell(look_back(*history, policy, tally), at, output)
+            retrospect = _print_records(look_back(*history, policy, tally), at, output)
     except (JournalError, StoredStateError) as error:
         fail(str(error), ExitStatus.BAD_INPUT)
     if retrospect is None:
@@ -111,7 +111,7 @@ def replay_journal(path: Path, at: int | None, policy: Policy, output: Output) -
     output.close(retrospect.performance(), ledger.plant, tally, ledger.clock.origin)
 
 
-def _retell(
+def _print_records(
     steps: Iterable[tuple[Retrospect, Remark | None]], until: int | None, output: Output
 ) -> Retrospect | None:
     retrospect = None

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from batchreach.cli.progress import announce
-from batchreach.cli.schedule_text import aligned_table
+from batchreach.cli.output.progress import announce
+from batchreach.cli.output.schedule_text import aligned_table
 from batchreach.problems import load_problem
 from batchreach.resources import config_folder
 from batchreach.searching import DEFAULT_MEMORY, search_options

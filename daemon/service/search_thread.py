@@ -65,7 +65,7 @@ async def prepare_search() -> None:
         raise error
 
 
-class Searcher:
+class SearchRunner:
     """Answers each request once for good: by `on_schedule` with `final`, or by `on_failure`."""
 
     def __init__(

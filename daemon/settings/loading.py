@@ -7,9 +7,9 @@ from typing import TypeVar
 
 from pydantic import ValidationError
 
-from daemon.settings.client import ClientSettings
+from daemon.settings.client_settings import ClientSettings
 from daemon.settings.connection import ConnectionSettings
-from daemon.settings.service import Settings
+from daemon.settings.daemon_settings import Settings
 from planner.io import Document, InputError, parse_document, read_text
 from planner.io.validation import first_mistake
 

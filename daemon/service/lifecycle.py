@@ -15,9 +15,9 @@ from daemon.protocol.topics import Topic
 from daemon.service.engine import Engine
 from daemon.service.errors import ServiceError
 from daemon.service.interpreter import responsive_interpreter
-from daemon.service.presence import Presence
+from daemon.service.online_status import OnlineStatus
 from daemon.service.restore import plant_of
-from daemon.service.searcher import prepare_search
+from daemon.service.search_thread import prepare_search
 from daemon.settings import Settings
 from daemon.web import serve
 from planner.io.doubts import doubts
@@ -35,16 +35,16 @@ class Service:
         self.http_url = http_url
         self.prefix = settings.topic_prefix(monitor.plant.name)
         self._events_topic = Topic.EVENTS.under(self.prefix)
-        self._presence = Presence(self.prefix, monitor)
+        self._status = OnlineStatus(self.prefix, monitor)
         self._link: Link = Link(
             settings.connection(),
-            [f"{self._events_topic}/#", *self._presence.topics],  # Matches `events` itself too.
+            [f"{self._events_topic}/#", *self._status.topics],  # Matches `events` itself too.
             self._on_message,
             on_connect=self._on_connect,
             on_problem=self._on_problem,
-            when_handled=lambda receipt: self._engine.barrier.when_stored(receipt),
+            when_handled=lambda puback: self._engine.barrier.when_stored(puback),
             session=f"batchreach-{journal.identity}",
-            will=self._presence.will,
+            will=self._status.will,
         )
         self._engine: Engine = Engine(settings, journal, monitor, self._link)
         self._task = asyncio.create_task(self._run())
@@ -74,7 +74,7 @@ class Service:
         self._engine.start()
         self.monitor.started = True
         connection = asyncio.create_task(self._stay_connected())
-        housekeeping = asyncio.create_task(self._keep_house())
+        housekeeping = asyncio.create_task(self._do_housekeeping())
         try:
             ends: list[asyncio.Future[Any]] = [connection, housekeeping, self._engine.failure]
             done, _ = await asyncio.wait(ends, return_when=asyncio.FIRST_COMPLETED)
@@ -83,27 +83,27 @@ class Service:
             housekeeping.cancel()
             self._link.stop_listening()
             await self._engine.barrier.drain()
-            await self._presence.leave(self._link)
+            await self._status.leave(self._link)
             connection.cancel()
             await asyncio.gather(connection, housekeeping, return_exceptions=True)
 
     async def _stay_connected(self) -> NoReturn:
-        await self._presence.ensure_alone(self._link.broker)
+        await self._status.ensure_alone(self._link.broker)
         await self._link.run()
 
-    async def _keep_house(self) -> NoReturn:
+    async def _do_housekeeping(self) -> NoReturn:
         while True:
-            self._engine.keep_house()
-            self._presence.review(self._link)
+            self._engine.do_housekeeping()
+            self._status.review(self._link)
             await asyncio.sleep(_HOUSEKEEPING_INTERVAL)
 
     def _on_connect(self) -> None:
         self._engine.connected()
-        self._engine.barrier.when_stored(lambda: self._presence.announce(self._link))
+        self._engine.barrier.when_stored(lambda: self._status.announce(self._link))
         self.monitor.connection_changed(True)
 
     def _on_problem(self) -> None:
-        self._presence.connection_lost()
+        self._status.connection_lost()
         if self.monitor.connected:
             self.monitor.connection_changed(False)
 
@@ -111,7 +111,7 @@ class Service:
         # A broker may send what an older session subscribed to, so check each topic.
         if f"{message.topic}/".startswith(f"{self._events_topic}/"):
             self._engine.receive(*message)
-        elif message.topic in self._presence.topics and self._presence.hear(self._link, message):
+        elif message.topic in self._status.topics and self._status.hear(self._link, message):
             self._engine.connected()
 
 

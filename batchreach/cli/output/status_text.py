@@ -75,12 +75,12 @@ def _orders(state: StatePayload) -> list[Row]:
     """Blocked orders first, so that a short table still shows them."""
     ranked = sorted(state.orders, key=lambda o: (not o.blocked, o.expected or state.time))
     return [
-        (o.order, o.product, o.quantity, clock_time(o.due), clock_time(o.expected), _outlook(o))
+        (o.order, o.product, o.quantity, clock_time(o.due), clock_time(o.expected), _forecast(o))
         for o in ranked
     ]
 
 
-def _outlook(order: OpenOrder) -> str:
+def _forecast(order: OpenOrder) -> str:
     if order.blocked:
         return f"blocked: {order.blocked}"
     return lateness(order.expected, order.due) if order.expected and order.due else ""

@@ -5,15 +5,15 @@ from typing import Annotated
 
 import typer
 
-from batchreach.cli.exits import ExitStatus
-from batchreach.cli.plant_doubts import warn_of_doubts
-from batchreach.cli.plant_flags import (
+from batchreach.cli.exit_status import ExitStatus
+from batchreach.cli.flags.plant_flags import (
     DateOrderFlag,
     DecimalFlag,
     OrdersFlag,
     PlantArgument,
     StartFlag,
 )
+from batchreach.cli.output.plant_warnings import warn_of_doubts
 from batchreach.problems import load_problem
 from planner.checker import check, cost_and_makespan
 from planner.io import read_document

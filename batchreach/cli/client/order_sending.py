@@ -3,9 +3,9 @@
 import sys
 from collections.abc import Callable
 
-from batchreach.cli.order_events import Event
-from batchreach.cli.remote import Remote, UnreachableError
-from batchreach.cli.status_view import clock_time
+from batchreach.cli.client.order_events import Event
+from batchreach.cli.client.remote_daemon import RemoteDaemon, UnreachableError
+from batchreach.cli.output.status_text import clock_time
 from daemon.protocol.replies import Ack
 from daemon.protocol.schedule import SchedulePayload
 from daemon.protocol.state import StatePayload
@@ -20,7 +20,7 @@ async def send_orders(
     settings: ClientSettings, events_for: Callable[[StatePayload | None], list[Event]]
 ) -> int:
     """Returns how many events were rejected."""
-    async with Remote(settings).connected() as remote:
+    async with RemoteDaemon(settings).connected() as remote:
         await remote.wait_until(remote.state, _PLAN_PATIENCE)
         events = events_for(remote.state())
         acks = await remote.send(events)
@@ -31,10 +31,10 @@ async def send_orders(
             return schedule if schedule and schedule.as_of >= last else None
 
         await remote.wait_until(plan, _PLAN_PATIENCE)
-        outlooks = _outlooks(plan())
+        forecasts = _forecasts(plan())
     for event, ack in zip(events, acks, strict=True):
         if ack:
-            _report(event, ack, outlooks.get(event["order"], ""))
+            _report(event, ack, forecasts.get(event["order"], ""))
     if unanswered := [event["order"] for event, ack in zip(events, acks, strict=True) if not ack]:
         more = f" and {len(unanswered) - 1} more" if len(unanswered) > 1 else ""
         raise UnreachableError(
@@ -43,17 +43,17 @@ async def send_orders(
     return sum(ack.status == "rejected" for ack in acks if ack)
 
 
-def _outlooks(schedule: SchedulePayload | None) -> dict[str, str]:
+def _forecasts(schedule: SchedulePayload | None) -> dict[str, str]:
     if schedule is None:
         return {}
     expected = {o.id: f", expected at {clock_time(o.completed_at)}" for o in schedule.orders}
     return expected | {o.order: f", but blocked: {o.reason}" for o in schedule.blocked}
 
 
-def _report(event: Event, ack: Ack, outlook: str) -> None:
+def _report(event: Event, ack: Ack, forecast: str) -> None:
     if ack.status == "rejected":
         print(printable(f"error: {event['order']}: rejected: {ack.reason}"), file=sys.stderr)
         return
     done = event["type"].removeprefix("order_")
     already = "already " if ack.status == "duplicate" else ""
-    print(printable(f"{event['order']}: {already}{done}{outlook}"))
+    print(printable(f"{event['order']}: {already}{done}{forecast}"))

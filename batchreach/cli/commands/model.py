@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from batchreach.cli.plant_flags import PlantArgument, StartFlag
+from batchreach.cli.flags.plant_flags import PlantArgument, StartFlag
 from batchreach.problems import load_problem
 from planner.automata.translate import translate
 from planner.diagrams import as_graphviz, as_text

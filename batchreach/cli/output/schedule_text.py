@@ -47,11 +47,13 @@ def schedule_csv(problem: Problem, schedule: Schedule) -> str:
     rows += [["order", c.order, "", "", *times(c.at, c.at), "", ""] for c in schedule.completions]
     text = io.StringIO()
     # Quoting all text keeps a name in one cell even where the spreadsheet splits at semicolons.
-    csv.writer(text, quoting=csv.QUOTE_NONNUMERIC).writerows(map(_inert, row) for row in rows)
+    csv.writer(text, quoting=csv.QUOTE_NONNUMERIC).writerows(
+        map(_escape_formula, row) for row in rows
+    )
     return text.getvalue()
 
 
-def _inert(cell: _Cell) -> _Cell:
+def _escape_formula(cell: _Cell) -> _Cell:
     """A spreadsheet runs a cell that starts like a formula. An apostrophe keeps it text."""
     return f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else cell
 

@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from batchreach.cli.exits import fail
-from batchreach.cli.setting_flags import with_settings
+from batchreach.cli.exit_status import fail
+from batchreach.cli.flags.setting_flags import with_settings
 from daemon.settings import Settings
 
 

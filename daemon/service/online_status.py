@@ -22,7 +22,7 @@ _ECHO_TIME = 10.0
 _RIVAL_MEMORY = 600.0
 
 
-class Presence:
+class OnlineStatus:
     """A daemon answers `status/probe` with its status. Of two that meet, the younger stops."""
 
     def __init__(self, prefix: str, monitor: Monitor) -> None:

@@ -6,9 +6,9 @@ from typing import Annotated
 
 import typer
 
-from batchreach.cli.exits import ExitStatus, fail
-from batchreach.cli.plant_flags import DateOrderFlag, DecimalFlag
-from batchreach.cli.setting_flags import with_settings
+from batchreach.cli.exit_status import ExitStatus, fail
+from batchreach.cli.flags.plant_flags import DateOrderFlag, DecimalFlag
+from batchreach.cli.flags.setting_flags import with_settings
 from daemon.settings import ClientSettings
 from planner.io import InputError
 
@@ -47,10 +47,10 @@ def order(
     batchreach order cancel x-17
     batchreach order --file orders.xlsx
     """
+    from batchreach.cli.client.order_events import event_from_words, sheet_events
+    from batchreach.cli.client.order_sending import send_orders
+    from batchreach.cli.client.remote_daemon import UnreachableError
     from batchreach.cli.event_loop import run_on_loop
-    from batchreach.cli.order_events import event_from_words, sheet_events
-    from batchreach.cli.order_sending import send_orders
-    from batchreach.cli.remote import UnreachableError
 
     fields = {"order": name, "product": product, "quantity": quantity, "due": due, "weight": weight}
     given = {key: value for key, value in fields.items() if value is not None}

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from aiohttp import web
 
-from daemon.charts.files import ASSETS as CHART_ASSETS
+from daemon.charts.export import ASSETS as CHART_ASSETS
 
 _ASSETS = Path(__file__).parent / "assets"
 _TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}

@@ -1,0 +1,1 @@
+"""How `order` and `status` talk to a running daemon."""
