@@ -51,9 +51,9 @@ def _stretch(loop: ClosedLoop, until: Ticks) -> list[str]:
     core, going = loop.daemon.core, True
     milliseconds, sizes = [], []
     while going and loop.now < until:
-        searching, version, began = loop.daemon.replanning, core.ledger.version, time.process_time()
+        searching, version, began = loop.daemon.replanning, core.belief.version, time.process_time()
         going = loop.step()
-        if searching and core.plan and core.ledger.version != version:
+        if searching and core.plan and core.belief.version != version:
             milliseconds.append(1000 * (time.process_time() - began))
             sizes.append(len(core.plan.schedule.operations))
     gc.collect()
@@ -61,7 +61,7 @@ def _stretch(loop: ClosedLoop, until: Ticks) -> list[str]:
     return [
         *(f"{loop.simulation.tally.completed:,}", f"{len(sizes):,}", f"{fmean(sizes):.0f}"),
         *(f"{percentiles[49]:.1f}", f"{percentiles[98]:.1f}"),
-        *(f"{len(dump(core.ledger)) / 1024:.0f}", f"{sys.getallocatedblocks():,}"),
+        *(f"{len(dump(core.belief)) / 1024:.0f}", f"{sys.getallocatedblocks():,}"),
         f"{_resident_mib():.0f}",
     ]
 

@@ -19,7 +19,7 @@ import typer
 from benchmarks.scenarios import example, rough_day
 from benchmarks.unreliable import UnreliableLoop
 from daemon.core.belief.forecast import Forecast
-from daemon.core.planning.situation import situation
+from daemon.core.planning.live_state import live_state
 from daemon.core.policy import Policy
 from daemon.protocol.payload import Payload
 from daemon.protocol.replies import Ack
@@ -97,7 +97,7 @@ def trial(
 
 
 def _faults(loop: ClosedLoop, report: Report, *, must_complete: bool) -> Iterator[str]:
-    plant = loop.daemon.core.ledger.plant
+    plant = loop.daemon.core.belief.plant
     # A cancellation may cross its order's completion on the wire.
     yield from (fault for fault in report.faults if "has already been completed" not in fault)
     yield from _wrong_beliefs(loop)
@@ -111,21 +111,21 @@ def _faults(loop: ClosedLoop, report: Report, *, must_complete: bool) -> Iterato
 
 
 def _wrong_beliefs(loop: ClosedLoop) -> Iterator[str]:
-    ledger, floor = loop.daemon.core.ledger, loop.simulation.works.floor
-    for name, tank in ledger.tanks.items():
+    belief, floor = loop.daemon.core.belief, loop.simulation.works.floor
+    for name, tank in belief.tanks.items():
         if tank.level != floor.level(name):
             yield f"the belief about {name} is off by {as_quantity(tank.level - floor.level(name))}"
-    if (ledger.held.keys(), ledger.runs.keys()) != (floor.held.keys(), floor.runs.keys()):
-        yield f"believes in the batches {ledger.held} and the runs {list(ledger.runs)}"
+    if (belief.held.keys(), belief.runs.keys()) != (floor.held.keys(), floor.runs.keys()):
+        yield f"believes in the batches {belief.held} and the runs {list(belief.runs)}"
 
 
 def _blocked_in_vain(loop: ClosedLoop) -> Iterator[str]:
     """Ask the full search, exact part included, for each order that is left."""
-    ledger = loop.daemon.core.ledger
-    state = situation(Forecast(ledger, 0, 0))
+    belief = loop.daemon.core.belief
+    state = live_state(Forecast(belief, 0, 0))
     for order in state.orders:
         alone = replace(state, orders=(order,), live=False)
-        if plan(ledger.plant, alone, _SECOND_OPINION).cost is not None:
+        if plan(belief.plant, alone, _SECOND_OPINION).cost is not None:
             yield f"{order.id} could be made, but is blocked: {loop.endpoint.blocked[order.id]}"
 
 

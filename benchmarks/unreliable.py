@@ -50,8 +50,8 @@ class UnreliableLoop(ClosedLoop):
             self._to_plant.appendleft(sent)
 
     def _crash(self) -> None:
-        ledger = recover(self._snapshot, self.daemon.journal or ())
-        assert ledger is not None
-        self._snapshot = dump(ledger)
-        self.daemon.core = Core(self._plant, self._policy, ledger)
+        belief = recover(self._snapshot, self.daemon.journal or ())
+        assert belief is not None
+        self._snapshot = dump(belief)
+        self.daemon.core = Core(self._plant, self._policy, belief)
         self.daemon.start(self.now)

@@ -2,7 +2,7 @@
 
     python -m benchmarks.live.restart
 
-The history is written by the daemon's own ledger and journal in this process, which is many times
+The history is written by the daemon's own belief and journal in this process, which is many times
 faster than sending it. The peer is a restart on a state folder with no events.
 """
 
@@ -43,14 +43,14 @@ def write_history(plant: Path, state_dir: Path, events: int) -> None:
     with contextlib.closing(Journal(state_dir)) as journal:
         core, _, clock = restore(journal, settings)
         journal.append(core.start(clock.plant_clock, clock.now()).records)
-        ledger, records = core.ledger, []
+        belief, records = core.belief, []
         for entry in history(clock, events):
             if len(records) == settings.snapshot_every:
                 journal.append(records)
-                journal.store_snapshot(dump(ledger), time.time())
+                journal.store_snapshot(dump(belief), time.time())
                 records = []
-            records.append(as_record(entry, ledger.seq + 1, entry.happened))
-            apply(ledger, entry, ledger.seq + 1, entry.happened)
+            records.append(as_record(entry, belief.seq + 1, entry.happened))
+            apply(belief, entry, belief.seq + 1, entry.happened)
         journal.append(records)
 
 

@@ -1,4 +1,4 @@
-"""Store the ledger, and rebuild it from a snapshot and the records after it."""
+"""Store the belief, and rebuild it from a snapshot and the records after it."""
 
 import json
 from collections import deque
@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from pydantic import TypeAdapter
 
 from daemon.core.belief.entries import ENTRY_MODELS, FORMAT, Accepted, Entry, Started
-from daemon.core.belief.fold import apply, blank_ledger
-from daemon.core.belief.ledger import Ledger
+from daemon.core.belief.fold import apply, blank_belief
+from daemon.core.belief.model import Belief
 from daemon.core.step import Record
 from planner.model.quantities import Ticks
 
@@ -21,15 +21,16 @@ class StoredStateError(Exception):
 @dataclass
 class _Stored:
     format: int
-    ledger: Ledger
+    ledger: Belief
+    """The key has this name in format 1."""
 
 
 _STORED = TypeAdapter(_Stored)
 
 
-def dump(ledger: Ledger) -> bytes:
-    """The snapshot as of `ledger.seq`."""
-    return _STORED.dump_json(_Stored(FORMAT, ledger))
+def dump(belief: Belief) -> bytes:
+    """The snapshot as of `belief.seq`."""
+    return _STORED.dump_json(_Stored(FORMAT, belief))
 
 
 def as_record(entry: Entry, seq: int, at: Ticks) -> Record:
@@ -38,33 +39,33 @@ def as_record(entry: Entry, seq: int, at: Ticks) -> Record:
     return Record(seq, entry.kind, at, payload, key)
 
 
-def recover(snapshot: bytes | None, records: Iterable[Record]) -> Ledger | None:
-    """The ledger after the last record, or None if nothing has been stored."""
-    ledger = None if snapshot is None else _restore(snapshot)
-    last_step = deque(retrace(ledger, records), maxlen=1)
-    return last_step[0][0] if last_step else ledger
+def recover(snapshot: bytes | None, records: Iterable[Record]) -> Belief | None:
+    """The belief after the last record, or None if nothing has been stored."""
+    belief = None if snapshot is None else _restore(snapshot)
+    last_step = deque(retrace(belief, records), maxlen=1)
+    return last_step[0][0] if last_step else belief
 
 
 def retrace(
-    ledger: Ledger | None, records: Iterable[Record]
-) -> Iterator[tuple[Ledger, Record, Entry]]:
-    """Apply the records to the ledger, or to none at first, and pause after each."""
+    belief: Belief | None, records: Iterable[Record]
+) -> Iterator[tuple[Belief, Record, Entry]]:
+    """Apply the records to the belief, or to none at first, and pause after each."""
     for record in records:
-        last = ledger.seq if ledger else 0
+        last = belief.seq if belief else 0
         if record.seq <= last:
             continue
         if record.seq != last + 1:
             raise StoredStateError(f"the journal lacks records {last + 1} to {record.seq - 1}")
         entry = _read(record)
-        if ledger is None:
+        if belief is None:
             if not isinstance(entry, Started):
                 raise StoredStateError("the journal does not begin with the daemon's start")
-            ledger = blank_ledger(entry.plant, entry.clock)
+            belief = blank_belief(entry.plant, entry.clock)
         try:
-            apply(ledger, entry, record.seq, record.at)
+            apply(belief, entry, record.seq, record.at)
         except KeyError as error:
             raise StoredStateError(f"record {record.seq} names the unknown {error}") from error
-        yield ledger, record, entry
+        yield belief, record, entry
 
 
 def recorded_event(record: Record) -> bytes | None:
@@ -75,7 +76,7 @@ def recorded_event(record: Record) -> bytes | None:
     return entry.event.model_dump_json(by_alias=True, exclude_unset=True).encode()
 
 
-def _restore(snapshot: bytes) -> Ledger:
+def _restore(snapshot: bytes) -> Belief:
     try:
         _refuse_newer(snapshot, "the snapshot")
         return _STORED.validate_json(snapshot).ledger

@@ -136,7 +136,7 @@ class Engine:
         for message in step.messages:
             self.barrier.when_stored(partial(self._publish, message, message.encode()))
         if self._journal.seq - self._journal.snapshot_seq >= self._settings.snapshot_every:
-            self._journal.store_snapshot(dump(self._core.ledger), time.time())
+            self._journal.store_snapshot(dump(self._core.belief), time.time())
         if step.request:
             self._search_runner.start(step.request)
         self._set_timer()

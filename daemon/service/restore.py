@@ -21,14 +21,14 @@ def plant_of(settings: Settings, origin: datetime | None = None) -> Plant:
 def restore(journal: Journal, settings: Settings) -> tuple[Core, Plant, Clock]:
     """On an empty journal, this is time 0."""
     try:
-        ledger = recover(*journal.latest())
+        belief = recover(*journal.latest())
     except StoredStateError as error:
         raise JournalError(f"the journal {journal.path} cannot be used: {error}") from None
     speed = settings.speed
-    clock = Clock.resume(ledger.clock, ledger.now, speed) if ledger else Clock(speed)
+    clock = Clock.resume(belief.clock, belief.now, speed) if belief else Clock(speed)
     plant = plant_of(settings, clock.origin)
     try:
-        return Core(plant, settings.policy, ledger, journal.seq_of), plant, clock
+        return Core(plant, settings.policy, belief, journal.seq_of), plant, clock
     except UnsafePlantChange as error:
         cause = f"{error} in place of {settings.state_dir}"
         raise InputError(cause, str(settings.plant)) from None

@@ -4,8 +4,8 @@ from datetime import datetime
 from typing import NamedTuple
 
 from daemon.core.belief import entries
-from daemon.core.belief.ledger import Ledger
-from daemon.core.belief.parts import Command
+from daemon.core.belief.model import Belief
+from daemon.core.belief.records import Command
 from daemon.core.step import Record
 from daemon.protocol.events import AnyEvent, BaseEvent, Snapshot
 from daemon.protocol.schedule import Cause
@@ -22,28 +22,28 @@ class Remark(NamedTuple):
     text: str
 
 
-def remark_on(ledger: Ledger, record: Record, entry: entries.Entry) -> Remark | None:
+def remark_on(belief: Belief, record: Record, entry: entries.Entry) -> Remark | None:
     """None for the daemon's bookkeeping, and for a plan that changes nothing."""
-    if (text := _text(ledger, entry)) is None:
+    if (text := _text(belief, entry)) is None:
         return None
-    at = ledger.clock.wall(record.at).isoformat()
-    return Remark(record.seq, _time(ledger, record.at), at, record.kind, text)
+    at = belief.clock.wall(record.at).isoformat()
+    return Remark(record.seq, _time(belief, record.at), at, record.kind, text)
 
 
-def _text(ledger: Ledger, entry: entries.Entry) -> str | None:
+def _text(belief: Belief, entry: entries.Entry) -> str | None:
     match entry:
         case entries.Started():
             return f"the daemon starts on {entry.plant.name}"
         case entries.ClockSet():
             return "the wall clock was stepped"
         case entries.Accepted():
-            return _event_text(ledger, entry.event)
+            return _event_text(belief, entry.event)
         case entries.Rejected():
             return f"{entry.id or 'an event'}: {entry.reason}"
         case entries.Planned():
             return _plan_text(entry)
         case entries.Commanded():
-            return _command_text(ledger, entry.command)
+            return _command_text(belief, entry.command)
         case entries.Cancelled():
             return f"{entry.operation}, because {entry.reason}"
         case entries.Completed():
@@ -51,21 +51,21 @@ def _text(ledger: Ledger, entry: entries.Entry) -> str | None:
     return None
 
 
-def _event_text(ledger: Ledger, event: AnyEvent) -> str:
+def _event_text(belief: Belief, event: AnyEvent) -> str:
     if isinstance(event, Snapshot):
         return "snapshot"
     fields = event.model_dump(
         by_alias=True, exclude={"type", *BaseEvent.model_fields}, exclude_none=True
     )
-    details = [f"{key} {_value(ledger, value)}" for key, value in fields.items()]
+    details = [f"{key} {_value(belief, value)}" for key, value in fields.items()]
     return f"{event.type}: {', '.join(details)}"
 
 
-def _value(ledger: Ledger, value: object) -> object:
+def _value(belief: Belief, value: object) -> object:
     if isinstance(value, datetime):
-        return _time(ledger, ledger.clock.ticks(value))
+        return _time(belief, belief.clock.ticks(value))
     if isinstance(value, dict):
-        return " and ".join(f"{key} {_value(ledger, part)}" for key, part in value.items())
+        return " and ".join(f"{key} {_value(belief, part)}" for key, part in value.items())
     return plain_number(value) if isinstance(value, float) else value
 
 
@@ -85,10 +85,10 @@ def _cause(cause: Cause) -> str:
     return f"{cause.type}{place}{others}"
 
 
-def _command_text(ledger: Ledger, command: Command) -> str:
+def _command_text(belief: Belief, command: Command) -> str:
     work = command.task or f"clean for {command.family}"
     parts = [f"{command.id}: {work} on {command.unit}"]
-    parts.append(f"at {_time(ledger, command.start)} in version {ledger.version}")
+    parts.append(f"at {_time(belief, command.start)} in version {belief.version}")
     if command.after:
         parts.append(f"after the end of {' '.join(command.after)}")
     if command.after_start:
@@ -96,5 +96,5 @@ def _command_text(ledger: Ledger, command: Command) -> str:
     return ", ".join(parts)
 
 
-def _time(ledger: Ledger, ticks: Ticks) -> float:
-    return plain_number(round(ticks / ledger.plant.time_unit, 3))
+def _time(belief: Belief, ticks: Ticks) -> float:
+    return plain_number(round(ticks / belief.plant.time_unit, 3))

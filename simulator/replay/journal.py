@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Iterator
 
 from daemon.core.belief import entries
-from daemon.core.belief.ledger import Ledger
-from daemon.core.belief.parts import Ended, Outcome
+from daemon.core.belief.model import Belief
+from daemon.core.belief.records import Ended, Outcome
 from daemon.core.core import Core
 from daemon.core.policy import Policy
 from daemon.core.recovery import dump, recover, retrace
@@ -25,38 +25,38 @@ from simulator.tally import Tally
 class Retrospect:
     """What the daemon heard, believed and decided, one record after another."""
 
-    def __init__(self, ledger: Ledger, policy: Policy, tally: Tally) -> None:
-        self.ledger = ledger
+    def __init__(self, belief: Belief, policy: Policy, tally: Tally) -> None:
+        self.belief = belief
         self.tally = tally
         self._policy = policy.model_copy(update={"dispatch": False})
         """Whether the daemon dispatched shows only by its commands."""
-        self._since = ledger.now
+        self._since = belief.now
         self._deadlines: set[tuple[str, Ticks]] = set()
         self._taken_late = 0
-        self._under_way: set[str] = set(ledger.runs)
+        self._under_way: set[str] = set(belief.runs)
 
     def note(self, record: Record, entry: entries.Entry) -> Remark | None:
-        """Take in an entry that has just been applied to the ledger."""
+        """Take in an entry that has just been applied to the belief."""
         self._count(entry)
         self._count_ended_runs()
         self._count_waits(entry.happened if isinstance(entry, entries.Accepted) else record.at)
-        return remark_on(self.ledger, record, entry)
+        return remark_on(self.belief, record, entry)
 
     def performance(self) -> Performance:
-        ledger = self.ledger
-        broken = self._taken_late + self._overdue(self._deadlines, ledger.now)
-        return performance(ledger.plant, self.tally, self._since, len(ledger.orders), broken)
+        belief = self.belief
+        broken = self._taken_late + self._overdue(self._deadlines, belief.now)
+        return performance(belief.plant, self.tally, self._since, len(belief.orders), broken)
 
     def plan_again(self) -> tuple[StatePayload, SchedulePayload | None]:
         """What the daemon believed at this point, and the plan that a search finds from there."""
-        ledger = recover(dump(self.ledger), [])
-        assert ledger is not None
+        belief = recover(dump(self.belief), [])
+        assert belief is not None
         latest: dict[Topic, Payload] = {}
-        core = Core(ledger.plant, self._policy, ledger)
+        core = Core(belief.plant, self._policy, belief)
         daemon = VirtualDaemon(
-            core, ledger.clock, lambda message, _: latest.update({message.topic: message.payload})
+            core, belief.clock, lambda message, _: latest.update({message.topic: message.payload})
         )
-        daemon.start(ledger.now)
+        daemon.start(belief.now)
         while Topic.SCHEDULE not in latest and (moment := daemon.next_moment) is not None:
             daemon.wake(moment)
         state, schedule = latest[Topic.STATE], latest.get(Topic.SCHEDULE)
@@ -70,43 +70,43 @@ class Retrospect:
             case entries.Commanded() if not self._policy.dispatch:
                 self._policy = self._policy.model_copy(update={"dispatch": True})
             case entries.Completed():
-                self.tally.order_completed(*self.ledger.shipments[-1])
+                self.tally.order_completed(*self.belief.shipments[-1])
             case entries.Accepted(event=events.OrderCancelled()):
                 self.tally.cancelled += 1
             case entries.Accepted(event=events.UnitDown() | events.UnitUp() | events.Snapshot()):
-                for unit, outages in self.ledger.outages.items():
+                for unit, outages in self.belief.outages.items():
                     for outage in outages:
                         self.tally.unit_down(unit, outage.since, outage.until)
 
     def _count_ended_runs(self) -> None:
-        ledger = self.ledger
-        for name in sorted(self._under_way - ledger.runs.keys()):
-            if (ended := ledger.ended.get(name)) and ended.outcome is not Outcome.REFUSED:
-                self.tally.run_ended(_as_run(ledger, ended), ended.ended)
-        self._under_way = set(ledger.runs)
+        belief = self.belief
+        for name in sorted(self._under_way - belief.runs.keys()):
+            if (ended := belief.ended.get(name)) and ended.outcome is not Outcome.REFUSED:
+                self.tally.run_ended(_as_run(belief, ended), ended.ended)
+        self._under_way = set(belief.runs)
 
     def _count_waits(self, now: Ticks) -> None:
-        ledger = self.ledger
-        waiting = [(batch.material, batch.made) for batch in ledger.held.values()]
-        waiting += [(name, lot.made) for name, tank in ledger.tanks.items() for lot in tank.lots]
+        belief = self.belief
+        waiting = [(batch.material, batch.made) for batch in belief.held.values()]
+        waiting += [(name, lot.made) for name, tank in belief.tanks.items() for lot in tank.lots]
         deadlines = {
             (material, made + limit)
             for material, made in waiting
-            if (limit := ledger.plant.materials[material].max_wait) is not None
+            if (limit := belief.plant.materials[material].max_wait) is not None
         }
         self._taken_late += self._overdue(self._deadlines - deadlines, now)
         self._deadlines = deadlines
 
     def _overdue(self, deadlines: Iterable[tuple[str, Ticks]], now: Ticks) -> int:
-        tolerance = self.ledger.clock.span(self._policy.timing_tolerance)
+        tolerance = self.belief.clock.span(self._policy.timing_tolerance)
         return sum(now > deadline + tolerance for _, deadline in deadlines)
 
 
-def _as_run(ledger: Ledger, ended: Ended) -> Run:
+def _as_run(belief: Belief, ended: Ended) -> Run:
     job = Job(ended.id, ended.unit, ended.task, None if ended.task else ended.family, ended.sources)
-    claims = {ended.unit: 1, **(ledger.plant.tasks[ended.task].uses if ended.task else {})}
+    claims = {ended.unit: 1, **(belief.plant.tasks[ended.task].uses if ended.task else {})}
     run = Run(job, ended.started, ended.ended, claims, {}, fails=ended.outcome is Outcome.FAILED)
-    outages = [outage for unit in claims for outage in ledger.outages.get(unit, ())]
+    outages = [outage for unit in claims for outage in belief.outages.get(unit, ())]
     counted = run.start
     for outage in sorted(outages, key=lambda outage: outage.since):
         until = run.end if outage.until is None else min(run.end, outage.until)
@@ -119,6 +119,6 @@ def look_back(
     snapshot: bytes | None, records: Iterable[Record], policy: Policy, tally: Tally
 ) -> Iterator[tuple[Retrospect, Remark | None]]:
     retrospect = None
-    for ledger, record, entry in retrace(recover(snapshot, []), records):
-        retrospect = retrospect or Retrospect(ledger, policy, tally)
+    for belief, record, entry in retrace(recover(snapshot, []), records):
+        retrospect = retrospect or Retrospect(belief, policy, tally)
         yield retrospect, retrospect.note(record, entry)

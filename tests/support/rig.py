@@ -70,8 +70,8 @@ class Rig:
         self.policy = self.policy.model_copy(update=policy)
         self._start(recover(None, self.records))
 
-    def _start(self, ledger):
-        self.core, self.search = Core(self.plant, self.policy, ledger), None
+    def _start(self, belief):
+        self.core, self.search = Core(self.plant, self.policy, belief), None
         self.carry_out(self.core.start(self.clock, self.now))
         self.carry_out(self.core.connected(self.now))
 
@@ -113,12 +113,12 @@ class Rig:
     def make(self, task, **fields):
         """Start the task's next run now, and report its end on time."""
         began, name = self.now, self.start(task)
-        self.until((began + self.core.ledger.runs[name].work) / 1e6)
+        self.until((began + self.core.belief.runs[name].work) / 1e6)
         self.send("operation_finished", operation=name, **fields)
         return name
 
     def has_started(self, name):
-        return name in self.core.ledger.runs or name in self.core.ledger.ended
+        return name in self.core.belief.runs or name in self.core.belief.ended
 
     def wait(self, seconds):
         self.until(self.now / 1e6 + seconds)

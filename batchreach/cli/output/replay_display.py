@@ -107,8 +107,8 @@ def replay_journal(path: Path, at: int | None, policy: Policy, output: Output) -
         raise InputError("holds no records", str(path))
     if at is not None:
         _show_state(retrospect, at, output)
-    ledger = retrospect.ledger
-    output.close(retrospect.performance(), ledger.plant, tally, ledger.clock.origin)
+    belief = retrospect.belief
+    output.close(retrospect.performance(), belief.plant, tally, belief.clock.origin)
 
 
 def _print_records(
@@ -116,7 +116,7 @@ def _print_records(
 ) -> Retrospect | None:
     retrospect = None
     for retrospect, remark in steps:
-        seq = retrospect.ledger.seq
+        seq = retrospect.belief.seq
         if until is not None and seq > until:
             raise InputError(f"the journal now begins at seq {seq}", "--at")
         output.tell(remark)
@@ -128,8 +128,8 @@ def _print_records(
 
 
 def _show_state(retrospect: Retrospect, at: int, output: Output) -> None:
-    if retrospect.ledger.seq < at:
-        raise InputError(f"the journal ends at seq {retrospect.ledger.seq}", "--at")
+    if retrospect.belief.seq < at:
+        raise InputError(f"the journal ends at seq {retrospect.belief.seq}", "--at")
     prepare(announce)
     state, schedule = retrospect.plan_again()
     if output.as_json:

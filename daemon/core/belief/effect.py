@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import Any
 
-from daemon.core.belief.ledger import Ledger
+from daemon.core.belief.model import Belief
 from daemon.protocol.replies import Notice, NoticeType
 
 
@@ -13,9 +13,9 @@ class Impact(IntEnum):
     """The plan is as good as it was."""
     PROGRESS = 1
     """Planned work has gone ahead, at another time than planned."""
-    NEWS = 2
+    OPPORTUNITY = 2
     """There may be a better plan, but the present one can still be followed."""
-    UPSET = 3
+    DISTURBANCE = 3
     """The plan rests on something that is no longer true."""
 
 
@@ -30,5 +30,5 @@ class Effect:
         self.impact = max(self.impact, impact)
 
 
-def notice(ledger: Ledger, kind: NoticeType, message: str, **subject: Any) -> Notice:
-    return Notice(type=kind, time=ledger.clock.wall(ledger.now), message=message, **subject)
+def notice(belief: Belief, kind: NoticeType, message: str, **subject: Any) -> Notice:
+    return Notice(type=kind, time=belief.clock.wall(belief.now), message=message, **subject)

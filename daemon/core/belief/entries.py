@@ -4,7 +4,7 @@ from typing import ClassVar, Final, get_args
 
 from pydantic import BaseModel
 
-from daemon.core.belief.parts import Command
+from daemon.core.belief.records import Command
 from daemon.core.belief.stored_plant import StoredPlant
 from daemon.protocol.clock import PlantClock
 from daemon.protocol.events import Event
@@ -12,7 +12,7 @@ from daemon.protocol.schedule import Cause, Changes
 from planner.model.quantities import Ticks
 
 FORMAT: Final = 1
-"""Of the entries and of the ledger's snapshots."""
+"""Of the entries and of the belief's snapshots."""
 
 
 class Started(BaseModel):

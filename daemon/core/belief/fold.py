@@ -5,10 +5,10 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from daemon.core.belief import entries, materials, operations, orders, outages, survey
+from daemon.core.belief import entries, materials, operations, orders, outages, snapshots
 from daemon.core.belief.effect import Effect
-from daemon.core.belief.ledger import Ledger, remember
-from daemon.core.belief.parts import Stamp
+from daemon.core.belief.model import Belief, remember
+from daemon.core.belief.records import Stamp
 from daemon.core.belief.sources import Source
 from daemon.core.belief.tank import Tank
 from daemon.protocol import events
@@ -16,7 +16,7 @@ from daemon.protocol.clock import PlantClock
 from planner.model.plant import Plant, Storage
 from planner.model.quantities import Ticks
 
-_HANDLERS: dict[type[events.AnyEvent], Callable[[Ledger, Any, Stamp, Effect], None]] = {
+_HANDLERS: dict[type[events.AnyEvent], Callable[[Belief, Any, Stamp, Effect], None]] = {
     events.OrderPlaced: orders.placed,
     events.OrderChanged: orders.changed,
     events.OrderCancelled: orders.cancelled,
@@ -31,83 +31,85 @@ _HANDLERS: dict[type[events.AnyEvent], Callable[[Ledger, Any, Stamp, Effect], No
     events.MaterialReceived: materials.received,
     events.ReceiptExpected: materials.expected,
     events.BatchScrapped: materials.scrapped,
-    events.Snapshot: survey.surveyed,
+    events.Snapshot: snapshots.replace_belief,
 }
 
 
-def blank_ledger(plant: Plant, clock: PlantClock) -> Ledger:
-    """The ledger before its first entry."""
+def blank_belief(plant: Plant, clock: PlantClock) -> Belief:
+    """The belief before its first entry."""
     series = f"{zlib.crc32(clock.origin.isoformat().encode()) & 0xFFFFF:05x}"
-    return Ledger(plant, clock, series)
+    return Belief(plant, clock, series)
 
 
-def apply(ledger: Ledger, entry: entries.Entry, seq: int, at: Ticks) -> Effect:
-    first = ledger.seq == 0
-    ledger.seq, ledger.now = seq, max(ledger.now, at)
+def apply(belief: Belief, entry: entries.Entry, seq: int, at: Ticks) -> Effect:
+    first = belief.seq == 0
+    belief.seq, belief.now = seq, max(belief.now, at)
     effect = Effect()
     match entry:
         case entries.Accepted():
-            _apply_event(ledger, entry, effect)
+            _apply_event(belief, entry, effect)
         case entries.Rejected():
-            _hear(ledger, entry.source, entry.source_seq, may_restart=False)
+            _track_sequence(belief, entry.source, entry.source_seq, may_restart=False)
         case entries.Planned():
-            ledger.version, ledger.ids_issued = entry.version, entry.ids_issued
+            belief.version, belief.ids_issued = entry.version, entry.ids_issued
         case entries.Commanded():
-            ledger.commands[entry.command.id] = replace(entry.command)
+            belief.commands[entry.command.id] = replace(entry.command)
         case entries.Cancelled():
-            command = ledger.commands[entry.operation]
+            command = belief.commands[entry.operation]
             command.cancelled, command.cancel_reason = at, entry.reason
         case entries.Completed():
-            orders.complete(ledger, entry.order)
+            orders.complete(belief, entry.order)
         case entries.Announced():
-            ledger.unannounced.pop(entry.order, None)
+            belief.unannounced.pop(entry.order, None)
         case entries.ClockSet():
-            ledger.clock = entry.clock
+            belief.clock = entry.clock
         case entries.Started():
-            ledger.clock = entry.clock
-            _adopt_plant(ledger, entry.plant)
+            belief.clock = entry.clock
+            _adopt_plant(belief, entry.plant)
             if first:
-                _take_orders_and_receipts(ledger)
+                _take_orders_and_receipts(belief)
     return effect
 
 
-def _apply_event(ledger: Ledger, entry: entries.Accepted, effect: Effect) -> None:
+def _apply_event(belief: Belief, entry: entries.Accepted, effect: Effect) -> None:
     event = entry.event
     if entry.key is not None:
-        remember(ledger.event_ids, entry.key, ledger.seq)
-    superseded = _hear(ledger, event.source, event.source_seq, may_restart=True)
+        remember(belief.event_ids, entry.key, belief.seq)
+    superseded = _track_sequence(belief, event.source, event.source_seq, may_restart=True)
     stamp = Stamp(entry.happened, event.time is not None, superseded)
-    _HANDLERS[type(event)](ledger, event, stamp, effect)
+    _HANDLERS[type(event)](belief, event, stamp, effect)
 
 
-def _hear(ledger: Ledger, name: str | None, number: int | None, *, may_restart: bool) -> bool:
+def _track_sequence(
+    belief: Belief, name: str | None, number: int | None, *, may_restart: bool
+) -> bool:
     """Returns whether the source has sent a snapshot since this event."""
     if number is None:
         return False
-    source = ledger.sources.pop(name or "", None) or Source(number)
-    remember(ledger.sources, name or "", source)
-    source.hear(number, ledger.now, may_restart=may_restart)
+    source = belief.sources.pop(name or "", None) or Source(number)
+    remember(belief.sources, name or "", source)
+    source.record(number, belief.now, may_restart=may_restart)
     return number < source.surveyed
 
 
-def _adopt_plant(ledger: Ledger, plant: Plant) -> None:
+def _adopt_plant(belief: Belief, plant: Plant) -> None:
     """Stock that is known stays. Only a material that is new starts with the file's."""
-    known, ledger.tanks, ledger.plant = ledger.tanks, {}, plant
+    known, belief.tanks, belief.plant = belief.tanks, {}, plant
     for name, material in plant.materials.items():
         if material.storage is Storage.TANK and not material.unlimited:
-            tank = ledger.tanks[name] = known.get(name) or Tank()
+            tank = belief.tanks[name] = known.get(name) or Tank()
             tank.ages = material.min_wait > 0 or material.max_wait is not None
             if name not in known:
-                tank.add(material.initial, Stamp(ledger.now if ledger.seq > 1 else 0))
-    ledger.receipts = [receipt for receipt in ledger.receipts if receipt.material in ledger.tanks]
+                tank.add(material.initial, Stamp(belief.now if belief.seq > 1 else 0))
+    belief.receipts = [receipt for receipt in belief.receipts if receipt.material in belief.tanks]
     by_unit: dict[str, Any]
-    for by_unit in (ledger.residues, ledger.outages, ledger.refusals, ledger.last_start):
+    for by_unit in (belief.residues, belief.outages, belief.refusals, belief.last_start):
         for unit in by_unit.keys() - plant.units.keys():
             del by_unit[unit]
 
 
-def _take_orders_and_receipts(ledger: Ledger) -> None:
-    for order in ledger.plant.orders:
-        orders.open_order(ledger, order)
-    for receipt in ledger.plant.receipts:
-        materials.expect(ledger, receipt)
+def _take_orders_and_receipts(belief: Belief) -> None:
+    for order in belief.plant.orders:
+        orders.open_order(belief, order)
+    for receipt in belief.plant.receipts:
+        materials.expect(belief, receipt)

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from daemon.core.belief.ledger import Ledger
+from daemon.core.belief.model import Belief
 from daemon.core.belief.outages import end_of_work, given_up_at, is_open, pauses
-from daemon.core.belief.parts import Outage, Run
+from daemon.core.belief.records import Outage, Run
 from planner.model.calendar import Span
 from planner.model.plant import Receipt
 from planner.model.quantities import FOREVER, Ticks
@@ -12,7 +12,7 @@ from planner.model.quantities import FOREVER, Ticks
 
 @dataclass(frozen=True, slots=True)
 class Forecast:
-    ledger: Ledger
+    belief: Belief
     tolerance: Ticks
     typical_run: Ticks
 
@@ -21,7 +21,7 @@ class Forecast:
 
         Once overdue it is given a tenth of its length more, and twice that whenever it lapses.
         """
-        now = self.ledger.now
+        now = self.belief.now
         if now < due + self.tolerance:
             return max(due, now)
         extra = max(length // 10, 2 * self.tolerance, 1)
@@ -34,15 +34,15 @@ class Forecast:
         return max(due + self.tolerance, self.guess(due, length))
 
     def length(self, run: Run) -> Ticks:
-        return self.ledger.plant.tasks[run.task].durations[run.unit] if run.task else run.work
+        return self.belief.plant.tasks[run.task].durations[run.unit] if run.task else run.work
 
     def due(self, run: Run) -> Ticks:
         """When the run is meant to end; `FOREVER` if it is paused with no end in sight."""
-        if not self.ledger.outages:
+        if not self.belief.outages:
             return run.anchor + run.work
-        ledger, now = self.ledger, self.ledger.now
-        spans = [span for unit in ledger.units_of(run) for span in self.outages(unit)]
-        due = end_of_work(run.anchor, run.work, sorted([*pauses(ledger, run), *spans]))
+        belief, now = self.belief, self.belief.now
+        spans = [span for unit in belief.units_of(run) for span in self.outages(unit)]
+        due = end_of_work(run.anchor, run.work, sorted([*pauses(belief, run), *spans]))
         # An overdue run cannot end either, while its unit is down.
         return max([due, *(span.end for span in spans if span.start <= now)])
 
@@ -56,12 +56,12 @@ class Forecast:
     def repair(self, outage: Outage) -> Ticks:
         if outage.until is None:
             return FOREVER
-        if outage.settled or not is_open(self.ledger, outage, self.ledger.now):
+        if outage.settled or not is_open(self.belief, outage, self.belief.now):
             return outage.until
         guess = self.guess(outage.until, outage.until - outage.since)
-        return min(guess, given_up_at(self.ledger, outage))
+        return min(guess, given_up_at(self.belief, outage))
 
     def outages(self, unit: str) -> list[Span]:
         """Those that are not over, beside the plant file's."""
-        spans = (Span(each.since, self.repair(each)) for each in self.ledger.outages.get(unit, ()))
-        return [span for span in spans if span.end > self.ledger.now]
+        spans = (Span(each.since, self.repair(each)) for each in self.belief.outages.get(unit, ()))
+        return [span for span in spans if span.end > self.belief.now]

@@ -1,8 +1,8 @@
 """Units that go down and come back, and what that does to their runs."""
 
 from daemon.core.belief.effect import Effect, Impact
-from daemon.core.belief.ledger import Ledger
-from daemon.core.belief.parts import Outage, Run, Stamp
+from daemon.core.belief.model import Belief
+from daemon.core.belief.records import Outage, Run, Stamp
 from daemon.protocol.events import ReportedOutage, UnitDown, UnitUp
 from planner.model.calendar import Span
 from planner.model.quantities import FOREVER, Ticks
@@ -11,77 +11,77 @@ _PAST_KEPT = 8
 _GRACE_SECONDS = (2.0, 600.0)
 
 
-def went_down(ledger: Ledger, event: UnitDown, stamp: Stamp, effect: Effect) -> None:
+def went_down(belief: Belief, event: UnitDown, stamp: Stamp, effect: Effect) -> None:
     if not stamp.superseded:
-        report_down(ledger, event, stamp)
-        effect.raise_to(Impact.UPSET)
+        report_down(belief, event, stamp)
+        effect.raise_to(Impact.DISTURBANCE)
 
 
-def report_down(ledger: Ledger, report: UnitDown | ReportedOutage, stamp: Stamp) -> None:
-    since = ledger.clock.ticks(report.since) if report.since else stamp.at
-    until = ledger.clock.ticks(report.until) if report.until else None
-    announced = since > ledger.now + ledger.clock.span(_GRACE_SECONDS[0])
+def report_down(belief: Belief, report: UnitDown | ReportedOutage, stamp: Stamp) -> None:
+    since = belief.clock.ticks(report.since) if report.since else stamp.at
+    until = belief.clock.ticks(report.until) if report.until else None
+    announced = since > belief.now + belief.clock.span(_GRACE_SECONDS[0])
     outage = Outage(since, until, settled=announced and until is not None)
-    repaired = ledger.repaired_at.get(report.unit)
+    repaired = belief.repaired_at.get(report.unit)
     if repaired is not None and since <= stamp.at < repaired:
         outage = Outage(since, repaired, settled=True)
     elif until is not None and until <= stamp.at:
         # Still down past its own estimate: it will take a while longer.
-        outage.until = stamp.at + max((stamp.at - since) // 4, ledger.clock.span(1.0))
+        outage.until = stamp.at + max((stamp.at - since) // 4, belief.clock.span(1.0))
     others = []
-    for other in ledger.outages.get(report.unit, ()):
-        ongoing = not announced and not outage.settled and is_open(ledger, other, stamp.at)
+    for other in belief.outages.get(report.unit, ()):
+        ongoing = not announced and not outage.settled and is_open(belief, other, stamp.at)
         if ongoing or other.since == since:
             outage.since = min(outage.since, other.since)
         else:
             others.append(other)
     outages = sorted([*others, outage], key=lambda each: each.since)
-    ledger.outages[report.unit] = _without_the_distant_past(ledger, outages)
+    belief.outages[report.unit] = _without_old_outages(belief, outages)
 
 
-def came_up(ledger: Ledger, event: UnitUp, stamp: Stamp, effect: Effect) -> None:
-    if not stamp.superseded and report_up(ledger, event.unit, stamp):
-        effect.raise_to(Impact.NEWS)
+def came_up(belief: Belief, event: UnitUp, stamp: Stamp, effect: Effect) -> None:
+    if not stamp.superseded and report_up(belief, event.unit, stamp):
+        effect.raise_to(Impact.OPPORTUNITY)
 
 
-def report_up(ledger: Ledger, unit: str, stamp: Stamp) -> bool:
+def report_up(belief: Belief, unit: str, stamp: Stamp) -> bool:
     """Returns whether the unit had been down."""
     if stamp.reported:
-        ledger.repaired_at[unit] = max(stamp.at, ledger.repaired_at.get(unit, stamp.at))
-    ending = [each for each in ledger.outages.get(unit, ()) if is_open(ledger, each, stamp.at)]
+        belief.repaired_at[unit] = max(stamp.at, belief.repaired_at.get(unit, stamp.at))
+    ending = [each for each in belief.outages.get(unit, ()) if is_open(belief, each, stamp.at)]
     for outage in ending:
         outage.until, outage.settled = stamp.at, True
-    return ledger.refusals.pop(unit, None) is not None or bool(ending)
+    return belief.refusals.pop(unit, None) is not None or bool(ending)
 
 
-def given_up_at(ledger: Ledger, outage: Outage) -> Ticks:
+def given_up_at(belief: Belief, outage: Outage) -> Ticks:
     """When the unit counts as back. Past `until`, its `unit_up` is awaited for a while."""
     if outage.until is None:
         return FOREVER
     if outage.settled:
         return outage.until
-    least, most = map(ledger.clock.span, _GRACE_SECONDS)
+    least, most = map(belief.clock.span, _GRACE_SECONDS)
     return outage.until + min(max((outage.until - outage.since) // 2, least), most)
 
 
-def is_open(ledger: Ledger, outage: Outage, at: Ticks) -> bool:
-    return outage.since <= at < given_up_at(ledger, outage)
+def is_open(belief: Belief, outage: Outage, at: Ticks) -> bool:
+    return outage.since <= at < given_up_at(belief, outage)
 
 
-def is_down(ledger: Ledger, unit: str) -> bool:
-    return any(is_open(ledger, each, ledger.now) for each in ledger.outages.get(unit, ()))
+def is_down(belief: Belief, unit: str) -> bool:
+    return any(is_open(belief, each, belief.now) for each in belief.outages.get(unit, ()))
 
 
-def is_paused(ledger: Ledger, run: Run) -> bool:
-    return bool(ledger.outages) and any(is_down(ledger, unit) for unit in ledger.units_of(run))
+def is_paused(belief: Belief, run: Run) -> bool:
+    return bool(belief.outages) and any(is_down(belief, unit) for unit in belief.units_of(run))
 
 
-def pauses(ledger: Ledger, run: Run) -> list[Span]:
+def pauses(belief: Belief, run: Run) -> list[Span]:
     """The outages of the run's units, as they were reported, earliest first."""
     return sorted(
         Span(outage.since, FOREVER if outage.until is None else outage.until)
-        for unit in ledger.units_of(run)
-        for outage in ledger.outages.get(unit, ())
+        for unit in belief.units_of(run)
+        for outage in belief.outages.get(unit, ())
     )
 
 
@@ -95,17 +95,17 @@ def end_of_work(start: Ticks, work: Ticks, interruptions: list[Span]) -> Ticks:
     return min(start + work, FOREVER)
 
 
-def expect_end(ledger: Ledger, run: Run, end: Ticks, at: Ticks) -> None:
+def expect_end(belief: Belief, run: Run, end: Ticks, at: Ticks) -> None:
     """Take the plant's word for a run's end, which allows for the repairs that it knows of."""
     run.anchor = reached = max(at, run.started)
     run.work = max(0, end - run.anchor)
-    for pause in pauses(ledger, run):
+    for pause in pauses(belief, run):
         if pause.end < FOREVER and min(pause.end, end) > max(pause.start, reached):
             run.work -= min(pause.end, end) - max(pause.start, reached)
             reached = pause.end
 
 
-def _without_the_distant_past(ledger: Ledger, outages: list[Outage]) -> list[Outage]:
-    needed_from = min((run.anchor for run in ledger.runs.values()), default=ledger.now)
-    past = [each for each in outages if given_up_at(ledger, each) < needed_from]
+def _without_old_outages(belief: Belief, outages: list[Outage]) -> list[Outage]:
+    needed_from = min((run.anchor for run in belief.runs.values()), default=belief.now)
+    past = [each for each in outages if given_up_at(belief, each) < needed_from]
     return [each for each in outages if each not in past[:-_PAST_KEPT]]

@@ -22,7 +22,7 @@ class Source:
     surveyed: int = -1
     """The number of its last full snapshot."""
 
-    def hear(self, number: int, now: Ticks, *, may_restart: bool) -> None:
+    def record(self, number: int, now: Ticks, *, may_restart: bool) -> None:
         if number > self.highest:
             if number > self.highest + 1:
                 self.gaps = [*self.gaps[1 - _GAPS_KEPT :], Gap(self.highest + 1, number - 1, now)]
@@ -31,7 +31,7 @@ class Source:
             self.highest, self.surveyed = number, -1
             self.gaps = [gap for gap in self.gaps if gap.noticed is not None]
 
-    def forgive(self) -> None:
+    def close_gaps(self) -> None:
         self.gaps = [gap._replace(noticed=None) for gap in self.gaps]
 
     def lacks_before(self, number: int) -> bool:

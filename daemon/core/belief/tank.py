@@ -4,7 +4,7 @@ from bisect import insort
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from daemon.core.belief.parts import Move, Stamp
+from daemon.core.belief.records import Move, Stamp
 from planner.model.quantities import Amount, Ticks
 from planner.model.state import Lot
 
@@ -28,7 +28,7 @@ class Tank:
     def level(self) -> Amount:
         return sum(lot.quantity for lot in self.lots)
 
-    def ripe_at(self, amount: Amount, min_wait: Ticks) -> Ticks | None:
+    def ready_at(self, amount: Amount, min_wait: Ticks) -> Ticks | None:
         """When so much will have waited long enough, or None if there is not so much."""
         for lot in self.lots:
             amount -= lot.quantity

@@ -4,10 +4,10 @@ from collections.abc import Set
 from dataclasses import dataclass, field
 
 from daemon.core.belief.outages import is_down
-from daemon.core.belief.parts import Job
+from daemon.core.belief.records import Job
 from daemon.core.belief.runs import changeover_time
-from daemon.core.dispatch.floor import Floor, Share
-from daemon.core.planning.situation import unavailable
+from daemon.core.dispatch.commanded_state import CommandedState, Share
+from daemon.core.planning.live_state import unavailable
 from planner.model.plant import Task
 from planner.model.quantities import Amount, Ticks
 
@@ -18,7 +18,7 @@ class Impossible(Exception):
 
 @dataclass
 class Conditions:
-    floor: Floor
+    commanded: CommandedState
     job: Job
     planned: Ticks
     duration: Ticks
@@ -31,8 +31,8 @@ class Conditions:
     expires: Ticks | None = None
 
     def work_out(self) -> "Conditions":
-        ledger = self.floor.ledger
-        task = ledger.plant.tasks[self.job.task] if self.job.task else Task({})
+        belief = self.commanded.belief
+        task = belief.plant.tasks[self.job.task] if self.job.task else Task({})
         emptied = self._wait_for_inputs(task)
         for unit, count in {self.job.unit: 1, **task.uses}.items():
             self._wait_for_unit(unit, count, emptied)
@@ -41,7 +41,7 @@ class Conditions:
         if task.family and self.job.unit not in emptied:
             self._require_clean(task.family)
         for name in (*self.after, *self.after_start):
-            if not self.floor.pending[name].reliable:
+            if not self.commanded.pending[name].reliable:
                 raise Impossible(f"{name}, which it waits for, is held up")
         self.after_start = {name: None for name in self.after_start if name not in self.after}
         self._avoid_downtime()
@@ -49,13 +49,13 @@ class Conditions:
 
     @property
     def earliest(self) -> Ticks:
-        return self.floor.earliest(self.after, self.after_start, self.not_before)
+        return self.commanded.earliest(self.after, self.after_start, self.not_before)
 
     def _wait_for_inputs(self, task: Task) -> set[str]:
         """Returns the units that it takes a batch from."""
         emptied = set()
         for material, amount in task.consumes.items():
-            if source := self.floor.source_of(self.job, material):
+            if source := self.commanded.source_of(self.job, material):
                 self._wait_for_batch(material, source)
                 emptied.add(source)
             else:
@@ -63,8 +63,8 @@ class Conditions:
         return emptied
 
     def _wait_for_batch(self, material: str, source: str) -> None:
-        batch = self.floor.batches.get(source)
-        min_wait = self.floor.ledger.plant.materials[material].min_wait
+        batch = self.commanded.batches.get(source)
+        min_wait = self.commanded.belief.plant.materials[material].min_wait
         if batch is None or batch.material != material or (batch.maker and min_wait):
             raise Impossible(f"{source} has no {material} ready")
         if batch.maker:
@@ -73,39 +73,41 @@ class Conditions:
             self.not_before = max(self.not_before, batch.made + min_wait)
 
     def _wait_for_stock(self, material: str, amount: Amount) -> None:
-        ledger, needed = self.floor.ledger, amount + self.floor.claimed[material]
-        tank, min_wait = ledger.tank(material), ledger.plant.materials[material].min_wait
+        belief, needed = self.commanded.belief, amount + self.commanded.claimed[material]
+        tank, min_wait = belief.tank(material), belief.plant.materials[material].min_wait
         if tank is None:
             return
         # No condition can count a wait from the end of a run, so such lots must be there.
-        suppliers = [] if min_wait else self.floor.suppliers[material]
+        suppliers = [] if min_wait else self.commanded.suppliers[material]
         if not self._wait_to_finish(suppliers, needed - tank.level):
             raise Impossible(f"there is too little {material}")
         if min_wait:
-            self.not_before = max(self.not_before, tank.ripe_at(needed, min_wait) or 0)
+            self.not_before = max(self.not_before, tank.ready_at(needed, min_wait) or 0)
 
     def _wait_for_unit(self, unit: str, count: int, emptied: set[str]) -> None:
-        floor, size = self.floor, self.floor.ledger.plant.units[unit].count
-        if is_down(floor.ledger, unit):
+        commanded, size = self.commanded, self.commanded.belief.plant.units[unit].count
+        if is_down(commanded.belief, unit):
             raise Impossible(f"{unit} is down")
-        if unit in floor.batches and unit not in emptied:
-            raise Impossible(f"{unit} holds {floor.batches[unit].material}")
-        occupants = floor.occupants[unit]
+        if unit in commanded.batches and unit not in emptied:
+            raise Impossible(f"{unit} holds {commanded.batches[unit].material}")
+        occupants = commanded.occupants[unit]
         if size == 1:
             occupants = occupants[-1:]  # It waits for the others itself.
         if not self._wait_to_finish(occupants, sum(o.amount for o in occupants) + count - size):
             raise Impossible(f"{unit} is too small")
-        if unit in floor.emptied_by:
-            self.after_start[floor.emptied_by[unit]] = None
+        if unit in commanded.emptied_by:
+            self.after_start[commanded.emptied_by[unit]] = None
 
     def _wait_for_room(self, material: str, rise: Amount) -> None:
-        floor, tank = self.floor, self.floor.ledger.tank(material)
-        capacity = floor.ledger.plant.materials[material].capacity
+        commanded, tank = self.commanded, self.commanded.belief.tank(material)
+        capacity = commanded.belief.plant.materials[material].capacity
         if tank is None or capacity is None:
             return
-        excess = tank.level + sum(s.amount for s in floor.suppliers[material]) + rise - capacity
+        excess = tank.level + sum(s.amount for s in commanded.suppliers[material]) + rise - capacity
         sure = {*self.started_anyway, *self.after, *self.after_start}
-        for name, amount in sorted(floor.takers[material], key=lambda s: s.operation not in sure):
+        for name, amount in sorted(
+            commanded.takers[material], key=lambda s: s.operation not in sure
+        ):
             if excess > 0:
                 self.after_start[name] = None
                 excess -= amount
@@ -116,7 +118,7 @@ class Conditions:
         """Wait for the first of them to end, until they make up what is lacking."""
 
         def preference(share: Share) -> tuple[bool, bool, Ticks]:
-            name, pending = share.operation, self.floor.pending[share.operation]
+            name, pending = share.operation, self.commanded.pending[share.operation]
             sure = name in self.finished_anyway or name in self.after
             return not sure, not pending.reliable, pending.end
 
@@ -127,20 +129,22 @@ class Conditions:
         return lacking <= 0
 
     def _require_clean(self, family: str) -> None:
-        unit, residue = self.job.unit, self.floor.residues.get(self.job.unit)
+        unit, residue = self.job.unit, self.commanded.residues.get(self.job.unit)
         if residue is None or (residue.family == family and residue.cleaned):
             return
-        if changeover_time(self.floor.ledger, unit, residue.family, family):
+        if changeover_time(self.commanded.belief, unit, residue.family, family):
             raise Impossible(f"{unit} is not clean for {family}")
 
     def _avoid_downtime(self) -> None:
         """Keep to the stretch between downtimes in which it is planned."""
-        ledger = self.floor.ledger
-        planned = max(self.planned, ledger.now)
-        for unit in ledger.units_of(self.job):
-            downtime = ledger.plant.units[unit].downtime + unavailable(self.floor.forecast, unit)
+        belief = self.commanded.belief
+        planned = max(self.planned, belief.now)
+        for unit in belief.units_of(self.job):
+            downtime = belief.plant.units[unit].downtime + unavailable(
+                self.commanded.forecast, unit
+            )
             for start, end in downtime:
-                if end <= max(ledger.now, start):
+                if end <= max(belief.now, start):
                     continue
                 if end <= planned:
                     self.not_before = max(self.not_before, end)

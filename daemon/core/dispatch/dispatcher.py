@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
-from daemon.core.belief.parts import Command, Job
-from daemon.core.books import Books
+from daemon.core.belief.records import Command, Job
+from daemon.core.context import Context
+from daemon.core.dispatch.commanded_state import CommandedState
 from daemon.core.dispatch.conditions import Conditions, Impossible
-from daemon.core.dispatch.floor import Floor
 from daemon.core.dispatch.margin import delay_for_margin
 from planner.model.plant import Plant, Storage
 from planner.model.quantities import FOREVER, Ticks
@@ -17,7 +17,7 @@ _NEGLIGIBLE = 100
 """A round trip does not matter to a run that takes this many times the lead."""
 
 
-class Recipe(NamedTuple):
+class TaskNeeds(NamedTuple):
     """What dispatch needs to know of a task."""
 
     contested: frozenset[str | tuple[str, str]]
@@ -29,12 +29,12 @@ class Recipe(NamedTuple):
 
 
 @lru_cache(maxsize=4)
-def recipes(plant: Plant, lead: Ticks) -> dict[str, Recipe]:
+def task_needs(plant: Plant, lead: Ticks) -> dict[str, TaskNeeds]:
     materials = plant.materials
     tanks = {n for n, m in materials.items() if m.storage is Storage.TANK and not m.unlimited}
     urgent = {n for n, m in materials.items() if m.max_wait is not None and m.max_wait <= 2 * lead}
     return {
-        name: Recipe(
+        name: TaskNeeds(
             frozenset(
                 [
                     *task.uses,
@@ -49,16 +49,16 @@ def recipes(plant: Plant, lead: Ticks) -> dict[str, Recipe]:
     }
 
 
-class Round:
+class DispatchPass:
     """One walk along the plan. Work never overtakes earlier work that it competes with."""
 
-    def __init__(self, books: Books, schedule: Schedule) -> None:
-        self._books = books
+    def __init__(self, context: Context, schedule: Schedule) -> None:
+        self._context = context
         self._schedule = schedule
-        self._lead = books.span(books.policy.command_lead)
-        self._recipes = recipes(books.ledger.plant, self._lead)
-        self._exact = any(recipe.limits_wait for recipe in self._recipes.values())
-        self._floor = Floor.with_commands(books.forecast)
+        self._lead = context.span(context.policy.command_lead)
+        self._task_needs = task_needs(context.belief.plant, self._lead)
+        self._exact = any(recipe.limits_wait for recipe in self._task_needs.values())
+        self._commanded = CommandedState.with_commands(context.forecast)
         self.next_due: Ticks = FOREVER
         """When more work comes within the lead."""
         self.held_up_since: Ticks = FOREVER
@@ -67,39 +67,39 @@ class Round:
         """A start was put off for the safety margin, so the plan's times no longer hold."""
 
     def commands(self) -> Iterator[Command]:
-        ledger = self._books.ledger
-        cleans = {c.before: c for c in self._schedule.changeovers if not ledger.knows(c.id)}
+        belief = self._context.belief
+        cleans = {c.before: c for c in self._schedule.changeovers if not belief.knows(c.id)}
         passed_over: set[str | tuple[str, str]] = set()
         for index, operation in enumerate(self._schedule.operations):
             name, task, unit, *_ = operation
-            contested = self._recipes[task].contested
+            contested = self._task_needs[task].contested
             if unit not in passed_over:
-                if ledger.knows(name):
+                if belief.knows(name):
                     continue
                 if name in cleans and (clean := self._clean(cleans[name])):
-                    self._floor.add(clean)
+                    self._commanded.add(clean)
                     yield clean
                 free = passed_over.isdisjoint((*contested, *operation.sources.values()))
                 if free and (command := self._start(operation, index)):
-                    self._floor.add(command)
+                    self._commanded.add(command)
                     yield command
                     if self.departed:
                         return
                     continue
-            elif ledger.knows(name):
+            elif belief.knows(name):
                 continue
             passed_over.add(unit)
             passed_over.update(contested, operation.sources.values())
 
     def _is_near(self, start: Ticks) -> bool:
-        if start - self._lead > self._books.now:
+        if start - self._lead > self._context.now:
             self.next_due = min(self.next_due, start - self._lead)
             return False
         return True
 
     def _hold(self, start: Ticks) -> None:
         self.held_up_since = min(self.held_up_since, start)
-        if start > self._books.now:
+        if start > self._context.now:
             self.next_due = min(self.next_due, start)
 
     def _clean(self, changeover: Changeover) -> Command | None:
@@ -107,9 +107,9 @@ class Round:
         if not self._is_near(changeover.start):
             return None
         job = Job(id=changeover.id, unit=changeover.unit, family=changeover.family)
-        now, duration = self._books.now, changeover.end - changeover.start
+        now, duration = self._context.now, changeover.end - changeover.start
         try:
-            needs = Conditions(self._floor, job, now, duration).work_out()
+            needs = Conditions(self._commanded, job, now, duration).work_out()
         except Impossible:
             needs = None
         if needs is None or needs.after or needs.after_start:
@@ -124,7 +124,7 @@ class Round:
         if not urgent and not self._is_near(start):
             return None
         try:
-            needs = Conditions(self._floor, job, start, end - start).work_out()
+            needs = Conditions(self._commanded, job, start, end - start).work_out()
         except Impossible:
             needs = None
         unhurried = not self._exact and end - start > _NEGLIGIBLE * self._lead
@@ -132,47 +132,47 @@ class Round:
             if self._is_near(start):
                 self._hold(start)
             return None
-        if self._recipes[task].limits_wait and not urgent:
+        if self._task_needs[task].limits_wait and not urgent:
             # Starting early would only make its output wait for the next step.
-            margin = max(self._books.margin, self._lag())
-            delay = delay_for_margin(self._books.ledger.plant, self._schedule, index, margin)
-            delay = min(delay, self._floor.deadline(job) - self._books.margin - start)
+            margin = max(self._context.margin, self._lag())
+            delay = delay_for_margin(self._context.belief.plant, self._schedule, index, margin)
+            delay = min(delay, self._commanded.deadline(job) - self._context.margin - start)
             if delay > 0 and start + delay <= (needs.expires or FOREVER):
-                start, self.departed = start + delay, margin == self._books.margin
+                start, self.departed = start + delay, margin == self._context.margin
             return self._command(needs, start)
-        waits = start > needs.earliest + (self._books.tolerance if needs.after or urgent else 0)
+        waits = start > needs.earliest + (self._context.tolerance if needs.after or urgent else 0)
         return self._command(needs, start if waits else None)
 
     def _lag(self) -> Ticks:
         """How far messages in transit may put work behind the plan, without a replan."""
-        pending, now, schedule = self._floor.pending, self._books.now, self._schedule
+        pending, now, schedule = self._commanded.pending, self._context.now, self._schedule
         work: list[Operation | Changeover] = [*schedule.operations, *schedule.changeovers]
         behind = [
             pending[each.id].end - each.end if each.id in pending else now - each.start
             for each in work
-            if each.id not in self._books.ledger.ended
+            if each.id not in self._context.belief.ended
         ]
-        books = self._books
+        context = self._context
         # A changeover cannot be armed, so it may have to wait for a search as well.
-        search = books.span(books.policy.search_time) if schedule.changeovers else 0
-        return min(max([0, *behind]) + search, books.tolerance) + books.tolerance // 10
+        search = context.span(context.policy.search_time) if schedule.changeovers else 0
+        return min(max([0, *behind]) + search, context.tolerance) + context.tolerance // 10
 
     def _follows_at_once(self, job: Job) -> bool:
         """Whether it takes, with no time to spare, what a running or commanded run is making."""
-        floor = self._floor
-        for material in self._recipes[job.task or ""].urgent_inputs:
-            if source := floor.source_of(job, material):
-                batch = floor.batches.get(source)
+        commanded = self._commanded
+        for material in self._task_needs[job.task or ""].urgent_inputs:
+            if source := commanded.source_of(job, material):
+                batch = commanded.batches.get(source)
                 if batch and batch.material == material:
                     return True
-            elif tank := floor.ledger.tank(material):
-                coming = sum(share.amount for share in floor.suppliers[material])
-                if tank.level + coming > floor.claimed[material]:
+            elif tank := commanded.belief.tank(material):
+                coming = sum(share.amount for share in commanded.suppliers[material])
+                if tank.level + coming > commanded.claimed[material]:
                     return True
         return False
 
     def _command(self, needs: Conditions, not_before: Ticks | None) -> Command:
-        job, now = needs.job, self._books.now
+        job, now = needs.job, self._context.now
         not_before = max(not_before or 0, needs.not_before)
         return Command(
             id=job.id,

@@ -6,7 +6,7 @@ it is commanded or ends before it starts. A time that says otherwise shows the s
 
 from typing import NamedTuple
 
-from daemon.core.belief.ledger import remember
+from daemon.core.belief.model import remember
 from planner.model.quantities import Ticks
 
 

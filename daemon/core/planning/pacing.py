@@ -1,7 +1,7 @@
 """When the next search is due, and how long it may take."""
 
-from daemon.core.books import Books
-from daemon.core.planning.backlog import Backlog
+from daemon.core.context import Context
+from daemon.core.planning.pending_changes import PendingChanges
 from planner.model.quantities import Ticks
 
 _BURST_GAP_SECONDS = 0.003
@@ -16,8 +16,8 @@ _FIRST_SLICE = 4
 
 
 class Pacing:
-    def __init__(self, books: Books) -> None:
-        self._books = books
+    def __init__(self, context: Context) -> None:
+        self._context = context
         self.searches = 0
         self.failures = 0
         self.outrun = False
@@ -27,22 +27,22 @@ class Pacing:
         self._proved = False
         self._cut_short_since: Ticks | None = None
 
-    def reaction_due(self, backlog: Backlog) -> Ticks:
-        span = self._books.span
-        quiet = backlog.last + span(_BURST_GAP_SECONDS) if backlog.cause.events else backlog.last
-        return max(min(quiet, backlog.first + span(_LONGEST_BURST_SECONDS)), self._retry_at)
+    def reaction_due(self, pending: PendingChanges) -> Ticks:
+        span = self._context.span
+        quiet = pending.last + span(_BURST_GAP_SECONDS) if pending.cause.events else pending.last
+        return max(min(quiet, pending.first + span(_LONGEST_BURST_SECONDS)), self._retry_at)
 
     def timer_due(self, planned_at: Ticks) -> Ticks:
-        books = self._books
-        if books.policy.replan_interval is not None:
-            return planned_at + books.span(books.policy.replan_interval)
+        context = self._context
+        if context.policy.replan_interval is not None:
+            return planned_at + context.span(context.policy.replan_interval)
         # Nothing is dispatched during such a search, so it may take only a small share of the time.
-        least = max(_LEAST_INTERVAL_SECONDS, 10 * books.policy.search_time)
-        return planned_at + max(books.span(least), books.typical_run // 4)
+        least = max(_LEAST_INTERVAL_SECONDS, 10 * context.policy.search_time)
+        return planned_at + max(context.span(least), context.typical_run // 4)
 
     def next_slice(self) -> float | None:
         """Seconds for the next refinement, if there is to be one."""
-        policy = self._books.policy
+        policy = self._context.policy
         left = policy.refine_time - self._refined
         if self._proved or self.failures or left < policy.search_time / 2:
             return None
@@ -52,7 +52,9 @@ class Pacing:
     def starved(self) -> bool:
         """Whether events have kept every search from improving on its first schedule."""
         since = self._cut_short_since
-        return since is not None and self._books.now - since > self._books.span(_STARVED_SECONDS)
+        return since is not None and self._context.now - since > self._context.span(
+            _STARVED_SECONDS
+        )
 
     def plant_moved(self) -> None:
         self._refined = 0.0
@@ -66,12 +68,12 @@ class Pacing:
         if not cut_short:
             self._cut_short_since, self.outrun = None, False
         elif self._cut_short_since is None:
-            self._cut_short_since = self._books.now
+            self._cut_short_since = self._context.now
 
-    def stopped_empty_handed(self, *, refining: bool) -> None:
+    def stopped_without_result(self, *, refining: bool) -> None:
         self.outrun |= not refining
 
     def search_failed(self) -> None:
         seconds = min(_FIRST_RETRY_SECONDS * 2 ** min(self.failures, 20), _LONGEST_RETRY_SECONDS)
         self.failures += 1
-        self._retry_at = self._books.now + self._books.span(seconds)
+        self._retry_at = self._context.now + self._context.span(seconds)

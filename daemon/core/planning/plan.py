@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from daemon.core.belief.parts import Job
+from daemon.core.belief.records import Job
 from daemon.protocol.schedule import Cause, Changes
 from planner.model.quantities import Ticks
 from planner.model.schedule import Changeover, Operation, Schedule

@@ -3,13 +3,13 @@
 from collections.abc import Set
 
 from daemon.core.belief.effect import Impact
-from daemon.core.books import Books
-from daemon.core.planning.backlog import Backlog
-from daemon.core.planning.edition import Editions
-from daemon.core.planning.naming import Namer
+from daemon.core.context import Context
+from daemon.core.planning.live_state import live_state, still_open, with_margin
+from daemon.core.planning.operation_ids import IdAssigner
 from daemon.core.planning.pacing import Pacing
+from daemon.core.planning.pending_changes import PendingChanges
 from daemon.core.planning.search import Search
-from daemon.core.planning.situation import situation, still_open, with_margin
+from daemon.core.planning.versions import PlanVersions
 from daemon.core.step import PlanRequest
 from daemon.protocol.schedule import Cause
 from planner.model.plant import Order
@@ -24,17 +24,17 @@ _TIMER = Cause(type="timer")
 
 
 class Replanner:
-    def __init__(self, books: Books) -> None:
-        self._books = books
-        self._namer = Namer(books.ledger)
-        self._pacing = Pacing(books)
-        self.editions = Editions(books, self._namer)
+    def __init__(self, context: Context) -> None:
+        self._context = context
+        self._ids = IdAssigner(context.belief)
+        self._pacing = Pacing(context)
+        self.versions = PlanVersions(context, self._ids)
         self.search: Search | None = None
-        self.backlog: Backlog | None = None
+        self.pending: PendingChanges | None = None
         """What has changed since the running search began, or else since the plan's did."""
-        self._unanswered: Backlog | None = None
+        self._unanswered: PendingChanges | None = None
         """What searches have answered, but no published plan."""
-        self._unstated: Backlog | None = None
+        self._unstated: PendingChanges | None = None
         """Events that changed nothing, which the plan's `as_of` does not include yet."""
         self._latest: Schedule | None = None
         """What the next search starts from."""
@@ -47,7 +47,7 @@ class Replanner:
     @property
     def behind(self) -> Impact:
         """The weightiest change that the published plan does not include."""
-        changes = (self.backlog, self._unanswered)
+        changes = (self.pending, self._unanswered)
         return max((each.impact for each in changes if each), default=Impact.NONE)
 
     @property
@@ -55,13 +55,13 @@ class Replanner:
         return self.search is not None and not self.search.request.refining
 
     def changed(self, impact: Impact, cause: Cause) -> None:
-        change = Backlog(impact, cause, self._books.now, self._books.now)
+        change = PendingChanges(impact, cause, self._context.now, self._context.now)
         if cause.events:
             self._pacing.plant_moved()
         if impact is Impact.NONE:
             self._unstated = self._unstated.joined_by(change) if self._unstated else change
             return
-        self.backlog = self.backlog.joined_by(change) if self.backlog else change
+        self.pending = self.pending.joined_by(change) if self.pending else change
         self._stop_if_outdated()
 
     def acted(self) -> None:
@@ -87,9 +87,9 @@ class Replanner:
             self._stop_if_outdated()
         elif search.best is not None:
             return self._conclude(search)
-        elif request.stop.is_set() and (self.backlog or request.refining):
+        elif request.stop.is_set() and (self.pending or request.refining):
             self.search = None
-            self._pacing.stopped_empty_handed(refining=request.refining)
+            self._pacing.stopped_without_result(refining=request.refining)
         else:
             self.failed(request)
         return False
@@ -97,116 +97,116 @@ class Replanner:
     def failed(self, request: PlanRequest) -> None:
         if self.search is None or self.search.request is not request:
             return
-        self.backlog = (self._unanswered or self.search.answers).joined_by(self.backlog)
+        self.pending = (self._unanswered or self.search.answers).joined_by(self.pending)
         self.search = self._unanswered = None
         self._pacing.search_failed()
 
     def advance(self) -> None:
         """Do what is due: publish, or ask for a search."""
-        now, search = self._books.now, self.search
+        now, search = self._context.now, self.search
         if search and self._improvement_due() <= now:
             search.weigh()
             self._publish(search)
         if self._restatement_due() <= now and self._unstated:
-            self.editions.restate(self._unstated.cause)
+            self.versions.restate(self._unstated.cause)
             self._unstated = None
         if self._timer_due() <= now:
             self.changed(Impact.PROGRESS, _TIMER)
         if search:
             return
-        if self.backlog:
-            if self._pacing.reaction_due(self.backlog) <= now:
-                self._begin(self.backlog, self._books.policy.search_time, refining=False)
+        if self.pending:
+            if self._pacing.reaction_due(self.pending) <= now:
+                self._begin(self.pending, self._context.policy.search_time, refining=False)
         elif self._has_choices() and (seconds := self._pacing.next_slice()):
-            self._begin(Backlog(Impact.NONE, _REFINEMENT, now, now), seconds, refining=True)
+            self._begin(PendingChanges(Impact.NONE, _REFINEMENT, now, now), seconds, refining=True)
 
     @property
     def due(self) -> Ticks:
-        waiting = self.backlog and not self.search
-        reaction = self._pacing.reaction_due(self.backlog) if self.backlog and waiting else FOREVER
+        waiting = self.pending and not self.search
+        reaction = self._pacing.reaction_due(self.pending) if self.pending and waiting else FOREVER
         return min(reaction, self._improvement_due(), self._restatement_due(), self._timer_due())
 
     def _stop_if_outdated(self) -> None:
         search = self.search
-        if search is None or self.backlog is None or search.protected:
+        if search is None or self.pending is None or search.protected:
             return
         if search.best or search.request.refining or not self._pacing.outrun:
             search.request.stop.set()
 
     def _improvement_due(self) -> Ticks:
         search = self.search
-        if search is None or search.offered is None or search.overtaken or self.backlog:
+        if search is None or search.offered is None or search.overtaken or self.pending:
             return FOREVER
         # A short search is about to end anyway, and publishes its best then.
-        return max(self.editions.next_allowed, self._searched_at + self._books.tolerance // 2)
+        return max(self.versions.next_allowed, self._searched_at + self._context.tolerance // 2)
 
     def _restatement_due(self) -> Ticks:
-        if self._unstated is None or self.behind or self.editions.plan is None:
+        if self._unstated is None or self.behind or self.versions.plan is None:
             return FOREVER
-        return self.editions.next_allowed
+        return self.versions.next_allowed
 
     def _timer_due(self) -> Ticks:
-        ledger, plan = self._books.ledger, self.editions.plan
-        if self.backlog or self.reacting or plan is None:
+        belief, plan = self._context.belief, self.versions.plan
+        if self.pending or self.reacting or plan is None:
             return FOREVER
-        return self._pacing.timer_due(plan.now) if ledger.orders or ledger.runs else FOREVER
+        return self._pacing.timer_due(plan.now) if belief.orders or belief.runs else FOREVER
 
     def _has_choices(self) -> bool:
-        plan, ledger = self.editions.plan, self._books.ledger
-        return bool(plan and any(not ledger.knows(e.id) for e in plan.schedule.operations[::-1]))
+        plan, belief = self.versions.plan, self._context.belief
+        return bool(plan and any(not belief.knows(e.id) for e in plan.schedule.operations[::-1]))
 
-    def _begin(self, answers: Backlog, seconds: float, *, refining: bool) -> None:
-        books, latest = self._books, self._latest
-        ledger, policy, plan = books.ledger, books.policy, self.editions.plan
+    def _begin(self, answers: PendingChanges, seconds: float, *, refining: bool) -> None:
+        context, latest = self._context, self._latest
+        belief, policy, plan = context.belief, context.policy, self.versions.plan
         options = SearchOptions(
             time_limit=seconds,
-            seed=(policy.seed + ledger.seq + self._pacing.searches) % (1 << 31),
+            seed=(policy.seed + belief.seq + self._pacing.searches) % (1 << 31),
             threads=policy.threads,
             memory_limit=policy.memory_limit << 20,
             horizon=policy.horizon,
         )
         # If searches keep failing, the plan that they start from may be what trips them.
         resumable = latest if self._pacing.failures < 2 else None
-        previous = resumable and still_open(ledger, resumable, self._latest_orders)
-        plant = with_margin(ledger.plant, 0 if self._too_tight else books.margin)
+        previous = resumable and still_open(belief, resumable, self._latest_orders)
+        plant = with_margin(belief.plant, 0 if self._too_tight else context.margin)
         request = PlanRequest(
-            plant, situation(books.forecast), options, previous, ledger.seq, refining
+            plant, live_state(context.forecast), options, previous, belief.seq, refining
         )
-        spent = {*ledger.runs, *ledger.commands}
+        spent = {*belief.runs, *belief.commands}
         for schedule in {id(s): s for s in (latest, plan and plan.schedule) if s}.values():
-            spent.update([e.id for e in schedule.operations if e.id in ledger.ended])
-            spent.update([e.id for e in schedule.changeovers if e.id in ledger.ended])
+            spent.update([e.id for e in schedule.operations if e.id in belief.ended])
+            spent.update([e.id for e in schedule.changeovers if e.id in belief.ended])
         protected = self._pacing.starved and not refining
         self.search = Search(
-            books, self._namer, request, answers, latest, spent, self._promised, protected
+            context, self._ids, request, answers, latest, spent, self._promised, protected
         )
         if not refining:
             self._unanswered = self._unanswered.joined_by(answers) if self._unanswered else answers
-            self.backlog = self._unstated = None
-        self._searched_at = books.now
-        books.step.request = request
+            self.pending = self._unstated = None
+        self._searched_at = context.now
+        context.step.request = request
 
     def _publish(self, search: Search) -> None:
-        books, best, request = self._books, search.best, search.request
+        context, best, request = self._context, search.best, search.request
         if best is None or best is search.published:
             return
         if request.refining:
-            if self.backlog or search.overtaken:
+            if self.pending or search.overtaken:
                 return
             if self._has_gone_stale(best, request):
                 self._keep(best, request)
-                self.changed(Impact.NEWS, _REFINEMENT)
+                self.changed(Impact.OPPORTUNITY, _REFINEMENT)
                 return
-        elif self.backlog and not self._has_waited_long():
+        elif self.pending and not self._has_waited_long():
             return
         cause = self._unanswered.cause if self._unanswered else search.answers.cause
-        as_of = request.as_of if self.backlog else books.ledger.seq
-        self.editions.publish(best, request.state.now, as_of, cause, search.spent)
+        as_of = request.as_of if self.pending else context.belief.seq
+        self.versions.publish(best, request.state.now, as_of, cause, search.spent)
         search.published, self._unanswered = best, None
         self._keep(best, request)
-        if any(name in books.ledger.ended for name in search.spent & self._fixed(request)):
+        if any(name in context.belief.ended for name in search.spent & self._fixed(request)):
             self.changed(Impact.NONE, cause)
-        elif not self.backlog:
+        elif not self.pending:
             self._unstated = None
 
     def _keep(self, schedule: Schedule, request: PlanRequest) -> None:
@@ -214,7 +214,7 @@ class Replanner:
 
     def _worth_hurrying(self, search: Search) -> bool:
         """Whether to publish a first schedule. Not if nobody waits, or if it may spoil a batch."""
-        first, plan = search.best, self.editions.plan
+        first, plan = search.best, self.versions.plan
         if first and plan and len(first.broken_waits) > len(plan.schedule.broken_waits):
             return False
         return search.answers.cause is not _TIMER
@@ -224,23 +224,23 @@ class Replanner:
         return {e.id for e in (*state.running, *state.committed)} | {e.id for e in state.cleaning}
 
     def _has_waited_long(self) -> bool:
-        since = self._unanswered.first if self._unanswered else self.editions.next_allowed
-        return self._books.now >= since + self._books.span(_PATIENCE_SECONDS)
+        since = self._unanswered.first if self._unanswered else self.versions.next_allowed
+        return self._context.now >= since + self._context.span(_PATIENCE_SECONDS)
 
     def _has_gone_stale(self, schedule: Schedule, request: PlanRequest) -> bool:
         """Whether it starts new work at a time that has passed while the search ran."""
-        books = self._books
-        passed = books.now - books.span(books.policy.search_time)
-        starts = (e.start for e in schedule.operations if not books.ledger.knows(e.id))
+        context = self._context
+        passed = context.now - context.span(context.policy.search_time)
+        starts = (e.start for e in schedule.operations if not context.belief.knows(e.id))
         return request.state.now <= next(starts, FOREVER) < passed
 
     def _conclude(self, search: Search) -> bool:
         request = search.request
         search.weigh()
         self._publish(search)
-        self.search, best, plan = None, search.best, self.editions.plan
+        self.search, best, plan = None, search.best, self.versions.plan
         assert best is not None
-        outdated = self.backlog is not None or search.overtaken
+        outdated = self.pending is not None or search.overtaken
         cut_short = request.stop.is_set() and not request.refining
         self._pacing.search_ended(cut_short=cut_short, proved=search.proved and not outdated)
         if request.refining:
@@ -254,20 +254,20 @@ class Replanner:
         settled = best is search.published
         if settled and plan:
             self._promised = plan.work.keys()
-            if not outdated and self.editions.raise_bound(best.bound):
+            if not outdated and self.versions.raise_bound(best.bound):
                 self.changed(Impact.NONE, plan.cause.model_copy(update={"events": 0}))
         return settled
 
     def _margin_blocks(self, schedule: Schedule, request: PlanRequest) -> bool:
         """Whether to plan again without the margin, since it may be what blocks an order."""
         blocked = {each.order for each in schedule.blocked}
-        if request.plant is self._books.ledger.plant:
+        if request.plant is self._context.belief.plant:
             self._blocked_anyway = blocked
-            self._too_tight = (self._too_tight & self._books.ledger.orders.keys()) - blocked
+            self._too_tight = (self._too_tight & self._context.belief.orders.keys()) - blocked
         elif blocked - self._blocked_anyway:
             self._too_tight = blocked
             self.changed(
-                Impact.UPSET, self.editions.plan.cause if self.editions.plan else _REFINEMENT
+                Impact.DISTURBANCE, self.versions.plan.cause if self.versions.plan else _REFINEMENT
             )
             return True
         return False

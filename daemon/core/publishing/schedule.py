@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from pydantic_core import to_json, to_jsonable_python
 
-from daemon.core.belief.ledger import Ledger
+from daemon.core.belief.model import Belief
 from daemon.core.planning.plan import Plan
 from daemon.core.step import Message
 from daemon.protocol.clock import PlantClock
@@ -16,13 +16,13 @@ from daemon.protocol.topics import Topic
 from planner.model.quantities import TICKS_PER_SECOND, Ticks, in_time_units, plain_number
 
 
-def clock_fields(ledger: Ledger, now: Ticks, dispatch: bool) -> dict[str, Any]:
+def clock_fields(belief: Belief, now: Ticks, dispatch: bool) -> dict[str, Any]:
     """What lets a reader place the payload in time."""
     return {
-        "time": ledger.clock.wall(now),
-        "origin": ledger.clock.origin,
-        "speed": plain_number(ledger.clock.speed),
-        "time_unit_seconds": in_time_units(ledger.plant.time_unit, TICKS_PER_SECOND),
+        "time": belief.clock.wall(now),
+        "origin": belief.clock.origin,
+        "speed": plain_number(belief.clock.speed),
+        "time_unit_seconds": in_time_units(belief.plant.time_unit, TICKS_PER_SECOND),
         "dispatch": dispatch,
     }
 
@@ -30,9 +30,9 @@ def clock_fields(ledger: Ledger, now: Ticks, dispatch: bool) -> dict[str, Any]:
 class ScheduleMessage(Message):
     """Goes to JSON without its model, which would take longer than the search for a large plan."""
 
-    def __init__(self, plan: Plan, ledger: Ledger, dispatch: bool) -> None:
+    def __init__(self, plan: Plan, belief: Belief, dispatch: bool) -> None:
         # Not through `self`: a cycle would keep the plan until a full collection.
-        self._document = document = cache(partial(_document, plan, ledger, dispatch))
+        self._document = document = cache(partial(_document, plan, belief, dispatch))
         super().__init__(Topic.SCHEDULE, lambda: SchedulePayload.model_validate(document()))
 
     def document(self) -> dict[str, Any]:
@@ -42,18 +42,18 @@ class ScheduleMessage(Message):
         return to_json(self.document())
 
 
-def _document(plan: Plan, ledger: Ledger, dispatch: bool) -> dict[str, Any]:
-    schedule, time_unit, ended = plan.schedule, ledger.plant.time_unit, ledger.ended
+def _document(plan: Plan, belief: Belief, dispatch: bool) -> dict[str, Any]:
+    schedule, time_unit, ended = plan.schedule, belief.plant.time_unit, belief.ended
     instants = {e.start for e in plan.work.values()} | {e.end for e in plan.work.values()}
     instants.update(completion.at for completion in schedule.completions)
     number = {at: in_time_units(at, time_unit) for at in instants}
-    wall = _wall_texts(ledger.clock, list(instants))
-    stages = dict.fromkeys(ledger.commands, "commanded") | dict.fromkeys(ledger.runs, "running")
+    wall = _wall_texts(belief.clock, list(instants))
+    stages = dict.fromkeys(belief.commands, "commanded") | dict.fromkeys(belief.runs, "running")
     makespan = schedule.makespan
     heading = {
         "version": plan.version,
         "as_of": plan.as_of,
-        **clock_fields(ledger, plan.now, dispatch),
+        **clock_fields(belief, plan.now, dispatch),
         "status": schedule.status.value,
         "cost": None if schedule.cost is None else plain_number(schedule.cost),
         "bound": None if schedule.bound is None else plain_number(schedule.bound),
@@ -97,7 +97,7 @@ def _document(plan: Plan, ledger: Ledger, dispatch: bool) -> dict[str, Any]:
         "orders": [
             {"id": order, "completed": number[at], "completed_at": wall[at]}
             for order, at, _ in schedule.completions
-            if order not in ledger.closed_orders
+            if order not in belief.closed_orders
         ],
         "blocked": [blocked._asdict() for blocked in schedule.blocked],
     }

@@ -5,10 +5,10 @@ from datetime import datetime
 from itertools import islice
 from typing import Any
 
-from daemon.core.belief.ledger import Ledger
+from daemon.core.belief.model import Belief
 from daemon.core.belief.outages import given_up_at, is_paused
-from daemon.core.belief.parts import Job, Outcome
-from daemon.core.books import Books
+from daemon.core.belief.records import Job, Outcome
+from daemon.core.context import Context
 from daemon.core.planning.plan import Plan
 from daemon.core.publishing.schedule import clock_fields
 from daemon.protocol.state import StatePayload
@@ -21,35 +21,35 @@ _RECENT_WORK = 100
 _OUTAGES_LISTED = 200
 
 
-def state_payload(books: Books, plan: Plan | None) -> StatePayload:
-    ledger = books.ledger
-    past, present, future = _outages(ledger)
+def state_payload(context: Context, plan: Plan | None) -> StatePayload:
+    belief = context.belief
+    past, present, future = _outages(belief)
     document = {
-        **clock_fields(ledger, ledger.now, books.policy.dispatch),
-        "plant": ledger.plant.name,
-        "timezone": ledger.plant.timezone,
-        "as_of": ledger.seq,
-        "now": in_time_units(ledger.now, ledger.plant.time_unit),
-        "stocks": {name: as_quantity(tank.level) for name, tank in ledger.tanks.items()},
-        "held": _held(ledger),
-        "units": _units(ledger, {outage["unit"] for outage in present}),
-        "runs": _runs(books),
+        **clock_fields(belief, belief.now, context.policy.dispatch),
+        "plant": belief.plant.name,
+        "timezone": belief.plant.timezone,
+        "as_of": belief.seq,
+        "now": in_time_units(belief.now, belief.plant.time_unit),
+        "stocks": {name: as_quantity(tank.level) for name, tank in belief.tanks.items()},
+        "held": _held(belief),
+        "units": _units(belief, {outage["unit"] for outage in present}),
+        "runs": _runs(context),
         "commanded": [
-            _work(c, issued=_wall(ledger, c.issued), cancelling=c.cancelled is not None)
-            for c in ledger.commands.values()
+            _work(c, issued=_wall(belief, c.issued), cancelling=c.cancelled is not None)
+            for c in belief.commands.values()
         ],
         "down": present,
         "downtime": future[:_OUTAGES_LISTED],
-        "orders": _open_orders(ledger, plan),
+        "orders": _open_orders(belief, plan),
         "receipts": [
-            {"material": material, "quantity": as_quantity(amount), "at": _wall(ledger, at)}
-            for material, amount, at in ledger.receipts
+            {"material": material, "quantity": as_quantity(amount), "at": _wall(belief, at)}
+            for material, amount, at in belief.receipts
         ],
-        "orders_completed": ledger.orders_completed,
+        "orders_completed": belief.orders_completed,
         "recent": {
-            "work": _recent_work(ledger),
+            "work": _recent_work(belief),
             "orders": [
-                _order(ledger, o, completed=_wall(ledger, at)) for o, at in ledger.shipments
+                _order(belief, o, completed=_wall(belief, at)) for o, at in belief.shipments
             ],
             "outages": past[-_OUTAGES_LISTED:],
         },
@@ -57,8 +57,8 @@ def state_payload(books: Books, plan: Plan | None) -> StatePayload:
     return StatePayload.model_validate(document)
 
 
-def _wall(ledger: Ledger, ticks: Ticks | None) -> datetime | None:
-    return None if ticks is None or ticks >= FOREVER else ledger.clock.wall(ticks)
+def _wall(belief: Belief, ticks: Ticks | None) -> datetime | None:
+    return None if ticks is None or ticks >= FOREVER else belief.clock.wall(ticks)
 
 
 def _work(job: Job, **more: object) -> Fields:
@@ -66,98 +66,98 @@ def _work(job: Job, **more: object) -> Fields:
     return {"operation": job.id, "unit": job.unit, **what, **more}
 
 
-def _order(ledger: Ledger, order: Order, **more: object) -> Fields:
+def _order(belief: Belief, order: Order, **more: object) -> Fields:
     return {
         "order": order.id,
         "product": order.product,
         "quantity": as_quantity(order.quantity),
-        "due": _wall(ledger, order.due),
+        "due": _wall(belief, order.due),
         "weight": plain_number(order.weight),
         **more,
     }
 
 
-def _open_orders(ledger: Ledger, plan: Plan | None) -> list[Fields]:
+def _open_orders(belief: Belief, plan: Plan | None) -> list[Fields]:
     expected = {each.order: each.at for each in plan.schedule.completions} if plan else {}
     blocked = {each.order: each.reason for each in plan.schedule.blocked} if plan else {}
     return [
-        _order(ledger, order, expected=_wall(ledger, expected.get(name)), blocked=blocked.get(name))
-        for name, order in ledger.orders.items()
+        _order(belief, order, expected=_wall(belief, expected.get(name)), blocked=blocked.get(name))
+        for name, order in belief.orders.items()
     ]
 
 
-def _held(ledger: Ledger) -> list[Fields]:
+def _held(belief: Belief) -> list[Fields]:
     batches = []
-    for unit, (material, amount, made) in ledger.held.items():
-        limit = ledger.plant.materials[material].max_wait
-        deadline = None if limit is None else _wall(ledger, made + limit)
-        times = {"made": _wall(ledger, made), "deadline": deadline}
+    for unit, (material, amount, made) in belief.held.items():
+        limit = belief.plant.materials[material].max_wait
+        deadline = None if limit is None else _wall(belief, made + limit)
+        times = {"made": _wall(belief, made), "deadline": deadline}
         batches.append(
             {"unit": unit, "material": material, "quantity": as_quantity(amount), **times}
         )
     return batches
 
 
-def _runs(books: Books) -> list[Fields]:
-    ledger, forecast = books.ledger, books.forecast
+def _runs(context: Context) -> list[Fields]:
+    belief, forecast = context.belief, context.forecast
     return [
         _work(
             run,
-            started=_wall(ledger, run.started),
-            expected_end=_wall(ledger, forecast.end(run)),
-            paused=is_paused(ledger, run),
-            overdue=forecast.due(run) + forecast.tolerance <= ledger.now,
+            started=_wall(belief, run.started),
+            expected_end=_wall(belief, forecast.end(run)),
+            paused=is_paused(belief, run),
+            overdue=forecast.due(run) + forecast.tolerance <= belief.now,
         )
-        for run in ledger.runs.values()
+        for run in belief.runs.values()
     ]
 
 
-def _units(ledger: Ledger, down: set[str]) -> dict[str, Fields]:
+def _units(belief: Belief, down: set[str]) -> dict[str, Fields]:
     in_use: Counter[str] = Counter()
-    for run in ledger.runs.values():
-        in_use.update({run.unit: 1, **(ledger.plant.tasks[run.task].uses if run.task else {})})
+    for run in belief.runs.values():
+        in_use.update({run.unit: 1, **(belief.plant.tasks[run.task].uses if run.task else {})})
     activities = (
-        dict.fromkeys(ledger.held, "holding")
+        dict.fromkeys(belief.held, "holding")
         | dict.fromkeys(in_use, "running")
-        | {run.unit: "cleaning" for run in ledger.runs.values() if run.task is None}
+        | {run.unit: "cleaning" for run in belief.runs.values() if run.task is None}
         | dict.fromkeys(down, "down")
     )
     return {
         name: {
             "activity": activities.get(name, "idle"),
-            "family": ledger.residues[name].family if name in ledger.residues else None,
-            "in_use": in_use[name] or int(name in ledger.held),
+            "family": belief.residues[name].family if name in belief.residues else None,
+            "in_use": in_use[name] or int(name in belief.held),
         }
-        for name in ledger.plant.units
+        for name in belief.plant.units
     }
 
 
-def _outages(ledger: Ledger) -> tuple[list[Fields], list[Fields], list[Fields]]:
+def _outages(belief: Belief) -> tuple[list[Fields], list[Fields], list[Fields]]:
     """Those that are over, those that last, and those to come."""
     spans = [
-        (outage.since, given_up_at(ledger, outage), outage.until, unit, False)
-        for unit, outages in ledger.outages.items()
+        (outage.since, given_up_at(belief, outage), outage.until, unit, False)
+        for unit, outages in belief.outages.items()
         for outage in outages
     ] + [
         (start, end, end, name, True)
-        for name, unit in ledger.plant.units.items()
+        for name, unit in belief.plant.units.items()
         for start, end in unit.downtime
     ]
     periods: tuple[list[Fields], list[Fields], list[Fields]] = ([], [], [])
     for since, over, until, unit, planned in sorted(spans, key=lambda span: span[:2]):
-        times = {"since": _wall(ledger, since), "until": _wall(ledger, until)}
-        period = 0 if over <= ledger.now else 1 if since <= ledger.now else 2
+        times = {"since": _wall(belief, since), "until": _wall(belief, until)}
+        period = 0 if over <= belief.now else 1 if since <= belief.now else 2
         periods[period].append({"unit": unit, "planned": planned, **times})
     return periods
 
 
-def _recent_work(ledger: Ledger) -> list[Fields]:
-    done = (job for job in reversed(ledger.ended.values()) if job.outcome is not Outcome.REFUSED)
+def _recent_work(belief: Belief) -> list[Fields]:
+    done = (job for job in reversed(belief.ended.values()) if job.outcome is not Outcome.REFUSED)
     return [
         _work(
             job,
-            started=_wall(ledger, job.started),
-            ended=_wall(ledger, job.ended),
+            started=_wall(belief, job.started),
+            ended=_wall(belief, job.ended),
             failed=job.outcome is Outcome.FAILED,
         )
         for job in reversed(list(islice(done, _RECENT_WORK)))

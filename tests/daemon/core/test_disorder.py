@@ -7,7 +7,7 @@ from itertools import permutations
 import pytest
 from pytest import approx
 
-from daemon.core.belief.ledger import REMEMBERED
+from daemon.core.belief.model import REMEMBERED
 from daemon.core.core import Core
 from daemon.protocol.clock import PlantClock
 from tests.support.rig import LINE, ORIGIN, REACTORS, Rig
@@ -28,7 +28,7 @@ def test_a_repeated_id_changes_nothing_and_names_the_first_copy_also_after_a_res
     assert (again.status, again.seq, rig.state["stocks"]["flour"]) == ("duplicate", first.seq, 11)
 
 
-def test_an_id_that_the_ledger_has_forgotten_is_looked_up_in_the_journal():
+def test_an_id_that_the_belief_has_forgotten_is_looked_up_in_the_journal():
     rig = Rig()
     rig.core = Core(rig.plant, rig.policy, older_events={"old": 7}.get)
     rig.core.start(rig.clock, 0)
@@ -284,5 +284,5 @@ def test_what_is_remembered_of_strange_events_is_bounded():
     for number in range(REMEMBERED + 50):
         event = {"id": number, "type": "operation_failed", "operation": number}
         rig.core.receive(json.dumps(event).encode(), rig.now)
-    ledger = rig.core.ledger
-    assert {len(ledger.event_ids), len(ledger.early)} == {REMEMBERED}
+    belief = rig.core.belief
+    assert {len(belief.event_ids), len(belief.early)} == {REMEMBERED}

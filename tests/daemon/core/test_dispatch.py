@@ -79,8 +79,8 @@ def test_a_run_waits_for_as_much_of_a_pool_as_it_needs_and_no_more():
     rig.start("work")
     rig.until(10.15)
     assert len(rig.commands()[2]["after"]) == 1
-    assert rig.commands()[2]["after"][0] in rig.core.ledger.runs
-    assert first in rig.core.ledger.runs
+    assert rig.commands()[2]["after"][0] in rig.core.belief.runs
+    assert first in rig.core.belief.runs
 
 
 def test_a_least_wait_is_counted_from_the_real_end():
@@ -203,7 +203,7 @@ def test_a_command_stuck_behind_a_long_delay_gives_its_unit_back():
 def test_a_plant_that_keeps_refusing_is_asked_less_and_less_often_under_new_ids():
     rig = dispatching()
     for _ in range(300):
-        for name in list(rig.core.ledger.commands):
+        for name in list(rig.core.belief.commands):
             rig.tell("operation_refused", operation=name, reason="lid open")
         rig.wait(0.1)
     assert 5 <= len(rig.commands()) <= 8

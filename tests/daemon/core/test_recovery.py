@@ -18,7 +18,7 @@ def busy(**policy):
     return rig
 
 
-def test_any_snapshot_and_the_records_after_it_add_up_to_the_same_ledger():
+def test_any_snapshot_and_the_records_after_it_add_up_to_the_same_belief():
     records = busy(dispatch=True).records
     whole = dump(recover(None, records))
     for cut in range(1, len(records) + 1):
@@ -116,7 +116,7 @@ def test_other_durations_and_new_units_and_products_are_taken():
     assert rig.planned("mix")[0]["unit"] == "spare"
     assert (rig.completed, rig.state["stocks"]["flour"]) == (["b"], 9)
     rig.tell("unit_up", unit="spare")
-    assert dump(recover(None, rig.records)) == dump(rig.core.ledger)
+    assert dump(recover(None, rig.records)) == dump(rig.core.belief)
 
 
 def test_what_nothing_depends_on_may_be_removed():
@@ -150,8 +150,8 @@ def test_an_unsafe_change_is_refused_with_the_difference_named(old, new, differe
 
 def test_a_refused_change_stores_nothing():
     rig = busy()
-    ledger = recover(None, rig.records)
-    stored = dump(ledger)
+    belief = recover(None, rig.records)
+    stored = dump(belief)
     with pytest.raises(UnsafePlantChange):
-        Core(three_stage(), rig.policy, ledger)
-    assert dump(ledger) == stored
+        Core(three_stage(), rig.policy, belief)
+    assert dump(belief) == stored

@@ -26,7 +26,7 @@ RUN = {"operation": "h", "task": "react", "unit": "R1"}
 
 
 def belief(rig):
-    stored = json.loads(dump(rig.core.ledger))["ledger"]
+    stored = json.loads(dump(rig.core.belief))["ledger"]
     return {key: value for key, value in stored.items() if key not in ("seq", "now")}
 
 
@@ -150,7 +150,7 @@ def test_any_payload_is_answered_and_leaves_a_journal_that_can_be_read(event, da
         ack = rig.post(payload)
         assert (ack.status == "rejected") == bool(ack.reason)
         assert json.loads(ack.encode())["seq"] == ack.seq
-    assert dump(recover(None, rig.records)) == dump(rig.core.ledger)
+    assert dump(recover(None, rig.records)) == dump(rig.core.belief)
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -169,4 +169,4 @@ def test_there_is_a_plan_after_any_run_of_events_however_they_contradict(events,
     rig.wait(0.5)
     assert rig.schedule["as_of"] >= last
     rig.carry_out(rig.core.set_clock(rig.clock, rig.now))
-    assert dump(recover(None, rig.records)) == dump(rig.core.ledger)
+    assert dump(recover(None, rig.records)) == dump(rig.core.belief)

@@ -243,7 +243,7 @@ def test_lateness_is_told_in_words_and_only_once_a_search_has_had_its_time():
 
 
 def test_a_search_and_a_snapshot_are_no_larger_for_the_daemon_s_age(monkeypatch):
-    monkeypatch.setattr("daemon.core.belief.ledger.REMEMBERED", 8)
+    monkeypatch.setattr("daemon.core.belief.model.REMEMBERED", 8)
     monkeypatch.setattr("daemon.core.belief.orders.RECENT", 8)
     rig, sizes = Rig(COLOURS), []
     for number in range(100, 180):
@@ -251,7 +251,7 @@ def test_a_search_and_a_snapshot_are_no_larger_for_the_daemon_s_age(monkeypatch)
         rig.send("unit_down", unit="kettle", time=rig.at(rig.now / 1e6))
         rig.send("unit_up", unit="kettle")
         request = rig.requests[-1]
-        sizes.append((len(repr((request.state, request.previous))), len(dump(rig.core.ledger))))
+        sizes.append((len(repr((request.state, request.previous))), len(dump(rig.core.belief))))
         rig.carry_out(rig.core.delivered(str(number - 1), rig.now))
         rig.make("make_red")
     assert len(rig.completed) == 80

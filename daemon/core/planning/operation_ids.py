@@ -9,17 +9,17 @@ from collections.abc import Callable, Hashable, Iterable, Sequence, Set
 from dataclasses import replace
 from typing import TypeVar
 
-from daemon.core.belief.ledger import Ledger
+from daemon.core.belief.model import Belief
 from planner.model.schedule import Changeover, Operation, Schedule
 from planner.model.state import PlantState
 
 Work = TypeVar("Work", Operation, Changeover)
 
 
-class Namer:
-    def __init__(self, ledger: Ledger) -> None:
-        self._ledger = ledger
-        self.issued = ledger.ids_issued
+class IdAssigner:
+    def __init__(self, belief: Belief) -> None:
+        self._belief = belief
+        self.issued = belief.ids_issued
 
     def name(
         self, schedule: Schedule, state: PlantState, before: Schedule | None, spent: Set[str]
@@ -66,7 +66,7 @@ class Namer:
 
     def _fresh(self, kind: str) -> str:
         self.issued += 1
-        return f"{kind}-{self._ledger.series}-{self.issued}"
+        return f"{kind}-{self._belief.series}-{self.issued}"
 
 
 def _matched(

@@ -4,8 +4,8 @@ from datetime import datetime
 from typing import NamedTuple
 
 from daemon.core.belief.entries import Cancelled, Commanded
-from daemon.core.belief.parts import Command
-from daemon.core.books import Books
+from daemon.core.belief.records import Command
+from daemon.core.context import Context
 from daemon.protocol.commands import AnyCommand, Cancel, Clean, Start
 from daemon.protocol.topics import Topic
 from planner.model.quantities import FOREVER, Ticks
@@ -19,9 +19,9 @@ class _Repeat(NamedTuple):
     times: int
 
 
-class Outbox:
-    def __init__(self, books: Books) -> None:
-        self._books = books
+class CommandSender:
+    def __init__(self, context: Context) -> None:
+        self._context = context
         self._repeats: dict[str, _Repeat] = {}
 
     @property
@@ -29,34 +29,34 @@ class Outbox:
         return min((repeat.at for repeat in self._repeats.values()), default=FOREVER)
 
     def issue(self, command: Command) -> None:
-        self._books.write(Commanded(command=command))
+        self._context.write(Commanded(command=command))
         self._send(command, 0)
 
     def cancel(self, command: Command, reason: str) -> None:
-        self._books.write(Cancelled(operation=command.id, reason=reason))
+        self._context.write(Cancelled(operation=command.id, reason=reason))
         self._send(command, 0)
 
     def send_all(self) -> None:
-        for command in self._books.ledger.commands.values():
+        for command in self._context.belief.commands.values():
             self._send(command, 0)
 
     def repeat(self) -> None:
-        commands = self._books.ledger.commands
+        commands = self._context.belief.commands
         self._repeats = {name: each for name, each in self._repeats.items() if name in commands}
         for name, command in commands.items():
-            if (repeat := self._repeats.get(name)) and repeat.at <= self._books.now:
+            if (repeat := self._repeats.get(name)) and repeat.at <= self._context.now:
                 self._send(command, repeat.times + 1)
 
     def _send(self, command: Command, times: int) -> None:
-        books = self._books
-        if not books.policy.dispatch:
+        context = self._context
+        if not context.policy.dispatch:
             return
-        books.send(Topic.COMMANDS, self._payload(command))
-        interval = books.span(books.policy.command_repeat) * min(times + 1, _LONGEST_REPEAT)
+        context.send(Topic.COMMANDS, self._payload(command))
+        interval = context.span(context.policy.command_repeat) * min(times + 1, _LONGEST_REPEAT)
         if times and command.cancelled is None:
             # One that is armed far ahead cannot be answered yet, and is in no hurry.
-            interval = max(interval, (command.start - books.now) // 2)
-        self._repeats[command.id] = _Repeat(books.now + interval, times)
+            interval = max(interval, (command.start - context.now) // 2)
+        self._repeats[command.id] = _Repeat(context.now + interval, times)
 
     def _payload(self, command: Command) -> AnyCommand:
         if command.cancelled is not None:
@@ -76,4 +76,4 @@ class Outbox:
         )
 
     def _wall(self, ticks: Ticks | None) -> datetime | None:
-        return None if ticks is None else self._books.ledger.clock.wall(ticks)
+        return None if ticks is None else self._context.belief.clock.wall(ticks)

@@ -1,11 +1,14 @@
-"""Everything that the journal adds up to. None of it grows with the daemon's age."""
+"""The plant as the daemon believes it to be: the sum of the journal.
+
+Its field names are stored format. None of it grows with the daemon's age.
+"""
 
 from dataclasses import dataclass, field
 from typing import Final, TypeVar
 
-from daemon.core.belief.parts import (
+from daemon.core.belief.records import (
     Command,
-    EarlyNews,
+    EarlyEvents,
     Ended,
     Job,
     MissingBatch,
@@ -35,7 +38,7 @@ Value = TypeVar("Value")
 
 
 @dataclass(slots=True, eq=False)
-class Ledger:
+class Belief:
     plant: StoredPlant
     clock: PlantClock
     series: str
@@ -73,7 +76,7 @@ class Ledger:
     # What it takes to cope with events that are repeated, late, swapped or lost.
     event_ids: dict[str, int] = field(default_factory=dict)
     sources: dict[str, Source] = field(default_factory=dict)
-    early: dict[str, EarlyNews] = field(default_factory=dict)
+    early: dict[str, EarlyEvents] = field(default_factory=dict)
     missing_batches: list[MissingBatch] = field(default_factory=list)
     presumed: dict[str, Ticks] = field(default_factory=dict)
     """Operations presumed to have finished, and since when."""
@@ -101,7 +104,7 @@ class Ledger:
         """Its own unit, and the units and pools that it uses."""
         return (job.unit, *self.plant.tasks[job.task].uses) if job.task else (job.unit,)
 
-    def before_survey(self, stamp: Stamp) -> bool:
+    def before_snapshot(self, stamp: Stamp) -> bool:
         return stamp.superseded or (self.surveyed is not None and stamp.at < self.surveyed)
 
     def slack(self, stamp: Stamp) -> Ticks:

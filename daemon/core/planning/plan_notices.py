@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterator
 from itertools import pairwise
 
 from daemon.core.belief.effect import notice
-from daemon.core.books import Books
+from daemon.core.context import Context
 from daemon.protocol.replies import Notice, NoticeType
 from planner.model.quantities import TICKS_PER_SECOND, Ticks
 from planner.model.schedule import Schedule
@@ -12,9 +12,9 @@ from planner.model.schedule import Schedule
 _UNITS = ((86_400, "d"), (3600, "h"), (60, "min"), (1, "s"))
 
 
-class Findings:
-    def __init__(self, books: Books) -> None:
-        self._books = books
+class PlanNotices:
+    def __init__(self, context: Context) -> None:
+        self._context = context
         self._blocked: set[str] = set()
         self._at_risk: dict[str, Hashable] = {}
         self._waits: set[str] = set()
@@ -25,52 +25,52 @@ class Findings:
         kinds = [self._blocked_orders, self._broken_waits, self._leftovers]
         for kind in kinds if rough else [*kinds, self._late_orders]:
             for found in kind(schedule):
-                self._books.tell(found)
+                self._context.tell(found)
 
     def _blocked_orders(self, schedule: Schedule) -> Iterator[Notice]:
-        ledger, before = self._books.ledger, self._blocked
+        belief, before = self._context.belief, self._blocked
         self._blocked = {each.order for each in schedule.blocked}
         for order, reason in schedule.blocked:
             if order not in before:
                 message = f"order {order} cannot be made for now: {reason}"
-                yield notice(ledger, NoticeType.ORDER_BLOCKED, message, order=order, reason=reason)
-        for order in sorted((before - self._blocked) & ledger.orders.keys()):
+                yield notice(belief, NoticeType.ORDER_BLOCKED, message, order=order, reason=reason)
+        for order in sorted((before - self._blocked) & belief.orders.keys()):
             message = f"order {order} can be made again"
-            yield notice(ledger, NoticeType.ORDER_RESUMED, message, order=order)
+            yield notice(belief, NoticeType.ORDER_RESUMED, message, order=order)
 
     def _late_orders(self, schedule: Schedule) -> Iterator[Notice]:
         """An order that hovers about its due date is reported once, not with each plan."""
-        ledger, wall = self._books.ledger, self._books.ledger.clock.wall
-        self._at_risk = {name: due for name, due in self._at_risk.items() if name in ledger.orders}
+        belief, wall = self._context.belief, self._context.belief.clock.wall
+        self._at_risk = {name: due for name, due in self._at_risk.items() if name in belief.orders}
         for name, at, _ in schedule.completions:
-            order = ledger.orders.get(name)
+            order = belief.orders.get(name)
             if order and order.due is not None and order.due < at:
                 if self._at_risk.get(name) == order.due:
                     continue
                 self._at_risk[name] = order.due
                 message = f"order {name} is expected {_in_words(at - order.due)} after it is due"
                 subject = {"order": name, "due": wall(order.due), "expected": wall(at)}
-                yield notice(ledger, NoticeType.ORDER_AT_RISK, message, **subject)
+                yield notice(belief, NoticeType.ORDER_AT_RISK, message, **subject)
 
     def _broken_waits(self, schedule: Schedule) -> Iterator[Notice]:
-        ledger, before = self._books.ledger, self._waits
+        belief, before = self._context.belief, self._waits
         deadlines = {each.material: each.deadline for each in reversed(schedule.broken_waits)}
         self._waits = set()
         for material, deadline in deadlines.items():
-            limit = ledger.plant.materials[material]
-            deadline += min(self._books.margin, (limit.max_wait or 0) - limit.min_wait)
+            limit = belief.plant.materials[material]
+            deadline += min(self._context.margin, (limit.max_wait or 0) - limit.min_wait)
             if not self._is_missed(schedule, material, deadline):
                 continue
             self._waits.add(material)
             if material not in before:
                 message = f"{material} can no longer be taken within its wait limit"
-                subject = {"material": material, "deadline": ledger.clock.wall(deadline)}
-                yield notice(ledger, NoticeType.WAIT_AT_RISK, message, **subject)
+                subject = {"material": material, "deadline": belief.clock.wall(deadline)}
+                yield notice(belief, NoticeType.WAIT_AT_RISK, message, **subject)
 
     def _is_missed(self, schedule: Schedule, material: str, deadline: int) -> bool:
         """Not if it is taken inside the safety margin, or too little late to matter."""
-        tasks, tolerance = self._books.ledger.plant.tasks, self._books.tolerance
-        earliest = deadline - self._books.margin
+        tasks, tolerance = self._context.belief.plant.tasks, self._context.tolerance
+        earliest = deadline - self._context.margin
         return not any(
             earliest < each.start <= deadline + tolerance and material in tasks[each.task].consumes
             for each in schedule.operations
@@ -80,7 +80,9 @@ class Findings:
         before, self._stranded = self._stranded, set(schedule.stranded)
         for material in sorted(self._stranded - before):
             message = f"for now, nothing can take the {material} that is left; it is kept"
-            yield notice(self._books.ledger, NoticeType.BATCH_STRANDED, message, material=material)
+            yield notice(
+                self._context.belief, NoticeType.BATCH_STRANDED, message, material=material
+            )
 
 
 def _in_words(span: Ticks) -> str:

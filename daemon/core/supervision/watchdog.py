@@ -3,8 +3,8 @@
 from collections.abc import Hashable
 
 from daemon.core.belief.effect import notice
-from daemon.core.books import Books
-from daemon.core.watching.alarms import alarms, next_lapse
+from daemon.core.context import Context
+from daemon.core.supervision.alarms import alarms, next_lapse
 from daemon.protocol.commands import Report
 from daemon.protocol.replies import NoticeType
 from daemon.protocol.topics import Topic
@@ -13,9 +13,9 @@ from planner.model.quantities import FOREVER, Ticks
 _REQUEST_GAP_SECONDS = 1.0
 
 
-class Watch:
-    def __init__(self, books: Books) -> None:
-        self._books = books
+class Watchdog:
+    def __init__(self, context: Context) -> None:
+        self._context = context
         self._armed: dict[Hashable, Ticks] = {}
         """For each alarm, the earliest that it may go off; `FOREVER` once it has."""
         self._next_alarm: Ticks = FOREVER
@@ -29,33 +29,35 @@ class Watch:
 
     @property
     def forecast_lapsed(self) -> bool:
-        return self._next_lapse <= self._books.now
+        return self._next_lapse <= self._context.now
 
     def doubt(self, reason: str | None) -> None:
         """A reason to ask for a snapshot, or None once one has come."""
         self._doubt = reason
 
-    def look(self) -> None:
-        books, forecast = self._books, self._books.forecast
+    def check(self) -> None:
+        context, forecast = self._context, self._context.forecast
         before, self._armed, self._next_alarm = self._armed, {}, FOREVER
         for alarm in alarms(forecast):
             # In a backlog, the event that clears an alarm is often the very next one.
-            earliest = self._armed[alarm.key] = before.get(alarm.key, books.now + books.tolerance)
-            if (at := max(alarm.at, earliest)) > books.now:
+            earliest = self._armed[alarm.key] = before.get(
+                alarm.key, context.now + context.tolerance
+            )
+            if (at := max(alarm.at, earliest)) > context.now:
                 self._next_alarm = min(self._next_alarm, at)
                 continue
             self._armed[alarm.key] = FOREVER
             self._doubt = alarm.doubt or self._doubt
             if alarm.notice:
-                books.tell(alarm.notice())
+                context.tell(alarm.notice())
         self._next_lapse = next_lapse(forecast)
-        if self._doubt and self._may_ask_at <= books.now:
+        if self._doubt and self._may_ask_at <= context.now:
             self._ask(self._doubt)
 
     def _ask(self, reason: str) -> None:
-        books = self._books
+        context = self._context
         message = f"a snapshot is wanted, since {reason}"
-        books.tell(notice(books.ledger, NoticeType.SNAPSHOT_REQUESTED, message, reason=reason))
-        if books.policy.dispatch:
-            books.send(Topic.COMMANDS, Report())
-        self._doubt, self._may_ask_at = None, books.now + books.span(_REQUEST_GAP_SECONDS)
+        context.tell(notice(context.belief, NoticeType.SNAPSHOT_REQUESTED, message, reason=reason))
+        if context.policy.dispatch:
+            context.send(Topic.COMMANDS, Report())
+        self._doubt, self._may_ask_at = None, context.now + context.span(_REQUEST_GAP_SECONDS)

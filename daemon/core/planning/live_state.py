@@ -1,12 +1,12 @@
-"""From the ledger to the state that a search starts from."""
+"""From the belief to the state that a search starts from."""
 
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import lru_cache
 
 from daemon.core.belief.forecast import Forecast
-from daemon.core.belief.ledger import Ledger
-from daemon.core.belief.parts import Outcome
+from daemon.core.belief.model import Belief
+from daemon.core.belief.records import Outcome
 from planner.model.calendar import Outage, Span
 from planner.model.plant import Order, Plant
 from planner.model.quantities import FOREVER, Ticks
@@ -14,12 +14,12 @@ from planner.model.schedule import Changeover, Operation, Schedule
 from planner.model.state import PlantState, Residue
 
 
-def situation(forecast: Forecast) -> PlantState:
-    ledger = forecast.ledger
+def live_state(forecast: Forecast) -> PlantState:
+    belief = forecast.belief
     running: list[Operation] = []
     stalled: list[Operation] = []
     cleaning = []
-    for run in ledger.runs.values():
+    for run in belief.runs.values():
         end = forecast.end(run)
         if run.task is None:
             cleaning.append(Changeover(run.id, run.unit, run.started, end, run.family))
@@ -27,31 +27,31 @@ def situation(forecast: Forecast) -> PlantState:
         operation = Operation(run.id, run.task, run.unit, run.started, end, run.sources)
         (running if end < FOREVER else stalled).append(operation)
     committed = []
-    for command in ledger.commands.values():
-        start = max(ledger.now, command.not_before or 0)
+    for command in belief.commands.values():
+        start = max(belief.now, command.not_before or 0)
         end = start + command.duration
         if command.task is not None:
             committed.append(
                 Operation(command.id, command.task, command.unit, start, end, command.sources)
             )
-        elif all(run.unit != command.unit for run in ledger.runs.values()):
+        elif all(run.unit != command.unit for run in belief.runs.values()):
             cleaning.append(Changeover(command.id, command.unit, start, end, command.family))
     cleaning = [each for each in cleaning if each.end < FOREVER]
     cleaned = {each.unit: Residue(each.family, cleaned=True) for each in cleaning if each.family}
     return PlantState(
-        now=ledger.now,
-        orders=tuple(ledger.orders.values()),
-        receipts=tuple(each._replace(at=forecast.arrival(each)) for each in ledger.receipts),
-        lots={name: tuple(tank.lots) for name, tank in ledger.tanks.items() if tank.lots},
-        held=dict(ledger.held),
-        residues=ledger.residues | cleaned,
+        now=belief.now,
+        orders=tuple(belief.orders.values()),
+        receipts=tuple(each._replace(at=forecast.arrival(each)) for each in belief.receipts),
+        lots={name: tuple(tank.lots) for name, tank in belief.tanks.items() if tank.lots},
+        held=dict(belief.held),
+        residues=belief.residues | cleaned,
         running=tuple(sorted(running, key=lambda operation: operation.start)),
         cleaning=tuple(cleaning),
         stalled=tuple(stalled),
         committed=tuple(committed),
         outages={
             unit: tuple(Outage(*span) for span in spans)
-            for unit in ledger.outages.keys() | ledger.refusals.keys()
+            for unit in belief.outages.keys() | belief.refusals.keys()
             if (spans := unavailable(forecast, unit))
         },
         live=True,
@@ -60,22 +60,22 @@ def situation(forecast: Forecast) -> PlantState:
 
 def unavailable(forecast: Forecast, unit: str) -> tuple[Span, ...]:
     """The unit's outages, and the rest that it is given after a refusal."""
-    ledger, spans = forecast.ledger, forecast.outages(unit)
-    refusals = ledger.refusals.get(unit)
-    if refusals and refusals.until > ledger.now:
-        spans.append(Span(ledger.now, refusals.until))
+    belief, spans = forecast.belief, forecast.outages(unit)
+    refusals = belief.refusals.get(unit)
+    if refusals and refusals.until > belief.now:
+        spans.append(Span(belief.now, refusals.until))
     return tuple(spans)
 
 
-def still_open(ledger: Ledger, schedule: Schedule, planned_for: Iterable[Order]) -> Schedule:
+def still_open(belief: Belief, schedule: Schedule, planned_for: Iterable[Order]) -> Schedule:
     """The part of a schedule that is still the search's to decide.
 
     An order that has changed gives up its place, which may lie beyond the search's horizon.
     """
-    unchanged = {order.id for order in planned_for if ledger.orders.get(order.id) == order}
+    unchanged = {order.id for order in planned_for if belief.orders.get(order.id) == order}
 
     def is_open(name: str) -> bool:
-        return not ledger.knows(name) or ledger.outcome(name) is Outcome.REFUSED
+        return not belief.knows(name) or belief.outcome(name) is Outcome.REFUSED
 
     return replace(
         schedule,

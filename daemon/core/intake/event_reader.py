@@ -7,10 +7,10 @@ from datetime import timedelta
 
 from daemon.core.belief.effect import notice
 from daemon.core.belief.entries import Accepted, Rejected
-from daemon.core.belief.ledger import Ledger
+from daemon.core.belief.model import Belief
 from daemon.core.belief.operations import has_started
-from daemon.core.intake.admission import admit
 from daemon.core.intake.device_clocks import DeviceClocks, Placement
+from daemon.core.intake.validation import validate
 from daemon.core.planning.plan import Plan
 from daemon.protocol import events
 from daemon.protocol.decoding import Fields, event_type, read_event, read_fields, salvage
@@ -33,7 +33,7 @@ class Reading:
     remark: Notice | None = None
 
 
-def glance(payload: bytes) -> Reading:
+def identify(payload: bytes) -> Reading:
     """Only the id and the type, as far as they can be read."""
     try:
         fields = read_fields(payload)
@@ -42,11 +42,11 @@ def glance(payload: bytes) -> Reading:
     return Reading(salvage(fields, "id", parse_name), event_type(fields))
 
 
-class Reception:
+class EventReader:
     def __init__(
-        self, ledger: Ledger, max_open_orders: int, older_events: Callable[[str], int | None]
+        self, belief: Belief, max_open_orders: int, older_events: Callable[[str], int | None]
     ) -> None:
-        self._ledger = ledger
+        self._belief = belief
         self._max_open_orders = max_open_orders
         self._older_events = older_events
         self.device_clocks = DeviceClocks()
@@ -57,7 +57,7 @@ class Reception:
             fields = read_fields(payload)
             reading = Reading(salvage(fields, "id", parse_name), event_type(fields))
             key = reading.id or _content_key(fields, payload)
-            if key and (seq := self._ledger.event_ids.get(key) or self._older_events(key)):
+            if key and (seq := self._belief.event_ids.get(key) or self._older_events(key)):
                 reading.first_seq = seq
             else:
                 reading.entry = self._accept(fields, key, plan, reading)
@@ -74,8 +74,8 @@ class Reception:
     def _accept(
         self, fields: Fields, key: str | None, plan: Plan | None, reading: Reading
     ) -> Accepted:
-        ledger, clock = self._ledger, self._ledger.clock
-        frame = time_frame(ledger.plant, clock.wall(ledger.now), clock.speed)
+        belief, clock = self._belief, self._belief.clock
+        frame = time_frame(belief.plant, clock.wall(belief.now), clock.speed)
         event = read_event(fields, Arrival(frame))
         placement = self._place(event, plan)
         if placement.skew:
@@ -84,33 +84,33 @@ class Reception:
             if placement.newly_skewed:
                 reading.remark = self._skew_notice(event, skew.total_seconds())
         event = self._completed(event, plan)
-        admit(ledger, event, self._max_open_orders)
+        validate(belief, event, self._max_open_orders)
         return Accepted(event=event, happened=placement.happened, key=key)
 
     def _place(self, event: events.AnyEvent, plan: Plan | None) -> Placement:
-        ledger = self._ledger
+        belief = self._belief
         if event.time is None:
-            return Placement(ledger.now, 0, False)
-        written, noise = ledger.clock.ticks(event.time), ledger.clock.span(_CLOCK_NOISE_SECONDS)
+            return Placement(belief.now, 0, False)
+        written, noise = belief.clock.ticks(event.time), belief.clock.span(_CLOCK_NOISE_SECONDS)
         earliest = self._earliest(event, plan)
-        found = self.device_clocks.place(event.source, written, earliest, ledger.now, noise)
+        found = self.device_clocks.place(event.source, written, earliest, belief.now, noise)
         return found._replace(happened=max(found.happened, earliest))
 
     def _earliest(self, event: events.AnyEvent, plan: Plan | None) -> Ticks:
         """The earliest that the event can have happened."""
-        ledger, name = self._ledger, getattr(event, "operation", "")
-        if command := ledger.commands.get(name):
+        belief, name = self._belief, getattr(event, "operation", "")
+        if command := belief.commands.get(name):
             return command.issued
-        if name in ledger.runs and not isinstance(event, events.OperationStarted):
-            return ledger.runs[name].started
+        if name in belief.runs and not isinstance(event, events.OperationStarted):
+            return belief.runs[name].started
         return plan.named_at.get(name, 0) if plan else 0
 
     def _completed(self, event: events.AnyEvent, plan: Plan | None) -> events.AnyEvent:
         """Fill in what an event leaves out about an operation that the daemon issued."""
         if not isinstance(event, events.OperationStarted | events.OperationRefused):
             return event
-        job = self._ledger.commands.get(event.operation) or (plan and plan.job(event.operation))
-        if not job or has_started(self._ledger, event.operation):
+        job = self._belief.commands.get(event.operation) or (plan and plan.job(event.operation))
+        if not job or has_started(self._belief, event.operation):
             return event
         known: dict[str, object] = {"unit": event.unit or job.unit}
         if isinstance(event, events.OperationStarted) and not (event.task or event.family):
@@ -120,7 +120,7 @@ class Reception:
     def _skew_notice(self, event: events.AnyEvent, seconds: float) -> Notice:
         direction = "behind" if seconds > 0 else "ahead"
         message = f"the clock of {event.source} is {abs(seconds):,.0f} s {direction}; allowed for"
-        return notice(self._ledger, NoticeType.CLOCK_SKEWED, message, source=event.source)
+        return notice(self._belief, NoticeType.CLOCK_SKEWED, message, source=event.source)
 
 
 def _content_key(fields: Fields, payload: bytes) -> str | None:

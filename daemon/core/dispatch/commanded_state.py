@@ -2,8 +2,8 @@
 
 A plant obeys conditions, not times, so a command must be possible in every order that its
 conditions allow. Each command is judged against all earlier ones: it counts on stock only from
-runs that it waits to finish, and on room only from runs that it waits to start. Then whichever
-commands have started, the last issued of them vouches for all.
+runs that it waits to finish, and on room only from runs that it waits to start. So whichever
+commands have started, the check of the newest of them covers all the others.
 """
 
 from collections import Counter, defaultdict
@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from daemon.core.belief.forecast import Forecast
 from daemon.core.belief.outages import is_paused
-from daemon.core.belief.parts import Command, Job
+from daemon.core.belief.records import Command, Job
 from planner.model.plant import Storage
 from planner.model.quantities import FOREVER, Amount, Ticks
 from planner.model.state import Residue
@@ -43,29 +43,29 @@ class Pending:
     started_first: Set[str] = field(default_factory=frozenset)
 
 
-class Floor:
+class CommandedState:
     def __init__(self, forecast: Forecast) -> None:
         self.forecast = forecast
-        self.ledger = ledger = forecast.ledger
+        self.belief = belief = forecast.belief
         self.pending: dict[str, Pending] = {}
         self.occupants: defaultdict[str, list[Share]] = defaultdict(list)
-        self.batches = {u: Batch(b.material, None, b.made) for u, b in ledger.held.items()}
+        self.batches = {u: Batch(b.material, None, b.made) for u, b in belief.held.items()}
         self.emptied_by: dict[str, str] = {}
-        self.residues = dict(ledger.residues)
+        self.residues = dict(belief.residues)
         self.suppliers: defaultdict[str, list[Share]] = defaultdict(list)
         self.takers: defaultdict[str, list[Share]] = defaultdict(list)
         self.claimed: Counter[str] = Counter()
-        for run in ledger.runs.values():
+        for run in belief.runs.values():
             end = forecast.end(run)
-            self.pending[run.id] = Pending(run.started, end, not is_paused(ledger, run))
+            self.pending[run.id] = Pending(run.started, end, not is_paused(belief, run))
             self._occupy(run, end)
 
     @classmethod
-    def with_commands(cls, forecast: Forecast) -> "Floor":
-        floor = cls(forecast)
-        for command in forecast.ledger.commands.values():
-            floor.add(command)
-        return floor
+    def with_commands(cls, forecast: Forecast) -> "CommandedState":
+        commanded = cls(forecast)
+        for command in forecast.belief.commands.values():
+            commanded.add(command)
+        return commanded
 
     def add(self, command: Command) -> None:
         start = self.earliest(command.after, command.after_start, command.not_before)
@@ -74,7 +74,7 @@ class Floor:
             start, end, command.cancelled is None, *self.ancestors(command)
         )
         if command.task:
-            task = self.ledger.plant.tasks[command.task]
+            task = self.belief.plant.tasks[command.task]
             for material, amount in task.consumes.items():
                 if source := self.source_of(command, material):
                     self.batches.pop(source, None)
@@ -88,19 +88,19 @@ class Floor:
 
     def source_of(self, job: Job, material: str) -> str | None:
         """The unit that an input is taken from; None for a tank."""
-        storage = self.ledger.plant.materials[material].storage
+        storage = self.belief.plant.materials[material].storage
         return None if storage is Storage.TANK else job.sources.get(material, job.unit)
 
     def deadline(self, job: Job) -> Ticks:
         """The first wait limit to run out among the batches and lots that a run could take."""
-        plant, deadlines = self.ledger.plant, [FOREVER]
+        plant, deadlines = self.belief.plant, [FOREVER]
         for material in plant.tasks[job.task].consumes if job.task else ():
             if (limit := plant.materials[material].max_wait) is None:
                 continue
             made = [self.pending[share.operation].end for share in self.suppliers[material]]
             if batch := self.batches.get(self.source_of(job, material) or ""):
                 made.append(batch.made)
-            elif tank := self.ledger.tank(material):
+            elif tank := self.belief.tank(material):
                 made += [lot.made for lot in tank.lots[:1]]
             deadlines += [at + limit for at in made]
         return min(deadlines)
@@ -110,7 +110,7 @@ class Floor:
     ) -> Ticks:
         ends = [self.pending[name].end for name in after if name in self.pending]
         starts = [self.pending[name].start for name in after_start if name in self.pending]
-        return max([self.ledger.now, not_before or 0, *ends, *starts])
+        return max([self.belief.now, not_before or 0, *ends, *starts])
 
     def ancestors(self, command: Command) -> tuple[Set[str], Set[str]]:
         """What has surely finished, and what has surely started, when the command starts."""
@@ -125,11 +125,11 @@ class Floor:
         if job.task is None:
             self.residues[job.unit] = Residue(job.family or "", cleaned=True)
             return
-        task = self.ledger.plant.tasks[job.task]
+        task = self.belief.plant.tasks[job.task]
         for unit, count in task.uses.items():
             self.occupants[unit].append(Share(job.id, count))
         for material, amount in task.produces.items():
-            if self.ledger.waits_in_unit(material):
+            if self.belief.waits_in_unit(material):
                 self.batches[job.unit] = Batch(material, job.id, end)
             else:
                 self.suppliers[material].append(Share(job.id, amount))

@@ -4,9 +4,9 @@ from collections.abc import Set
 from dataclasses import replace
 
 from daemon.core.belief.entries import Planned
-from daemon.core.books import Books
-from daemon.core.planning import calm
-from daemon.core.planning.naming import Namer
+from daemon.core.context import Context
+from daemon.core.planning import stability
+from daemon.core.planning.operation_ids import IdAssigner
 from daemon.core.planning.plan import Plan
 from daemon.core.planning.search import near_until
 from daemon.core.publishing.schedule import ScheduleMessage
@@ -19,10 +19,10 @@ _SECONDS_PER_OPERATION = 0.000_05
 _NOTABLE_RISE = 0.02
 
 
-class Editions:
-    def __init__(self, books: Books, namer: Namer) -> None:
-        self._books = books
-        self._namer = namer
+class PlanVersions:
+    def __init__(self, context: Context, ids: IdAssigner) -> None:
+        self._context = context
+        self._ids = ids
         self.plan: Plan | None = None
         self._published_at = 0
 
@@ -30,36 +30,38 @@ class Editions:
     def next_allowed(self) -> Ticks:
         """When a version that is not urgent may follow. A longer plan costs more to send."""
         size = len(self.plan.schedule.operations) if self.plan else 0
-        return self._published_at + self._books.span(_GAP_SECONDS + size * _SECONDS_PER_OPERATION)
+        return self._published_at + self._context.span(_GAP_SECONDS + size * _SECONDS_PER_OPERATION)
 
     def publish(
         self, schedule: Schedule, now: Ticks, as_of: int, cause: Cause, spent: Set[str]
     ) -> None:
-        books, before = self._books, self.plan
-        until = near_until(books, now)
+        context, before = self._context, self.plan
+        until = near_until(context, now)
         old = before.schedule if before else None
-        changes = calm.changes(old, schedule, spent, until, books.tolerance)
+        changes = stability.changes(old, schedule, spent, until, context.tolerance)
         known = before.named_at if before else {}
         named_at = {
-            each.id: known.get(each.id, books.now)
+            each.id: known.get(each.id, context.now)
             for each in schedule.operations
             if each.id not in spent
         }
-        self._issue(Plan(schedule, now, named_at, books.ledger.version + 1, as_of, cause, changes))
+        self._issue(
+            Plan(schedule, now, named_at, context.belief.version + 1, as_of, cause, changes)
+        )
 
     def restate(self, cause: Cause) -> None:
         """Publish the same plan again, less what has been done, for events that changed nothing."""
         if self.plan is None:
             return
-        ledger, schedule = self._books.ledger, self.plan.schedule
+        belief, schedule = self._context.belief, self.plan.schedule
         remaining = replace(
             schedule,
-            operations=tuple([e for e in schedule.operations if e.id not in ledger.ended]),
-            changeovers=tuple([e for e in schedule.changeovers if e.id not in ledger.ended]),
-            completions=tuple([e for e in schedule.completions if e.order in ledger.orders]),
+            operations=tuple([e for e in schedule.operations if e.id not in belief.ended]),
+            changeovers=tuple([e for e in schedule.changeovers if e.id not in belief.ended]),
+            completions=tuple([e for e in schedule.completions if e.order in belief.orders]),
         )
         plan = replace(self.plan, schedule=remaining, cause=cause, changes=Changes())
-        self._issue(replace(plan, version=ledger.version + 1, as_of=ledger.seq))
+        self._issue(replace(plan, version=belief.version + 1, as_of=belief.seq))
 
     def raise_bound(self, bound: float | None) -> bool:
         """A first schedule is published before its bound is known. Returns whether it matters."""
@@ -75,19 +77,19 @@ class Editions:
 
     def send(self) -> None:
         if self.plan:
-            books = self._books
-            message = ScheduleMessage(self.plan, books.ledger, books.policy.dispatch)
-            books.step.messages.append(message)
+            context = self._context
+            message = ScheduleMessage(self.plan, context.belief, context.policy.dispatch)
+            context.step.messages.append(message)
 
     def _issue(self, plan: Plan) -> None:
         entry = Planned(
             version=plan.version,
-            ids_issued=self._namer.issued,
+            ids_issued=self._ids.issued,
             as_of=plan.as_of,
             cost=plan.schedule.cost,
             cause=plan.cause,
             changes=plan.changes,
         )
-        self._books.write(entry)
-        self.plan, self._published_at = plan, self._books.now
+        self._context.write(entry)
+        self.plan, self._published_at = plan, self._context.now
         self.send()

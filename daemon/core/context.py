@@ -1,4 +1,4 @@
-"""What every part of the core works with: the ledger, the policy, and the step under way."""
+"""What every part of the core works with: the belief, the policy, and the step under way."""
 
 from statistics import median_low
 
@@ -6,7 +6,7 @@ from daemon.core.belief.effect import Effect
 from daemon.core.belief.entries import Entry
 from daemon.core.belief.fold import apply
 from daemon.core.belief.forecast import Forecast
-from daemon.core.belief.ledger import Ledger
+from daemon.core.belief.model import Belief
 from daemon.core.policy import Policy
 from daemon.core.recovery import as_record
 from daemon.core.step import Message, Step
@@ -17,10 +17,10 @@ from planner.model.plant import Plant
 from planner.model.quantities import Ticks
 
 
-class Books:
-    def __init__(self, plant: Plant, policy: Policy, ledger: Ledger) -> None:
+class Context:
+    def __init__(self, plant: Plant, policy: Policy, belief: Belief) -> None:
         self.policy = policy
-        self.ledger = ledger
+        self.belief = belief
         self.step = Step()
         durations = [time for task in plant.tasks.values() for time in task.durations.values()]
         self.typical_run = median_low([time for time in durations if time] or [plant.time_unit])
@@ -28,7 +28,7 @@ class Books:
 
     @property
     def now(self) -> Ticks:
-        return self.ledger.now
+        return self.belief.now
 
     @property
     def tolerance(self) -> Ticks:
@@ -36,17 +36,17 @@ class Books:
 
     @property
     def forecast(self) -> Forecast:
-        return Forecast(self.ledger, self.tolerance, self.typical_run)
+        return Forecast(self.belief, self.tolerance, self.typical_run)
 
     def span(self, seconds: float) -> Ticks:
         """Seconds on the wall clock in plant time; never nothing, so that timers move on."""
-        return max(1, self.ledger.clock.span(seconds))
+        return max(1, self.belief.clock.span(seconds))
 
     def write(self, entry: Entry) -> Effect:
-        """The only way in which the ledger changes, so that it stays the journal's sum."""
-        seq = self.ledger.seq + 1
+        """The only way in which the belief changes, so that it stays the journal's sum."""
+        seq = self.belief.seq + 1
         self.step.records.append(as_record(entry, seq, self.now))
-        return apply(self.ledger, entry, seq, self.now)
+        return apply(self.belief, entry, seq, self.now)
 
     def send(self, topic: Topic, payload: Payload, confirm: str | None = None) -> None:
         self.step.messages.append(Message(topic, payload, confirm))

@@ -1,4 +1,4 @@
-"""The pieces of the ledger."""
+"""The records that the belief is made of."""
 
 from dataclasses import dataclass, field
 from enum import StrEnum
@@ -67,7 +67,7 @@ class Ended(Job):
 
 
 @dataclass(slots=True)
-class EarlyNews:
+class EarlyEvents:
     """What was heard of an operation before its start was."""
 
     heard: Ticks

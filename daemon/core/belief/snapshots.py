@@ -1,0 +1,154 @@
+"""Replace the belief by a snapshot, but keep what is known to have happened since."""
+
+from datetime import datetime
+
+from daemon.core.belief import runs
+from daemon.core.belief.effect import Effect, Impact, notice
+from daemon.core.belief.materials import recount
+from daemon.core.belief.model import Belief
+from daemon.core.belief.operations import has_started
+from daemon.core.belief.outages import expect_end, is_down, report_down, report_up
+from daemon.core.belief.records import Ended, Job, Outcome, Run, Stamp
+from daemon.protocol.events import ReportedBatch, ReportedOutage, ReportedRun, Snapshot
+from daemon.protocol.fields import amount_of
+from daemon.protocol.replies import NoticeType
+from planner.model.plant import Plant
+from planner.model.quantities import Amount, Ticks
+from planner.model.state import HeldBatch, Lot, Residue
+
+_CANCEL_PATIENCE_SECONDS = 5.0
+_DIFFERENCES_NAMED = 8
+
+
+def batch_size(plant: Plant, material: str, unit: str) -> Amount | None:
+    """The size of a batch that the unit holds, or None if no task makes the material there."""
+    makers = (t for t in plant.tasks.values() if material in t.produces and unit in t.durations)
+    return next((task.produces[material] for task in makers), None)
+
+
+def replace_belief(belief: Belief, event: Snapshot, stamp: Stamp, effect: Effect) -> None:
+    if belief.before_snapshot(stamp):
+        return
+    before = _summary(belief)
+    if event.down is not None:
+        _replace_outages(belief, event.down, stamp)
+    if event.runs is not None:
+        _replace_runs(belief, event.runs, stamp, effect)
+    if event.held is not None:
+        _replace_held(belief, event.held, stamp)
+    if event.stocks is not None:
+        _replace_stocks(belief, event, stamp)
+    for unit, family in (event.families or {}).items():
+        believed = belief.residues.get(unit)
+        unchanged_since = belief.last_start.get(unit, 0) <= stamp.at
+        if unchanged_since and (believed is None or believed.family != family):
+            belief.residues[unit] = Residue(family)
+    _clear_doubts(belief, event, stamp)
+    after = _summary(belief)
+    differing = sorted(key for key in before | after if before.get(key) != after.get(key))
+    effect.doubt = None
+    effect.raise_to(Impact.DISTURBANCE if differing else Impact.OPPORTUNITY)
+    if differing:
+        more = " and more" if len(differing) > _DIFFERENCES_NAMED else ""
+        message = f"a snapshot corrected {', '.join(differing[:_DIFFERENCES_NAMED])}{more}"
+        effect.notices.append(notice(belief, NoticeType.STATE_CORRECTED, message))
+
+
+def _summary(belief: Belief) -> dict[str, object]:
+    return {
+        **{f"the stock of {name}": tank.level for name, tank in belief.tanks.items()},
+        **{f"the batch in {unit}": batch.material for unit, batch in belief.held.items()},
+        **{f"the run on {run.unit}": run.id for run in belief.runs.values()},
+        **{f"the state of {unit}": True for unit in belief.outages if is_down(belief, unit)},
+    }
+
+
+def _by(belief: Belief, moment: datetime | None, stamp: Stamp) -> Ticks:
+    return min(belief.clock.ticks(moment), stamp.at) if moment else stamp.at
+
+
+def _replace_outages(belief: Belief, down: list[ReportedOutage], stamp: Stamp) -> None:
+    for unit in belief.outages.keys() - {outage.unit for outage in down}:
+        report_up(belief, unit, stamp)
+    for outage in down:
+        report_down(belief, outage, stamp)
+
+
+def _replace_runs(belief: Belief, listed: list[ReportedRun], stamp: Stamp, effect: Effect) -> None:
+    inferred = Stamp(stamp.at)
+    names = {entry.operation for entry in listed}
+    for run in list(belief.runs.values()):
+        if run.id not in names and run.started <= stamp.at:
+            runs.end(belief, run, inferred, Outcome.PRESUMED, None, effect)
+    for entry in listed:
+        name, ended = entry.operation, belief.ended.get(entry.operation)
+        if ended and ended.outcome is Outcome.PRESUMED and ended.ended < stamp.at:
+            del belief.ended[name]
+        if not has_started(belief, name):
+            family = None if entry.task else entry.family
+            job = Job(id=name, unit=entry.unit, task=entry.task, family=family)
+            command = belief.commands.get(name)
+            runs.begin(belief, job, inferred, effect)
+            if name in belief.runs and (entry.started or command):
+                run = belief.runs[name]
+                planned = min(command.start, stamp.at) if command else stamp.at
+                run.started = _by(belief, entry.started, stamp) if entry.started else planned
+                belief.last_start[run.unit] = run.anchor = run.started
+        if name in belief.runs and entry.expected_end:
+            expect_end(belief, belief.runs[name], belief.clock.ticks(entry.expected_end), stamp.at)
+
+
+def _replace_held(belief: Belief, listed: list[ReportedBatch], stamp: Stamp) -> None:
+    believed = belief.held
+    belief.held = {unit: batch for unit, batch in believed.items() if batch.made > stamp.at}
+    emptied = {unit for run in belief.runs.values() for unit in belief.units_of(run)}
+    jobs: list[Run | Ended] = [*belief.runs.values(), *belief.ended.values()]
+    for job in jobs:
+        if job.started > stamp.at and has_started(belief, job.id):
+            emptied |= {job.unit, *job.sources.values()}
+    for entry in listed:
+        if entry.unit in emptied or entry.unit in belief.held:
+            continue
+        batch = believed.get(entry.unit)
+        if batch is None or batch.material != entry.material:
+            size = batch_size(belief.plant, entry.material, entry.unit) or 0
+            batch = HeldBatch(entry.material, size, stamp.at)
+        made = _by(belief, entry.made, stamp) if entry.made else batch.made
+        belief.held[entry.unit] = batch._replace(made=made)
+
+
+def _replace_stocks(belief: Belief, event: Snapshot, stamp: Stamp) -> None:
+    for material in belief.tanks:
+        entry, lots = (event.stocks or {}).get(material, 0.0), None
+        if isinstance(entry, list):
+            lots = [Lot(_by(belief, lot.made, stamp), amount_of(lot.quantity)) for lot in entry]
+            level = sum(lot.quantity for lot in lots)
+            lots = lots if all(lot.made for lot in entry) else None
+        else:
+            level = amount_of(entry)
+        recount(belief, material, level, stamp, lots, event.shipped)
+
+
+def _clear_doubts(belief: Belief, event: Snapshot, stamp: Stamp) -> None:
+    for source in belief.sources.values():
+        source.close_gaps()
+    if event.runs is None:
+        return
+    belief.missing_batches.clear()
+    belief.presumed.clear()
+    belief.early = {k: n for k, n in belief.early.items() if n.ended and n.ended.at > stamp.at}
+    patience = belief.clock.span(_CANCEL_PATIENCE_SECONDS)
+    for command in list(belief.commands.values()):
+        # The plant is there, does not run it, and leaves its cancel unanswered: it is gone.
+        if command.cancelled is not None and command.cancelled + patience < stamp.at:
+            del belief.commands[command.id]
+            runs.record_end(belief, command, stamp.at, stamp.at, Outcome.REFUSED)
+    if event.stocks is None:
+        return
+    for ended in belief.ended.values():
+        if ended.outcome is Outcome.PRESUMED and ended.ended <= stamp.at:
+            ended.outcome = Outcome.FINISHED
+    if stamp.reported:
+        belief.surveyed = stamp.at
+    if event.source_seq is not None:
+        belief.sources[event.source or ""].surveyed = event.source_seq

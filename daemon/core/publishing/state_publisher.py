@@ -1,0 +1,46 @@
+"""When to publish the state: soon after each change, but never in a schedule's way."""
+
+from daemon.core.context import Context
+from daemon.core.planning.replanner import Replanner
+from daemon.core.publishing.state import state_payload
+from daemon.core.step import Message
+from daemon.protocol.topics import Topic
+from planner.model.quantities import FOREVER, Ticks
+
+_GAP_SECONDS = 0.02
+_SECONDS_PER_ORDER = 0.000_2
+_PATIENCE_SECONDS = 0.09
+"""How long the state waits for the schedule that answers an event."""
+
+
+class StatePublisher:
+    def __init__(self, context: Context, replanner: Replanner) -> None:
+        self._context = context
+        self._replanner = replanner
+        self._as_of = 0
+        self._next_allowed: Ticks = 0
+        self._stale_since: Ticks | None = None
+
+    @property
+    def due(self) -> Ticks:
+        if self._stale_since is None:
+            return FOREVER
+        patience = self._context.span(_PATIENCE_SECONDS) if self._replanner.behind else 0
+        return max(self._next_allowed, self._stale_since + patience)
+
+    def advance(self) -> None:
+        context = self._context
+        if self._stale_since is None and self._as_of < context.belief.seq:
+            self._stale_since = context.now
+        # Whoever hears of a completed order and then reads the state must find it there.
+        urgent = any(message.confirm for message in context.step.messages)
+        if self.due <= context.now or (urgent and self._stale_since is not None):
+            self.send()
+
+    def send(self) -> None:
+        context, versions = self._context, self._replanner.versions
+        message = Message(Topic.STATE, lambda: state_payload(context, versions.plan))
+        context.step.messages.append(message)
+        seconds = _GAP_SECONDS + _SECONDS_PER_ORDER * len(context.belief.orders)
+        self._as_of, self._stale_since = context.belief.seq, None
+        self._next_allowed = context.now + context.span(seconds)
