@@ -30,7 +30,7 @@ from planner.model.quantities import Ticks, as_quantity
 from planner.options import SearchOptions
 from planner.planning import plan, prepare
 from simulator.replay.closed_loop import ClosedLoop
-from simulator.report import Outcome, Report
+from simulator.reporting.report import Outcome, Report
 from simulator.scenario import Scenario
 from tests.support.random_plants import random_plant
 
@@ -90,7 +90,7 @@ def trial(
         scenario if disturbed else Scenario(),
         policy,
         work_per_second=_WORK_PER_SECOND,
-        overhear=lambda payload, now: _print(plant, payload, now) if trace else None,
+        observe=lambda payload, now: _print(plant, payload, now) if trace else None,
     )
     report = loop.run()
     return report, list(_faults(loop, report, must_complete=name in EXAMPLES))
@@ -111,11 +111,11 @@ def _faults(loop: ClosedLoop, report: Report, *, must_complete: bool) -> Iterato
 
 
 def _wrong_beliefs(loop: ClosedLoop) -> Iterator[str]:
-    belief, floor = loop.daemon.core.belief, loop.simulation.works.floor
+    belief, equipment = loop.daemon.core.belief, loop.simulation.executor.equipment
     for name, tank in belief.tanks.items():
-        if tank.level != floor.level(name):
-            yield f"the belief about {name} is off by {as_quantity(tank.level - floor.level(name))}"
-    if (belief.held.keys(), belief.runs.keys()) != (floor.held.keys(), floor.runs.keys()):
+        if error := tank.level - equipment.level(name):
+            yield f"the belief about {name} is off by {as_quantity(error)}"
+    if (belief.held.keys(), belief.runs.keys()) != (equipment.held.keys(), equipment.runs.keys()):
         yield f"believes in the batches {belief.held} and the runs {list(belief.runs)}"
 
 

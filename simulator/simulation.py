@@ -6,12 +6,12 @@ from daemon.protocol.clock import PlantClock
 from planner.model.plant import Plant
 from planner.model.quantities import Ticks
 from simulator.control.controller import Controller
-from simulator.outbox import Outbox
-from simulator.physics.floor import Floor
+from simulator.execution.executor import Executor
+from simulator.execution.outbox import Outbox
+from simulator.execution.warehouse import Warehouse
+from simulator.physics.equipment import Equipment
+from simulator.reporting.statistics import Statistics
 from simulator.scenario import Scenario
-from simulator.tally import Tally
-from simulator.warehouse import Warehouse
-from simulator.works import Works
 
 
 class Simulation:
@@ -29,20 +29,23 @@ class Simulation:
     ) -> None:
         # A date-time has whole microseconds, each of which is `speed` ticks.
         tolerance = 0 if clock.speed <= 1 else round(2 * clock.speed)
-        self.tally = Tally()
-        self.works = Works(
-            Floor(plant, tolerance), Outbox(source, clock), scenario.luck(), self.tally
+        self.statistics = Statistics()
+        self.executor = Executor(
+            Equipment(plant, tolerance),
+            Outbox(source, clock),
+            scenario.variation(),
+            self.statistics,
         )
-        self.warehouse = Warehouse(self.works)
+        self.warehouse = Warehouse(self.executor)
         self.controllers: list[Controller] = []
-        self.start = self.works.now = start
-        self._happenings = scenario.happenings(plant, label)
-        self._next_happening = next(self._happenings, None)
+        self.start = self.executor.now = start
+        self._timed_actions = scenario.timed_actions(plant, label)
+        self._next_action = next(self._timed_actions, None)
         self._wake_ups: list[Ticks] = [start]
 
     @property
     def scenario_over(self) -> bool:
-        return self._next_happening is None
+        return self._next_action is None
 
     @property
     def next_moment(self) -> Ticks | None:
@@ -51,24 +54,24 @@ class Simulation:
 
     def _moments(self) -> Iterator[Ticks]:
         yield from self._wake_ups
-        yield from self.works.moments()
+        yield from self.executor.moments()
         if self.warehouse.expected:
             yield self.warehouse.expected[0].at
-        if self._next_happening is not None:
-            yield self.start + self._next_happening.at
+        if self._next_action is not None:
+            yield self.start + self._next_action.at
 
     def advance(self, now: Ticks) -> None:
         while (moment := self.next_moment) is not None and moment <= now:
-            self.works.now = max(self.works.now, moment)
+            self.executor.now = max(self.executor.now, moment)
             self.settle()
-        self.works.now = max(self.works.now, now)
+        self.executor.now = max(self.executor.now, now)
 
     def settle(self) -> None:
         """Go through the present instant: arrivals and ends come first, then the starts."""
         self.warehouse.catch_up()
-        self.works.catch_up()
-        while self._next_happening and self.start + self._next_happening.at <= self.works.now:
-            self._next_happening.action.apply(self.works, self.warehouse)
-            self._next_happening = next(self._happenings, None)
+        self.executor.catch_up()
+        while self._next_action and self.start + self._next_action.at <= self.executor.now:
+            self._next_action.action.apply(self.executor, self.warehouse)
+            self._next_action = next(self._timed_actions, None)
         wake_ups = [controller.act() for controller in self.controllers]
         self._wake_ups = [moment for moment in wake_ups if moment is not None]

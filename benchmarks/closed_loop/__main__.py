@@ -18,9 +18,9 @@ from daemon.core.policy import Policy
 from planner.model.plant import Plant
 from simulator.replay.closed_loop import ClosedLoop
 from simulator.replay.virtual_daemon import WORK_PER_SECOND
-from simulator.report import Outcome
+from simulator.reporting.report import Outcome
+from simulator.reporting.statistics import History
 from simulator.scenario import Scenario
-from simulator.tally import History
 
 SCENARIOS = ["paint-busy", "pharma-busy"]
 OURS, HINDSIGHT = "batchreach", "hindsight"
@@ -65,7 +65,7 @@ def contest(
     plant: Plant, scenario: Scenario, policy: Policy, work_per_second: int, hindsight_work: int
 ) -> dict[str, Result]:
     loop = ClosedLoop(plant, scenario, policy, work_per_second=work_per_second)
-    history = loop.simulation.tally.history = History()
+    history = loop.simulation.statistics.history = History()
     reports = {OURS: loop.run()}
     reports |= {label: run_baseline(plant, scenario, rule) for label, rule in BASELINES.items()}
     for contender, report in reports.items():

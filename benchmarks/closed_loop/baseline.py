@@ -7,7 +7,7 @@ from planner.model.plant import Order, Plant
 from planner.model.quantities import FOREVER
 from simulator.control.controller import Controller
 from simulator.replay.closed_loop import ORIGIN
-from simulator.report import Outcome, Report, report
+from simulator.reporting.report import Outcome, Report, report
 from simulator.scenario import Scenario
 from simulator.simulation import Simulation
 
@@ -32,7 +32,10 @@ def ship_in_turn(simulation: Simulation, orders: Iterable[Order]) -> None:
     """Ship what is in stock. An order never takes stock from one that is listed before it."""
     short = set()
     for order in orders:
-        if order.product in short or simulation.works.floor.level(order.product) < order.quantity:
+        if (
+            order.product in short
+            or simulation.executor.equipment.level(order.product) < order.quantity
+        ):
             short.add(order.product)
         else:
-            simulation.warehouse.ship(order, simulation.works.now)
+            simulation.warehouse.ship(order, simulation.executor.now)

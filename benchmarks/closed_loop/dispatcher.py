@@ -8,7 +8,7 @@ from benchmarks.closed_loop.baseline import by_due_date, ship_in_turn
 from benchmarks.closed_loop.routes import route
 from planner.model.plant import Plant, Storage
 from planner.model.quantities import AMOUNT_PER_UNIT
-from simulator.physics.floor import Job
+from simulator.physics.equipment import Job
 from simulator.physics.interlocks import obstacle
 from simulator.simulation import Simulation
 
@@ -21,7 +21,7 @@ class Dispatcher:
 
     def __init__(self, simulation: Simulation) -> None:
         self._simulation = simulation
-        self._works = simulation.works
+        self._executor = simulation.executor
         self._ids = (f"job-{number}" for number in itertools.count())
         self._cleaned_for: dict[str, str] = {}
         """By unit, the task that it is kept for."""
@@ -39,7 +39,7 @@ class Dispatcher:
         return any(map(self._dispatch, sorted(self._next_steps(), key=self._can_wait)))
 
     def _can_wait(self, task: str) -> bool:
-        plant = self._works.plant
+        plant = self._executor.plant
         return all(plant.materials[name].max_wait is None for name in plant.tasks[task].consumes)
 
     def _next_steps(self) -> Iterator[str]:
@@ -53,45 +53,49 @@ class Dispatcher:
 
     def _batches(self, product: str) -> Iterator[str | None]:
         """For each batch, most advanced first, the task that it waits for, if any."""
-        floor, plant = self._works.floor, self._works.plant
-        running = Counter(run.job.task for run in floor.runs.values())
+        equipment, plant = self._executor.equipment, self._executor.plant
+        running = Counter(run.job.task for run in equipment.runs.values())
         promised = Counter(self._cleaned_for.values())
-        yield from [None] * (floor.level(product) // AMOUNT_PER_UNIT)
+        yield from [None] * (equipment.level(product) // AMOUNT_PER_UNIT)
         for task in reversed(route(plant, product)):
             [material] = plant.tasks[task].consumes
             yield from [None] * (running[task] + promised[task])
             if plant.materials[material].unlimited:
                 yield from itertools.repeat(task)
-            yield from [task] * (floor.level(material) // AMOUNT_PER_UNIT - promised[task])
+            yield from [task] * (equipment.level(material) // AMOUNT_PER_UNIT - promised[task])
 
     def _dispatch(self, name: str) -> bool:
         """Take the free unit that would finish first, its changeover included."""
-        floor, task = self._works.floor, self._works.plant.tasks[name]
-        taken = floor.down.keys() | self._cleaned_for.keys()
-        free = [unit for unit in task.durations if unit not in taken and not floor.load[unit]]
-        free.sort(key=lambda unit: floor.cleaning_time(unit, task.family) + task.durations[unit])
+        equipment, task = self._executor.equipment, self._executor.plant.tasks[name]
+        taken = equipment.down.keys() | self._cleaned_for.keys()
+        free = [unit for unit in task.durations if unit not in taken and not equipment.load[unit]]
+        free.sort(
+            key=lambda unit: equipment.cleaning_time(unit, task.family) + task.durations[unit]
+        )
         for unit in free:
-            if floor.cleaning_time(unit, task.family):
+            if equipment.cleaning_time(unit, task.family):
                 if self._start(Job(next(self._ids), unit, family=task.family)):
                     self._cleaned_for[unit] = name
                     return True
             elif self._start(Job(next(self._ids), unit, name)):
                 return True
-            elif unit not in floor.held and self._is_safe(Job("", unit, name)):
+            elif unit not in equipment.held and self._is_safe(Job("", unit, name)):
                 return False  # The obstacle is not the unit's, so no other would do.
         return False
 
     def _start(self, job: Job) -> bool:
-        possible = obstacle(self._works.floor, job, self._works.now) is None and self._is_safe(job)
+        possible = obstacle(
+            self._executor.equipment, job, self._executor.now
+        ) is None and self._is_safe(job)
         if possible:
-            self._works.start(job)
+            self._executor.start(job)
         return possible
 
     def _is_safe(self, job: Job) -> bool:
-        floor, plant = self._works.floor, self._works.plant
-        left = floor.holders(job).values()
-        full = {unit: batch.material for unit, batch in floor.held.items() if unit not in left}
-        for ending in [job, *(run.job for run in floor.runs.values())]:
+        equipment, plant = self._executor.equipment, self._executor.plant
+        left = equipment.holders(job).values()
+        full = {unit: batch.material for unit, batch in equipment.held.items() if unit not in left}
+        for ending in [job, *(run.job for run in equipment.runs.values())]:
             for material in plant.tasks[ending.task].produces if ending.task else ():
                 if plant.materials[material].storage is not Storage.TANK:
                     full[ending.unit] = material

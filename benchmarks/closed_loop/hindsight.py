@@ -12,9 +12,9 @@ from planner.model.quantities import AMOUNT_PER_UNIT, Ticks
 from planner.model.schedule import Completion, Operation, Schedule, Status
 from planner.options import SearchOptions
 from planner.planning import plan
+from simulator.reporting.statistics import History
 from simulator.scenario import Scenario
 from simulator.scenario.actions import BreakDown, PlaceOrder
-from simulator.tally import History
 
 
 class Hindsight:
@@ -25,8 +25,8 @@ class Hindsight:
             raise ValueError("hindsight does not cover lost batches")
         arrivals, outages = _foresee(plant, scenario)
         runs = sorted((run for run in history.work if run.task), key=lambda run: run.start)
-        luck = scenario.luck()
-        factors = {run.id: luck.next_fate(run.task).duration_factor for run in runs}
+        variation = scenario.variation()
+        factors = {run.id: variation.next_deviation(run.task).duration_factor for run in runs}
         materials = {order.product: plant.materials[order.product] for _, order in arrivals}
         batches = {product: _batches(plant, product, runs) for product in materials}
         tasks, receipts, operations = {}, [], []
@@ -97,7 +97,7 @@ def _foresee(
 ) -> tuple[list[tuple[Ticks, Order]], dict[str, list[Span]]]:
     arrivals = [(0, order) for order in plant.orders]
     outages: dict[str, list[Span]] = defaultdict(list)
-    for at, action in scenario.happenings(plant):
+    for at, action in scenario.timed_actions(plant):
         match action:
             case PlaceOrder(id=name, product=product, quantity=quantity, due=int(due)):
                 arrivals.append((at, Order(name, product, quantity, at + due, action.weight)))

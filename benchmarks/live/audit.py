@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from benchmarks.live.stage import Stage
 from daemon.journal import read_journal
-from simulator.endpoint import Endpoint
+from simulator.protocol.endpoint import Endpoint
 from tests.support.processes import Daemon
 
 RUNS_PER_ORDER = 11
@@ -65,12 +65,12 @@ def _believed(state: dict[str, Any]) -> dict[str, object]:
 
 
 def _true(plant: Endpoint) -> dict[str, object]:
-    report, floor = plant.report(), plant.simulation.works.floor
+    report, equipment = plant.report(), plant.simulation.executor.equipment
     return {
         "stock": report.stock,
         "held": report.held,
-        "runs": set(floor.runs),
-        "down": set(floor.down),
+        "runs": set(equipment.runs),
+        "down": set(equipment.down),
         "open orders": set(plant.simulation.warehouse.open),
         "completed orders": report.orders["completed"],
     }

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import Final, NamedTuple
 
 from planner.model.quantities import Ticks
-from simulator.physics.floor import Job
+from simulator.execution.executor import Executor
+from simulator.physics.equipment import Job
 from simulator.physics.interlocks import Subject, obstacle, subjects
-from simulator.works import Works
 
 _LOOK_AHEAD: Final = 200
 """How many jobs down the schedule the operator reads."""
@@ -32,8 +32,8 @@ class Follower:
     sound schedule. A job starts early only to keep a wait limit.
     """
 
-    def __init__(self, works: Works) -> None:
-        self._works = works
+    def __init__(self, executor: Executor) -> None:
+        self._executor = executor
         self.waiting: list[Planned] = []
         self._started: dict[str, _Started] = {}
         """By event id, the starts that a schedule may not yet include."""
@@ -48,25 +48,25 @@ class Follower:
         One that crossed a start on the wire, and wants that work done otherwise, is passed over:
         halves of two plans need not fit together, and the daemon is about to send another.
         """
-        works = self._works
+        executor = self._executor
         planned = sorted(schedule, key=lambda entry: (entry.start, entry.job.task is None))
         self._started = {
             event_id: started
             for event_id, started in self._started.items()
             if started.seq is None or started.seq > as_of
         }
-        due = {(job.id, job.unit) for job, start in planned if start <= works.now}
+        due = {(job.id, job.unit) for job, start in planned if start <= executor.now}
         if all((started.job.id, started.job.unit) in due for started in self._started.values()):
-            self.waiting = [entry for entry in planned if entry.job.id not in works.progress]
-            self._make_up_for_transit()
+            self.waiting = [entry for entry in planned if entry.job.id not in executor.progress]
+            self._shift_by_message_delay()
 
-    def _make_up_for_transit(self) -> None:
+    def _shift_by_message_delay(self) -> None:
         """If the schedule came too late for a start, keep its spacing: wait limits rest on that."""
-        floor, now = self._works.floor, self._works.now
+        equipment, now = self._executor.equipment, self._executor.now
         for job, start in self.waiting:
             if start >= now:
                 return
-            if obstacle(floor, job, now) is None:
+            if obstacle(equipment, job, now) is None:
                 self.waiting = [Planned(job, at + now - start) for job, at in self.waiting]
                 return
 
@@ -76,22 +76,22 @@ class Follower:
             if ready is None:
                 return wake_at
             self.waiting.remove(ready)
-            self._started[self._works.start(ready.job)] = _Started(ready.job)
+            self._started[self._executor.start(ready.job)] = _Started(ready.job)
 
     def _next_ready(self) -> tuple[Planned | None, Ticks | None]:
-        floor, now = self._works.floor, self._works.now
-        spoken_for: set[Subject] = set()
+        equipment, now = self._executor.equipment, self._executor.now
+        reserved: set[Subject] = set()
         moments = []
         for entry in self.waiting[:_LOOK_AHEAD]:
-            touched = subjects(floor, entry.job)
-            if touched and touched.isdisjoint(spoken_for):
-                deadline = floor.deadline(entry.job)
+            touched = subjects(equipment, entry.job)
+            if touched and touched.isdisjoint(reserved):
+                deadline = equipment.deadline(entry.job)
                 start = entry.start if deadline is None else min(entry.start, deadline)
                 if start > now:
                     moments.append(start)
-                elif (found := obstacle(floor, entry.job, now)) is None:
+                elif (found := obstacle(equipment, entry.job, now)) is None:
                     return entry, None
                 elif found.until is not None:
                     moments.append(found.until)
-            spoken_for |= touched
+            reserved |= touched
         return None, min(moments, default=None)

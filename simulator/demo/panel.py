@@ -10,7 +10,7 @@ from rich.text import Text
 
 from planner.io.errors import printable
 from planner.model.quantities import AMOUNT_PER_UNIT, TICKS_PER_SECOND, Ticks, as_quantity
-from simulator.physics.floor import Floor
+from simulator.physics.equipment import Equipment
 from simulator.simulation import Simulation
 
 _WIDTH = 80
@@ -18,40 +18,42 @@ _MOST_ORDERS = 6
 
 
 def plant_panel(simulation: Simulation, expected: Mapping[str, float], dashboard: str) -> Panel:
-    floor, now = simulation.works.floor, simulation.works.now
+    equipment, now = simulation.executor.equipment, simulation.executor.now
     halves = Table.grid(padding=(0, 2))
-    halves.add_row(_units(floor, now), Group(_tanks(floor), "", _orders(simulation, expected)))
-    title = Text(f"{floor.plant.name} at {now / TICKS_PER_SECOND:.0f} s")
+    halves.add_row(
+        _units(equipment, now), Group(_tanks(equipment), "", _orders(simulation, expected))
+    )
+    title = Text(f"{equipment.plant.name} at {now / TICKS_PER_SECOND:.0f} s")
     return Panel(halves, title=title, subtitle=Text(dashboard), width=_WIDTH, border_style="dim")
 
 
-def _units(floor: Floor, now: Ticks) -> Table:
+def _units(equipment: Equipment, now: Ticks) -> Table:
     table = Table.grid(padding=(0, 1))
     for width in (10, 15, 10):
         table.add_column(width=width, no_wrap=True)
-    for unit in floor.plant.units:
-        table.add_row(Text(unit), *_activity(floor, unit, now))
+    for unit in equipment.plant.units:
+        table.add_row(Text(unit), *_activity(equipment, unit, now))
     return table
 
 
-def _activity(floor: Floor, unit: str, now: Ticks) -> list[RenderableType]:
-    if unit in floor.down:
+def _activity(equipment: Equipment, unit: str, now: Ticks) -> list[RenderableType]:
+    if unit in equipment.down:
         return [Text("BROKEN DOWN", "bold red")]
-    for run in floor.runs.values():
+    for run in equipment.runs.values():
         if unit in run.claims:
             total = run.end - run.start - run.paused_for
             left = run.end - (now if run.paused_at is None else run.paused_at)
             bar = ProgressBar(total, total - left, complete_style="green", finished_style="green")
             return [Text(run.job.task or "changeover"), bar]
-    if unit in floor.held:
-        return [Text(f"holds {floor.held[unit].material}", "yellow")]
+    if unit in equipment.held:
+        return [Text(f"holds {equipment.held[unit].material}", "yellow")]
     return [Text("idle", "dim")]
 
 
-def _tanks(floor: Floor) -> Text:
+def _tanks(equipment: Equipment) -> Text:
     levels = [
         f"{name} {as_quantity(tank.level)}/{tank.material.capacity // AMOUNT_PER_UNIT}"
-        for name, tank in floor.tanks.items()
+        for name, tank in equipment.tanks.items()
         if tank.material.capacity is not None
     ]
     rows = ["  ".join(levels[first : first + 3]) for first in range(0, len(levels), 3)]

@@ -19,11 +19,11 @@ from daemon.protocol.schedule import SchedulePayload
 from daemon.protocol.state import StatePayload
 from daemon.protocol.topics import Topic
 from planner.model.quantities import Ticks
-from simulator.endpoint import Endpoint
-from simulator.live.bystander import Bystander
-from simulator.live.race import first_to_end
+from simulator.live.concurrency import run_until_first_ends
+from simulator.live.external_events import ExternalEvents
 from simulator.live.sender import Sender
 from simulator.live.session import Session
+from simulator.protocol.endpoint import Endpoint
 from simulator.scenario import Scenario
 from simulator.scenario.actions import Action
 
@@ -52,17 +52,17 @@ class PlantClient:
         broker: Broker,
         prefix: str,
         speed: float | None = None,
-        overhear: Callable[[Payload, Ticks], None] = lambda payload, now: None,
+        observe: Callable[[Payload, Ticks], None] = lambda payload, now: None,
     ) -> None:
         self._plant_file, self._scenario, self._speed = plant_file, scenario, speed
         self._prefix = prefix
-        self._overhear = overhear
+        self._observe = observe
         topics = [f"{prefix}/{topic}" for topic in (*_READERS, f"{Topic.EVENTS}/#")]
         self._sender = Sender(self._publish)
         self._link = Link(
             broker, topics, self._on_message, on_connect=lambda: self._sender.repeat_all()
         )
-        self._bystander = Bystander()
+        self._external_events = ExternalEvents()
         self._session: Session | None = None
         self._retained: dict[str, Any] = {}
         self._early_commands: list[tuple[float, Payload]] = []
@@ -72,12 +72,12 @@ class PlantClient:
 
     @property
     def endpoint(self) -> Endpoint | None:
-        """None until a daemon has been heard."""
+        """None until a daemon has published its state."""
         return self._session.endpoint if self._session else None
 
     async def run(self, until_done: bool = False) -> None:
         """With `until_done`, return once there have been orders and none is left to make."""
-        await first_to_end(self._link.run(), self._keep_time(until_done))
+        await run_until_first_ends(self._link.run(), self._run_timers(until_done))
 
     def catch_up(self) -> None:
         """Bring the plant to the present instant."""
@@ -91,11 +91,11 @@ class PlantClient:
             raise RuntimeError("no daemon has been heard yet")
         simulation = self._session.endpoint.simulation
         simulation.advance(self._session.now())
-        action.apply(simulation.works, simulation.warehouse)
+        action.apply(simulation.executor, simulation.warehouse)
         simulation.settle()
         self._send_new()
 
-    async def _keep_time(self, until_done: bool) -> None:
+    async def _run_timers(self, until_done: bool) -> None:
         resend_at = time.monotonic() + _RESEND_AFTER
         while not (until_done and self._done()):
             early = self._early_commands
@@ -118,7 +118,7 @@ class PlantClient:
         if (endpoint := self.endpoint) is None or not endpoint.finished:
             return False
         warehouse = endpoint.simulation.warehouse
-        return bool(warehouse.shipped or warehouse.open or endpoint.simulation.tally.cancelled)
+        return bool(warehouse.shipped or warehouse.open or endpoint.simulation.statistics.cancelled)
 
     def _on_message(self, message: Message) -> None:
         topic = message.topic.removeprefix(f"{self._prefix}/")
@@ -129,19 +129,19 @@ class PlantClient:
                 log.warning("unreadable message", topic=topic, cause=error.errors()[0]["msg"])
                 return
             if Topic(topic).retained or not message.retained:
-                self._hear(topic, payload, live=not message.retained)
+                self._receive(topic, payload, live=not message.retained)
         elif topic.partition("/")[0] == Topic.EVENTS and self._session and not message.retained:
             simulation = self._session.endpoint.simulation
-            self._bystander.witness(simulation, message.payload, self._session.now())
+            self._external_events.apply(simulation, message.payload, self._session.now())
         self._send_new()
 
-    def _hear(self, topic: str, payload: Payload, live: bool) -> None:
+    def _receive(self, topic: str, payload: Payload, live: bool) -> None:
         if isinstance(payload, DaemonStatus):
             self._online = payload.state == "online"
             if self._online:
                 self._sender.repeat_all()
         elif isinstance(payload, Ack):
-            self._sender.hear(payload)
+            self._sender.receive(payload)
         elif isinstance(payload, StatePayload | SchedulePayload):
             self._retained[topic] = payload
         state = self._retained.get(Topic.STATE)
@@ -155,8 +155,8 @@ class PlantClient:
             self._session = self._join(state)
         elif isinstance(payload, StatePayload) and not self._session.continues_with(payload):
             self._session = self._join(payload)
-        self._overhear(payload, self._session.now())
-        self._session.endpoint.hear(payload, self._session.now())
+        self._observe(payload, self._session.now())
+        self._session.endpoint.receive(payload, self._session.now())
 
     def _join(self, state: StatePayload | None) -> Session:
         session = Session(self._plant_file, self._scenario, state, self._speed or 1)
@@ -165,18 +165,18 @@ class PlantClient:
         if state is not None:
             if self._speed not in (None, state.speed):
                 log.warning("following the daemon's speed", asked=self._speed, speed=state.speed)
-            session.endpoint.hear(state, session.now())
+            session.endpoint.receive(state, session.now())
             schedule = self._retained.get(Topic.SCHEDULE)
             if schedule is not None and schedule.origin == state.origin:
-                session.endpoint.hear(schedule, session.now())
+                session.endpoint.receive(schedule, session.now())
         while self._early_commands:
-            session.endpoint.hear(self._early_commands.pop(0)[1], session.now())
+            session.endpoint.receive(self._early_commands.pop(0)[1], session.now())
         return session
 
     def _send_new(self) -> None:
         if self._session is not None:
             for event in self._session.endpoint.outbox.take_new():
-                self._overhear(event, self._session.now())
+                self._observe(event, self._session.now())
                 self._sender.send(event)
             self._changed.set()
 

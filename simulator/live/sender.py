@@ -19,7 +19,7 @@ class Sender:
     def __init__(self, publish: Callable[[AnyEvent], None]) -> None:
         self._publish = publish
         self._waiting: deque[AnyEvent] = deque()
-        self._on_their_way: dict[str | None, AnyEvent] = {}
+        self._in_flight: dict[str | None, AnyEvent] = {}
         self._old: set[str | None] = set()
         """Those that were already on their way at the last review."""
         self._newest_answered = 0
@@ -29,19 +29,19 @@ class Sender:
         self._waiting.append(event)
         self._fill_window()
 
-    def hear(self, ack: Ack) -> None:
-        if not ack.retry and (event := self._on_their_way.pop(ack.id, None)):
+    def receive(self, ack: Ack) -> None:
+        if not ack.retry and (event := self._in_flight.pop(ack.id, None)):
             self._newest_answered = max(self._newest_answered, event.source_seq or 0)
             self._fill_window()
 
     def repeat_all(self) -> None:
         self._old, self._silent_reviews = set(), 0
-        for event in self._on_their_way.values():
+        for event in self._in_flight.values():
             self._publish(event)
 
     def review(self) -> None:
         """Repeat what later events have overtaken, and ever more seldom what meets silence."""
-        old = [event for name, event in self._on_their_way.items() if name in self._old]
+        old = [event for name, event in self._in_flight.items() if name in self._old]
         if self._newest_answered or not old:
             self._silent_reviews = 0
             lost = [event for event in old if (event.source_seq or 0) < self._newest_answered]
@@ -50,10 +50,10 @@ class Sender:
             lost = old if count.bit_count() == 1 or count % _LONGEST_WAIT == 0 else []
         for event in lost:
             self._publish(event)
-        self._old, self._newest_answered = set(self._on_their_way), 0
+        self._old, self._newest_answered = set(self._in_flight), 0
 
     def _fill_window(self) -> None:
-        while self._waiting and len(self._on_their_way) < WINDOW:
+        while self._waiting and len(self._in_flight) < WINDOW:
             event = self._waiting.popleft()
-            self._on_their_way[event.id] = event
+            self._in_flight[event.id] = event
             self._publish(event)

@@ -11,10 +11,10 @@ from daemon.protocol.state import StatePayload
 from planner.io import InputError, load_plant, shown
 from planner.model.plant import Plant, Storage
 from planner.model.quantities import Ticks
-from simulator.endpoint import Endpoint
+from simulator.protocol.endpoint import Endpoint
+from simulator.protocol.snapshots import start_from_state
 from simulator.scenario import Scenario
 from simulator.simulation import Simulation
-from simulator.snapshots import take_over
 
 
 class Session:
@@ -25,7 +25,7 @@ class Session:
     ) -> None:
         self._state = state
         clock = PlantClock(datetime.now(UTC), speed) if state is None else _clock_of(state)
-        self._steady = _steady(clock)
+        self._monotonic = _monotonic(clock)
         plant = load_plant(plant_file, clock.origin, clock.speed)
         has_history = state is not None and bool(state.recent.work or state.runs)
         simulation = Simulation(
@@ -40,14 +40,14 @@ class Session:
         self.endpoint = Endpoint(simulation)
         if state is not None:
             _check_same_plant(plant, state, plant_file)
-            take_over(simulation, state)
+            start_from_state(simulation, state)
 
     def now(self) -> Ticks:
-        return self._steady.now()
+        return self._monotonic.now()
 
     def seconds_to_next_moment(self) -> float:
         moment = self.endpoint.simulation.next_moment
-        return math.inf if moment is None else self._steady.wall_seconds(moment - self.now())
+        return math.inf if moment is None else self._monotonic.wall_seconds(moment - self.now())
 
     def continues_with(self, state: StatePayload) -> bool:
         """Follow the daemon's clock. False if this is a daemon that has started afresh."""
@@ -55,7 +55,7 @@ class Session:
         if last is None or (state.origin != last.origin and state.now <= last.now):
             return False
         if (clock := _clock_of(state)) != self.endpoint.outbox.clock:
-            self.endpoint.outbox.clock, self._steady = clock, _steady(clock)
+            self.endpoint.outbox.clock, self._monotonic = clock, _monotonic(clock)
         return True
 
 
@@ -63,7 +63,7 @@ def _clock_of(state: StatePayload) -> PlantClock:
     return PlantClock(state.origin, state.speed)
 
 
-def _steady(clock: PlantClock) -> Clock:
+def _monotonic(clock: PlantClock) -> Clock:
     return Clock(clock.speed, max(0, clock.ticks(datetime.now(UTC))))
 
 

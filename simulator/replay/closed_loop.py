@@ -13,9 +13,9 @@ from daemon.protocol.payload import Payload
 from daemon.protocol.topics import Topic
 from planner.model.plant import Plant
 from planner.model.quantities import Ticks
-from simulator.endpoint import Endpoint
+from simulator.protocol.endpoint import Endpoint
 from simulator.replay.virtual_daemon import WORK_PER_SECOND, VirtualDaemon
-from simulator.report import Outcome, Report
+from simulator.reporting.report import Outcome, Report
 from simulator.scenario import Scenario
 from simulator.simulation import Simulation
 
@@ -36,7 +36,7 @@ class ClosedLoop:
         latency: float = LATENCY,
         work_per_second: float = WORK_PER_SECOND,
         journal: list[Record] | None = None,
-        overhear: Callable[[Payload, Ticks], None] = lambda payload, now: None,
+        observe: Callable[[Payload, Ticks], None] = lambda payload, now: None,
     ) -> None:
         clock = PlantClock(origin)
         self.now: Ticks = 0
@@ -44,13 +44,15 @@ class ClosedLoop:
         self.endpoint = Endpoint(self.simulation)
         self.daemon = VirtualDaemon(Core(plant, policy), clock, self._publish, work_per_second)
         self.daemon.journal = journal
-        self._overhear = overhear
+        self._observe = observe
         self._latency = clock.span(latency)
         self._to_plant: deque[tuple[Ticks, Payload]] = deque()
         self._to_daemon: deque[tuple[Ticks, bytes]] = deque()
-        self._patience = 10 * _longest_pause(plant) + clock.span(600 + 10 * policy.search_time)
+        self._stall_after = 10 * _longest_idle_time(plant) + clock.span(
+            600 + 10 * policy.search_time
+        )
         downtime = [span.end for unit in plant.units.values() for span in unit.downtime]
-        self._excused_until = max(downtime, default=0)
+        self._stall_counted_from = max(downtime, default=0)
         self.daemon.start(0)
 
     def run(self, after_step: Callable[[], object] = lambda: None) -> Report:
@@ -70,29 +72,29 @@ class ClosedLoop:
             (self.daemon.next_moment, self._wake_daemon),
         ]
         pending = [(moment, act) for moment, act in due if moment is not None]
-        if not pending or (plant_moment is None and self._out_of_patience()):
+        if not pending or (plant_moment is None and self._stalled()):
             return False
         moment, act = min(pending, key=lambda entry: entry[0])
         self.now = max(self.now, moment)
         act()
         for event in self.endpoint.outbox.take_new():
-            self._overhear(event, self.now)
+            self._observe(event, self.now)
             self._to_daemon.append((self.now + self._latency, event.encode()))
             if event.type != "operation_refused":
-                self._excused_until = max(self._excused_until, self.now)
+                self._stall_counted_from = max(self._stall_counted_from, self.now)
         return True
 
     def _daemon_has_answered(self) -> bool:
         return not self._to_plant and not self.daemon.replanning
 
-    def _out_of_patience(self) -> bool:
-        return self.now > self._excused_until + self._patience
+    def _stalled(self) -> bool:
+        return self.now > self._stall_counted_from + self._stall_after
 
     def _move_plant(self) -> None:
         self.simulation.advance(self.now)
 
     def _deliver_to_plant(self) -> None:
-        self.endpoint.hear(self._to_plant.popleft()[1], self.now)
+        self.endpoint.receive(self._to_plant.popleft()[1], self.now)
 
     def _deliver_to_daemon(self) -> None:
         self.daemon.receive(self._to_daemon.popleft()[1], self.now)
@@ -103,11 +105,11 @@ class ClosedLoop:
     def _publish(self, message: Message, now: Ticks) -> None:
         # No notice is lost here, so the plant has no use for the daemon's view of it.
         if message.topic is not Topic.STATE:
-            self._overhear(message.payload, now)
+            self._observe(message.payload, now)
             self._to_plant.append((now + self._latency, message.payload))
 
 
-def _longest_pause(plant: Plant) -> Ticks:
+def _longest_idle_time(plant: Plant) -> Ticks:
     """A scale for how long a sound plan could leave the whole plant idle."""
     runs = [time for task in plant.tasks.values() for time in task.durations.values()]
     return max([*runs, *(material.min_wait for material in plant.materials.values())], default=0)

@@ -15,19 +15,19 @@ from daemon.protocol.schedule import SchedulePayload
 from daemon.protocol.state import StatePayload
 from daemon.protocol.topics import Topic
 from planner.model.quantities import Ticks
-from simulator.performance import Performance, performance
-from simulator.physics.floor import Job, Run
-from simulator.replay.commentary import Remark, remark_on
+from simulator.physics.equipment import Job, Run
+from simulator.replay.journal_lines import JournalLine, describe_entry
 from simulator.replay.virtual_daemon import VirtualDaemon
-from simulator.tally import Tally
+from simulator.reporting.performance import Performance, performance
+from simulator.reporting.statistics import Statistics
 
 
-class Retrospect:
-    """What the daemon heard, believed and decided, one record after another."""
+class JournalReplay:
+    """What the daemon received, believed and decided, one record after another."""
 
-    def __init__(self, belief: Belief, policy: Policy, tally: Tally) -> None:
+    def __init__(self, belief: Belief, policy: Policy, statistics: Statistics) -> None:
         self.belief = belief
-        self.tally = tally
+        self.statistics = statistics
         self._policy = policy.model_copy(update={"dispatch": False})
         """Whether the daemon dispatched shows only by its commands."""
         self._since = belief.now
@@ -35,17 +35,17 @@ class Retrospect:
         self._taken_late = 0
         self._under_way: set[str] = set(belief.runs)
 
-    def note(self, record: Record, entry: entries.Entry) -> Remark | None:
+    def note(self, record: Record, entry: entries.Entry) -> JournalLine | None:
         """Take in an entry that has just been applied to the belief."""
         self._count(entry)
         self._count_ended_runs()
         self._count_waits(entry.happened if isinstance(entry, entries.Accepted) else record.at)
-        return remark_on(self.belief, record, entry)
+        return describe_entry(self.belief, record, entry)
 
     def performance(self) -> Performance:
         belief = self.belief
         broken = self._taken_late + self._overdue(self._deadlines, belief.now)
-        return performance(belief.plant, self.tally, self._since, len(belief.orders), broken)
+        return performance(belief.plant, self.statistics, self._since, len(belief.orders), broken)
 
     def plan_again(self) -> tuple[StatePayload, SchedulePayload | None]:
         """What the daemon believed at this point, and the plan that a search finds from there."""
@@ -66,23 +66,23 @@ class Retrospect:
     def _count(self, entry: entries.Entry) -> None:
         match entry:
             case entries.Planned():
-                self.tally.plan_published(entry.changes)
+                self.statistics.plan_published(entry.changes)
             case entries.Commanded() if not self._policy.dispatch:
                 self._policy = self._policy.model_copy(update={"dispatch": True})
             case entries.Completed():
-                self.tally.order_completed(*self.belief.shipments[-1])
+                self.statistics.order_completed(*self.belief.shipments[-1])
             case entries.Accepted(event=events.OrderCancelled()):
-                self.tally.cancelled += 1
+                self.statistics.cancelled += 1
             case entries.Accepted(event=events.UnitDown() | events.UnitUp() | events.Snapshot()):
                 for unit, outages in self.belief.outages.items():
                     for outage in outages:
-                        self.tally.unit_down(unit, outage.since, outage.until)
+                        self.statistics.unit_down(unit, outage.since, outage.until)
 
     def _count_ended_runs(self) -> None:
         belief = self.belief
         for name in sorted(self._under_way - belief.runs.keys()):
             if (ended := belief.ended.get(name)) and ended.outcome is not Outcome.REFUSED:
-                self.tally.run_ended(_as_run(belief, ended), ended.ended)
+                self.statistics.run_ended(_as_run(belief, ended), ended.ended)
         self._under_way = set(belief.runs)
 
     def _count_waits(self, now: Ticks) -> None:
@@ -115,10 +115,10 @@ def _as_run(belief: Belief, ended: Ended) -> Run:
     return run
 
 
-def look_back(
-    snapshot: bytes | None, records: Iterable[Record], policy: Policy, tally: Tally
-) -> Iterator[tuple[Retrospect, Remark | None]]:
-    retrospect = None
+def replay_records(
+    snapshot: bytes | None, records: Iterable[Record], policy: Policy, statistics: Statistics
+) -> Iterator[tuple[JournalReplay, JournalLine | None]]:
+    replayed = None
     for belief, record, entry in retrace(recover(snapshot, []), records):
-        retrospect = retrospect or Retrospect(belief, policy, tally)
-        yield retrospect, retrospect.note(record, entry)
+        replayed = replayed or JournalReplay(belief, policy, statistics)
+        yield replayed, replayed.note(record, entry)

@@ -6,18 +6,18 @@ from daemon.protocol import events
 from planner.io.fields import FileModel, Name, PositiveQuantity, Price, Quantity, TimeSpan
 from planner.model.plant import Order, Receipt, Storage
 from planner.model.quantities import as_quantity
+from simulator.execution.executor import Executor
+from simulator.execution.warehouse import Warehouse
 from simulator.physics.deadlock import deadlocked_units
-from simulator.physics.floor import Floor, Job, Run
+from simulator.physics.equipment import Equipment, Job, Run
 from simulator.physics.interlocks import Subject, obstacle
-from simulator.warehouse import Warehouse
-from simulator.works import Works
 
 
 class Action(FileModel):
     """One that does not apply, such as cancelling an order that is complete, does nothing."""
 
     @abstractmethod
-    def apply(self, works: Works, warehouse: Warehouse) -> None: ...
+    def apply(self, executor: Executor, warehouse: Warehouse) -> None: ...
 
 
 class PlaceOrder(Action):
@@ -27,8 +27,8 @@ class PlaceOrder(Action):
     due: TimeSpan | None = None
     weight: Price = 1
 
-    def apply(self, works: Works, warehouse: Warehouse) -> None:
-        due = None if self.due is None else works.now + self.due
+    def apply(self, executor: Executor, warehouse: Warehouse) -> None:
+        due = None if self.due is None else executor.now + self.due
         warehouse.place(Order(self.id, self.product, self.quantity, due, self.weight))
 
 
@@ -38,9 +38,9 @@ class ChangeOrder(Action):
     due: TimeSpan | None = None
     weight: Price | None = None
 
-    def apply(self, works: Works, warehouse: Warehouse) -> None:
+    def apply(self, executor: Executor, warehouse: Warehouse) -> None:
         if (order := warehouse.open.get(self.id)) is not None:
-            due = order.due if self.due is None else works.now + self.due
+            due = order.due if self.due is None else executor.now + self.due
             weight = order.weight if self.weight is None else self.weight
             quantity = self.quantity or order.quantity
             warehouse.place(order._replace(quantity=quantity, due=due, weight=weight))
@@ -49,7 +49,7 @@ class ChangeOrder(Action):
 class CancelOrder(Action):
     id: Name
 
-    def apply(self, works: Works, warehouse: Warehouse) -> None:
+    def apply(self, executor: Executor, warehouse: Warehouse) -> None:
         warehouse.cancel(self.id)
 
 
@@ -58,25 +58,25 @@ class BreakDown(Action):
     repair: TimeSpan | None = None
     announced: bool = True
 
-    def apply(self, works: Works, warehouse: Warehouse) -> None:
-        end = None if self.repair is None else works.now + self.repair
-        works.break_down(self.unit, end, self.announced)
+    def apply(self, executor: Executor, warehouse: Warehouse) -> None:
+        end = None if self.repair is None else executor.now + self.repair
+        executor.break_down(self.unit, end, self.announced)
 
 
 class Repair(Action):
     unit: Name
 
-    def apply(self, works: Works, warehouse: Warehouse) -> None:
-        works.repair(self.unit)
+    def apply(self, executor: Executor, warehouse: Warehouse) -> None:
+        executor.repair(self.unit)
 
 
 class FailRun(Action):
     unit: Name
 
-    def apply(self, works: Works, warehouse: Warehouse) -> None:
-        if (run := _run_on(works.floor, self.unit)) is not None:
+    def apply(self, executor: Executor, warehouse: Warehouse) -> None:
+        if (run := _run_on(executor.equipment, self.unit)) is not None:
             run.fails = True
-            works.end(run)
+            executor.end(run)
 
 
 class DelayRun(Action):
@@ -84,20 +84,20 @@ class DelayRun(Action):
     by: TimeSpan
     announced: bool = True
 
-    def apply(self, works: Works, warehouse: Warehouse) -> None:
-        if (run := _run_on(works.floor, self.unit)) is not None:
+    def apply(self, executor: Executor, warehouse: Warehouse) -> None:
+        if (run := _run_on(executor.equipment, self.unit)) is not None:
             run.end += self.by
             run.on_time = False
             if self.announced:
-                works.report_delay(run)
+                executor.report_delay(run)
 
 
 class StartByHand(Action):
     task: Name
     unit: Name | None = None
 
-    def apply(self, works: Works, warehouse: Warehouse) -> None:
-        _start_by_hand(works, self.task, self.unit)
+    def apply(self, executor: Executor, warehouse: Warehouse) -> None:
+        _start_by_hand(executor, self.task, self.unit)
 
 
 class StartSomethingByHand(Action):
@@ -105,17 +105,17 @@ class StartSomethingByHand(Action):
 
     tasks: tuple[Name, ...]
 
-    def apply(self, works: Works, warehouse: Warehouse) -> None:
-        any(_start_by_hand(works, task) for task in self.tasks)
+    def apply(self, executor: Executor, warehouse: Warehouse) -> None:
+        any(_start_by_hand(executor, task) for task in self.tasks)
 
 
 class Deliver(Action):
     material: Name
     quantity: PositiveQuantity
 
-    def apply(self, works: Works, warehouse: Warehouse) -> None:
-        works.outbox.disturb([Subject("material", self.material)])
-        warehouse.expect(Receipt(self.material, self.quantity, works.now))
+    def apply(self, executor: Executor, warehouse: Warehouse) -> None:
+        executor.outbox.disturb([Subject("material", self.material)])
+        warehouse.expect(Receipt(self.material, self.quantity, executor.now))
         warehouse.catch_up()
 
 
@@ -123,41 +123,45 @@ class CountStock(Action):
     material: Name
     quantity: Quantity
 
-    def apply(self, works: Works, warehouse: Warehouse) -> None:
-        works.floor.tanks[self.material].set_level(self.quantity, works.now)
+    def apply(self, executor: Executor, warehouse: Warehouse) -> None:
+        executor.equipment.tanks[self.material].set_level(self.quantity, executor.now)
         counted = events.StockCounted(material=self.material, quantity=as_quantity(self.quantity))
-        works.report(counted, [Subject("material", self.material)])
+        executor.report(counted, [Subject("material", self.material)])
 
 
 class ScrapBatch(Action):
     unit: Name
 
-    def apply(self, works: Works, warehouse: Warehouse) -> None:
-        if (batch := works.floor.held.pop(self.unit, None)) is not None:
+    def apply(self, executor: Executor, warehouse: Warehouse) -> None:
+        if (batch := executor.equipment.held.pop(self.unit, None)) is not None:
             scrapped = events.BatchScrapped(material=batch.material, unit=self.unit)
-            works.report(scrapped, [Subject("material", batch.material)])
+            executor.report(scrapped, [Subject("material", batch.material)])
 
 
-def _start_by_hand(works: Works, task: str, only_unit: str | None = None) -> bool:
-    operation = f"{works.outbox.source}-hand-{works.outbox.count + 1}"
-    for unit in [only_unit] if only_unit else works.plant.tasks[task].durations:
+def _start_by_hand(executor: Executor, task: str, only_unit: str | None = None) -> bool:
+    operation = f"{executor.outbox.source}-hand-{executor.outbox.count + 1}"
+    for unit in [only_unit] if only_unit else executor.plant.tasks[task].durations:
         job = Job(operation, unit, task)
-        if obstacle(works.floor, job, works.now) is None and not _deadlocks(works.floor, job):
-            works.tally.disturbances["starts_by_hand"] += 1
-            works.start(job, by_hand=True)
+        if obstacle(executor.equipment, job, executor.now) is None and not _deadlocks(
+            executor.equipment, job
+        ):
+            executor.statistics.disturbances["starts_by_hand"] += 1
+            executor.start(job, by_hand=True)
             return True
     return False
 
 
-def _run_on(floor: Floor, unit: str) -> Run | None:
-    return next((r for r in floor.runs.values() if r.job.unit == unit and r.job.task), None)
+def _run_on(equipment: Equipment, unit: str) -> Run | None:
+    return next((r for r in equipment.runs.values() if r.job.unit == unit and r.job.task), None)
 
 
-def _deadlocks(floor: Floor, job: Job) -> bool:
+def _deadlocks(equipment: Equipment, job: Job) -> bool:
     """Whether the job's batch would close a circle of full units, once all runs have ended."""
-    plant, emptied = floor.plant, floor.holders(job).values()
-    contents = {unit: batch.material for unit, batch in floor.held.items() if unit not in emptied}
-    for ending in [job, *(run.job for run in floor.runs.values())]:
+    plant, emptied = equipment.plant, equipment.holders(job).values()
+    contents = {
+        unit: batch.material for unit, batch in equipment.held.items() if unit not in emptied
+    }
+    for ending in [job, *(run.job for run in equipment.runs.values())]:
         for material in plant.tasks[ending.task].produces if ending.task else ():
             if plant.materials[material].storage is not Storage.TANK:
                 contents[ending.unit] = material

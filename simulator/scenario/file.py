@@ -14,18 +14,18 @@ from planner.io.fields import FileModel, TimeSpan
 from planner.io.plants import read_plant_document
 from planner.io.values import parse_count
 from planner.model.plant import Plant
-from simulator.luck import Luck
+from simulator.execution.variation import RunVariation
 from simulator.scenario import actions
-from simulator.scenario.names import misnamed
+from simulator.scenario.names import unknown_names
 from simulator.scenario.streams import (
     Arrivals,
     Breakdowns,
     Factor,
     HandStarts,
-    Happening,
     Range,
     Several,
     Share,
+    TimedAction,
 )
 
 FORMAT: Final = 1
@@ -85,8 +85,8 @@ class Scenario(FileModel):
     def with_seed(self, seed: int | None) -> "Scenario":
         return self if seed is None else self.model_copy(update={"seed": seed})
 
-    def luck(self) -> Luck:
-        return Luck(
+    def variation(self) -> RunVariation:
+        return RunVariation(
             self.seed,
             self.duration_factor,
             self.delays_reported,
@@ -95,29 +95,31 @@ class Scenario(FileModel):
             self.yield_factor,
         )
 
-    def happenings(self, plant: Plant, label: str = "") -> Iterator[Happening]:
+    def timed_actions(self, plant: Plant, label: str = "") -> Iterator[TimedAction]:
         """In order of time. They depend on the seed alone, never on how the plant is run.
 
         `label` goes into the ids of random orders, to tell them from those of an earlier run.
         """
-        scripted = [Happening(step.at, step.action) for step in self.script]
+        scripted = [TimedAction(step.at, step.action) for step in self.script]
         streams = [
-            stream.happenings(plant, Random(f"{self.seed}/{kind}/{index}"), label, self.until)
+            stream.timed_actions(plant, Random(f"{self.seed}/{kind}/{index}"), label, self.until)
             for kind in ("arrivals", "breakdowns", "hand_starts")
             for index, stream in enumerate(getattr(self, kind))
         ]
         return heapq.merge(sorted(scripted, key=_time), *streams, key=_time)
 
 
-def _time(happening: Happening) -> int:
-    return happening.at
+def _time(timed: TimedAction) -> int:
+    return timed.at
 
 
 def load_scenario(path: Path, plant: Plant) -> Scenario:
     document = read_document(path)
     document.check_format(FORMAT)
     scenario = document.validate(Scenario, time_frame(plant))
-    if mistake := next(misnamed(scenario, plant), None) or next(_doubled(scenario, plant), None):
+    if mistake := next(unknown_names(scenario, plant), None) or next(
+        _ambiguous_order_ids(scenario, plant), None
+    ):
         raise document.error(*mistake)
     return scenario
 
@@ -136,7 +138,7 @@ def plant_path_in(path: Path) -> Path | None:
     return path.parent / named.strip().replace("\\", "/")
 
 
-def _doubled(scenario: Scenario, plant: Plant) -> Iterator[Mistake]:
+def _ambiguous_order_ids(scenario: Scenario, plant: Plant) -> Iterator[Mistake]:
     """Order ids that would stand for two orders, or for none."""
     names = [stream.name for stream in scenario.arrivals]
     for index, name in enumerate(names):

@@ -10,11 +10,13 @@ from planner.model.plant import Plant, Storage
 from simulator.scenario.actions import StartByHand
 
 
-def misnamed(value: object, plant: Plant, path: tuple[str | int, ...] = ()) -> Iterator[Mistake]:
+def unknown_names(
+    value: object, plant: Plant, path: tuple[str | int, ...] = ()
+) -> Iterator[Mistake]:
     """What a name refers to follows from the key that it stands under."""
     if isinstance(value, BaseModel | tuple):
         for key, part in value if isinstance(value, BaseModel) else enumerate(value):
-            yield from misnamed(part, plant, (*path, key))
+            yield from unknown_names(part, plant, (*path, key))
     elif isinstance(value, str):
         key = next(key for key in reversed(path) if isinstance(key, str))
         if cause := _wrong_name(key.removesuffix("s"), value, plant):

@@ -66,7 +66,7 @@ Share = Annotated[Price, AfterValidator(_at_most_one)]
 Factor = Annotated[Price, AfterValidator(_at_most_a_hundred)]
 
 
-class Happening(NamedTuple):
+class TimedAction(NamedTuple):
     at: Ticks
     action: Action
 
@@ -77,25 +77,25 @@ class Stream(FileModel):
     every: Annotated[TimeSpan, AfterValidator(_not_too_often)]
     """The mean time from one occurrence to the next."""
 
-    def happenings(
-        self, plant: Plant, chance: Random, label: str, until: Ticks | None
-    ) -> Iterator[Happening]:
+    def timed_actions(
+        self, plant: Plant, random: Random, label: str, until: Ticks | None
+    ) -> Iterator[TimedAction]:
         """In order of time, without end if there is no `until`."""
         pending: list[tuple[Ticks, int, Action]] = []
-        tickets, at = itertools.count(), 0
+        tie_breaks, at = itertools.count(), 0
         for number in itertools.count(1):
-            at += round(chance.expovariate(1 / self.every))
+            at += round(random.expovariate(1 / self.every))
             over = until is not None and at > until
             while pending and (over or pending[0][0] <= at):
                 due, _, action = heapq.heappop(pending)
-                yield Happening(due, action)
+                yield TimedAction(due, action)
             if over:
                 return
-            for delay, action in self._draw(plant, chance, f"{label}{number}"):
-                heapq.heappush(pending, (at + delay, next(tickets), action))
+            for delay, action in self._draw(plant, random, f"{label}{number}"):
+                heapq.heappush(pending, (at + delay, next(tie_breaks), action))
 
     @abstractmethod
-    def _draw(self, plant: Plant, chance: Random, number: str) -> Iterator[Happening]:
+    def _draw(self, plant: Plant, random: Random, number: str) -> Iterator[TimedAction]:
         """One occurrence and its sequels, timed from the occurrence."""
 
 
@@ -108,18 +108,18 @@ class Arrivals(Stream):
     cancelled: Share = 0
     cancelled_after: Range[TimeSpan] | None = None
 
-    def _draw(self, plant: Plant, chance: Random, number: str) -> Iterator[Happening]:
+    def _draw(self, plant: Plant, random: Random, number: str) -> Iterator[TimedAction]:
         order = PlaceOrder.model_construct(
             id=f"{self.name}-{number}",
-            product=chance.choice(self.products),
-            quantity=chance.choice(self.quantities),
-            due=None if self.due is None else chance.randint(*self.due),
-            weight=chance.choice(self.weights),
+            product=random.choice(self.products),
+            quantity=random.choice(self.quantities),
+            due=None if self.due is None else random.randint(*self.due),
+            weight=random.choice(self.weights),
         )
-        yield Happening(0, order)
-        after = chance.randint(*(self.cancelled_after or (0, self.every)))
-        if chance.random() < self.cancelled:
-            yield Happening(after, CancelOrder.model_construct(id=order.id))
+        yield TimedAction(0, order)
+        after = random.randint(*(self.cancelled_after or (0, self.every)))
+        if random.random() < self.cancelled:
+            yield TimedAction(after, CancelOrder.model_construct(id=order.id))
 
 
 class Breakdowns(Stream):
@@ -127,19 +127,19 @@ class Breakdowns(Stream):
     repair: Range[TimeSpan]
     announced: Share = 1
 
-    def _draw(self, plant: Plant, chance: Random, number: str) -> Iterator[Happening]:
+    def _draw(self, plant: Plant, random: Random, number: str) -> Iterator[TimedAction]:
         breakdown = BreakDown.model_construct(
-            unit=chance.choice(self.units or list(plant.units)),
-            repair=chance.randint(*self.repair),
-            announced=chance.random() < self.announced,
+            unit=random.choice(self.units or list(plant.units)),
+            repair=random.randint(*self.repair),
+            announced=random.random() < self.announced,
         )
-        yield Happening(0, breakdown)
+        yield TimedAction(0, breakdown)
 
 
 class HandStarts(Stream):
     tasks: Choices[Name] | None = None
 
-    def _draw(self, plant: Plant, chance: Random, number: str) -> Iterator[Happening]:
+    def _draw(self, plant: Plant, random: Random, number: str) -> Iterator[TimedAction]:
         tasks = list(self.tasks or plant.tasks)
-        chance.shuffle(tasks)
-        yield Happening(0, StartSomethingByHand.model_construct(tasks=tuple(tasks)))
+        random.shuffle(tasks)
+        yield TimedAction(0, StartSomethingByHand.model_construct(tasks=tuple(tasks)))

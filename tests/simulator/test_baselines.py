@@ -8,7 +8,7 @@ from benchmarks.closed_loop.hindsight import Hindsight
 from benchmarks.scenarios import example
 from daemon.core.policy import Policy
 from simulator.replay.closed_loop import ClosedLoop
-from simulator.tally import History
+from simulator.reporting.statistics import History
 from tests.support.simulated import SECOND, Simulated
 from tests.support.works import PLANT
 
@@ -40,7 +40,7 @@ def test_only_the_due_date_rules_put_a_rush_order_first(rule, tardiness):
 def test_hindsight_sees_the_same_plant_and_starts_from_what_was_achieved():
     plant, scenario = short("paint-busy", seed=2, breakdowns=())
     loop = ClosedLoop(plant, scenario, Policy(dispatch=True, refine_time=0), work_per_second=200)
-    history = loop.simulation.tally.history = History()
+    history = loop.simulation.statistics.history = History()
     achieved = loop.run().cost
     hindsight = Hindsight(plant, scenario, history)
     retimed = hindsight.cost(0, warm=True)

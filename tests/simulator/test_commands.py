@@ -33,7 +33,7 @@ def test_a_cancel_is_confirmed_unless_the_run_has_started_and_may_overtake_its_c
     plant.command("running", "knead", "pan")
     plant.command("armed", "bake", "oven", after=["running"])
     for operation in ("running", "armed", "overtaken"):
-        plant.hear(Cancel(operation=operation))
+        plant.receive(Cancel(operation=operation))
     plant.command("overtaken", "boil", "pot")
     assert plant.until(50).refusals() == {"armed": "cancelled", "overtaken": "cancelled"}
     assert plant.times("finished") == {"running": 5}
@@ -72,7 +72,7 @@ def test_a_report_is_answered_with_all_that_the_plant_holds():
     plant.command("second", "boil", "pot", after=["first"])
     plant.command("melt", "melt", "pan")
     for _ in range(2):
-        plant.until(12).hear(Report())
+        plant.until(12).receive(Report())
     [snapshot] = plant.events("snapshot")
     assert [lot.quantity for lot in snapshot.stocks["syrup"]] == [1]
     assert [(run.operation, run.started) for run in snapshot.runs] == [("second", plant.wall(10))]
@@ -85,9 +85,9 @@ def test_events_are_numbered_and_kept_until_they_are_answered_for_good():
     plant.command("boil", "boil", "pot")
     started, finished = plant.until(10).events()
     assert (started.source_seq, finished.source_seq) == (1, 2)
-    plant.hear(Ack(id=started.id, status="rejected", seq=0, retry=True))
-    plant.hear(Ack(id=finished.id, status="duplicate", seq=2))
+    plant.receive(Ack(id=started.id, status="rejected", seq=0, retry=True))
+    plant.receive(Ack(id=finished.id, status="duplicate", seq=2))
     assert list(plant.endpoint.outbox.unacknowledged) == [started.id]
-    plant.hear(Ack(id=started.id, status="rejected", seq=3, reason="no"))
+    plant.receive(Ack(id=started.id, status="rejected", seq=3, reason="no"))
     assert not plant.endpoint.outbox.unacknowledged
     assert plant.report().faults == ["operation_started was rejected: no"]

@@ -7,7 +7,7 @@ from rich.console import Console
 from benchmarks.scenarios import example
 from daemon.core.policy import Policy
 from daemon.protocol.schedule import SchedulePayload
-from simulator.demo.narrator import Narrator
+from simulator.demo.event_log import EventLog
 from simulator.demo.panel import plant_panel
 from simulator.replay.closed_loop import ClosedLoop
 from tests.support.commands import run_command
@@ -66,18 +66,18 @@ def test_the_plan_told_after_a_breakdown_is_one_that_knows_of_it():
     plant, scenario = example("demo")
     policy = Policy(dispatch=True, refine_time=0)
     loop = ClosedLoop(
-        plant, scenario, policy, work_per_second=0, overhear=lambda *m: heard.append(m)
+        plant, scenario, policy, work_per_second=0, observe=lambda *m: heard.append(m)
     )
-    while not loop.simulation.works.floor.down:
+    while not loop.simulation.executor.equipment.down:
         loop.step()
     old_plan = next(message for message in heard[::-1] if isinstance(message[0], SchedulePayload))
     breakdown = len(heard) - 1
     while loop.now < 30 * SECOND:
         loop.step()
-    narrator = Narrator(lambda text: lines.append(text.plain))
+    event_log = EventLog(lambda text: lines.append(text.plain))
     for message in [heard[breakdown], old_plan]:
-        narrator.overhear(*message)
+        event_log.observe(*message)
     assert len(lines) == 1
     for message in heard[breakdown + 1 :]:
-        narrator.overhear(*message)
+        event_log.observe(*message)
     assert [line.split()[2] for line in lines] == ["Breakdown", "new"]

@@ -1,11 +1,11 @@
 from simulator.control.follower import Follower, Planned
-from simulator.physics.floor import Job
+from simulator.physics.equipment import Job
 from tests.support.simulated import SECOND, Simulated
 
 
 def following(*runs, script=(), at=0):
     plant = Simulated({"script": list(script)}).until(at)
-    follower = Follower(plant.simulation.works)
+    follower = Follower(plant.simulation.executor)
     plant.simulation.controllers.append(follower)
     follower.follow(schedule(*runs), as_of=0)
     plant.simulation.settle()

@@ -33,7 +33,7 @@ def test_an_impossible_command_is_refused_and_counted_and_changes_nothing(reason
     assert (after.commands["impossible"], after.sound) == (1, False)
     assert after.faults == [f"wrong ({task} on {unit}): {reason}"]
     assert (after.stock, after.held) == (before.stock, before.held)
-    assert "wrong" not in plant.floor.runs
+    assert "wrong" not in plant.equipment.runs
 
 
 @pytest.mark.parametrize("start", [86, 110])

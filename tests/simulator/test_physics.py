@@ -109,7 +109,7 @@ def test_an_order_is_shipped_once_and_priced_by_the_plants_objective():
     plant = Simulated(plant=KITCHEN + "objective: {makespan: 2, tardiness: 10, completion: 0.5}")
     plant.command("boil", "boil", "pot")
     for _ in range(2):
-        plant.until(12).hear(completed(plant, 12, due=plant.wall(9), weight=3))
+        plant.until(12).receive(completed(plant, 12, due=plant.wall(9), weight=3))
     report = plant.report()
     assert report.cost == 2 * 12 + 3 * (10 * 3 + 0.5 * 12)
     assert report.orders == {"completed": 1, "late": 1, "cancelled": 0, "open": 0}
@@ -119,6 +119,6 @@ def test_an_order_is_shipped_once_and_priced_by_the_plants_objective():
 
 def test_an_order_called_complete_without_its_stock_is_a_fault():
     plant = Simulated()
-    plant.hear(completed(plant, 0))
+    plant.receive(completed(plant, 0))
     assert plant.report().faults == ["order o: its syrup is not ready"]
     assert not plant.report().sound

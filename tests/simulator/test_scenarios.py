@@ -25,7 +25,7 @@ def load(tmp_path):
 @pytest.mark.parametrize("path", EXAMPLES, ids=lambda path: path.stem)
 def test_each_example_fits_the_plant_that_it_names(path):
     plant = load_plant(plant_path_in(path))
-    times = [at for at, _ in itertools.islice(load_scenario(path, plant).happenings(plant), 100)]
+    times = [at for at, _ in itertools.islice(load_scenario(path, plant).timed_actions(plant), 100)]
     assert times
     assert times == sorted(times)
 
@@ -68,7 +68,7 @@ def test_random_happenings_depend_on_the_seed_alone_and_keep_their_rates(load):
         "arrivals: [{every: 10, products: [bread, sauce], due: [50, 60], cancelled: 0.25}]\n"
         "breakdowns: [{every: 50, units: pot, repair: 5}]\n"
     )
-    first, again, other = (list(scenario.with_seed(s).happenings(KITCHEN)) for s in (1, 1, 2))
+    first, again, other = (list(scenario.with_seed(s).timed_actions(KITCHEN)) for s in (1, 1, 2))
     assert first == again != other
     kinds = [type(action).__name__ for _, action in first]
     counts = [kinds.count(kind) for kind in ("PlaceOrder", "CancelOrder", "BreakDown")]
@@ -79,17 +79,26 @@ def test_random_happenings_depend_on_the_seed_alone_and_keep_their_rates(load):
 
 def test_the_nth_run_of_a_task_meets_the_same_fate_whatever_else_runs(load):
     scenario = load("duration_factor: [0.8, 1.4]\nfailures: 0.1\nshort_yields: 0.3")
-    alone, mixed = scenario.luck(), scenario.luck()
-    fates = [alone.next_fate("boil") for _ in range(1000)]
-    assert fates == [mixed.next_fate("salt") and mixed.next_fate("boil") for _ in range(1000)]
-    assert fmean(fate.duration_factor for fate in fates) == pytest.approx(1.1, abs=0.02)
-    assert fmean(fate.fails_after is not None for fate in fates) == pytest.approx(0.1, abs=0.03)
-    assert fmean(fate.yield_factor < 1 for fate in fates) == pytest.approx(0.3, abs=0.04)
+    alone, mixed = scenario.variation(), scenario.variation()
+    fates = [alone.next_deviation("boil") for _ in range(1000)]
+    assert fates == [
+        mixed.next_deviation("salt") and mixed.next_deviation("boil") for _ in range(1000)
+    ]
+    assert fmean(deviation.duration_factor for deviation in fates) == pytest.approx(1.1, abs=0.02)
+    assert fmean(deviation.fails_after is not None for deviation in fates) == pytest.approx(
+        0.1, abs=0.03
+    )
+    assert fmean(deviation.yield_factor < 1 for deviation in fates) == pytest.approx(0.3, abs=0.04)
 
 
 def test_a_slow_run_with_a_short_yield_says_so():
-    luck = {"duration_factor": 1.5, "delays_reported": 1, "short_yields": 1, "yield_factor": 0.6}
-    plant = Simulated(luck)
+    variation = {
+        "duration_factor": 1.5,
+        "delays_reported": 1,
+        "short_yields": 1,
+        "yield_factor": 0.6,
+    }
+    plant = Simulated(variation)
     plant.command("boil", "boil", "pot")
     _, delayed, finished = plant.until(50).events()
     assert (delayed.time, delayed.expected_end) == (plant.wall(5), plant.wall(15))

@@ -13,7 +13,7 @@ def sender_with(count):
 
 
 def answer(sender, number, status="accepted", retry=False):
-    sender.hear(Ack(id=str(number), status=status, seq=number, retry=retry))
+    sender.receive(Ack(id=str(number), status=status, seq=number, retry=retry))
 
 
 def test_a_backlog_goes_out_only_as_fast_as_it_is_answered():

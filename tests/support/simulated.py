@@ -6,7 +6,7 @@ from daemon.protocol.clock import PlantClock
 from daemon.protocol.commands import Clean, Start
 from daemon.protocol.replies import Ack
 from planner.io import Document, plant_from_mapping, time_frame
-from simulator.endpoint import Endpoint
+from simulator.protocol.endpoint import Endpoint
 from simulator.replay.closed_loop import ORIGIN
 from simulator.scenario import Scenario
 from simulator.simulation import Simulation
@@ -47,7 +47,7 @@ class Simulated:
         self.clock = PlantClock(ORIGIN)
         self.simulation = Simulation(self.plant, self.scenario, self.clock)
         self.endpoint = Endpoint(self.simulation)
-        self.floor = self.simulation.works.floor
+        self.equipment = self.simulation.executor.equipment
         self._events = []
 
     def wall(self, seconds):
@@ -57,18 +57,18 @@ class Simulated:
         self.simulation.advance(round(seconds * SECOND))
         return self
 
-    def hear(self, payload):
-        self.endpoint.hear(payload, self.simulation.works.now)
+    def receive(self, payload):
+        self.endpoint.receive(payload, self.simulation.executor.now)
 
     def command(self, operation, task, unit, **conditions):
-        self.hear(Start(operation=operation, task=task, unit=unit, **conditions))
+        self.receive(Start(operation=operation, task=task, unit=unit, **conditions))
 
     def clean(self, operation, unit, family):
-        self.hear(Clean(operation=operation, unit=unit, family=family))
+        self.receive(Clean(operation=operation, unit=unit, family=family))
 
     def acknowledge(self):
         for event_id, sent in list(self.endpoint.outbox.unacknowledged.items()):
-            self.hear(Ack(id=event_id, status="accepted", seq=sent.number))
+            self.receive(Ack(id=event_id, status="accepted", seq=sent.number))
 
     def events(self, kind=None):
         self._events += self.endpoint.outbox.take_new()

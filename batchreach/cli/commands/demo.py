@@ -34,7 +34,7 @@ def demo(
     from daemon.logs import configure_logging
     from daemon.service import ServiceError
     from planner.planning import prepare
-    from simulator.demo.show import Show
+    from simulator.demo.runner import Demo
     from simulator.scenario import load_scenario
 
     # Not from the environment, whose broker, certificates and prefix are those of a real plant.
@@ -43,12 +43,12 @@ def demo(
     scenario = load_scenario(config_folder() / "scenarios" / "demo.yaml", load_plant(plant_file))
     configure_logging("error")
     prepare(announce)
-    show = Show(settings, scenario, Console())
+    demo = Demo(settings, scenario, Console())
     try:
-        run_until_stopped(show.run(plant_file, keep_running))
+        run_until_stopped(demo.run(plant_file, keep_running))
     except ServiceError as error:
         fail(str(error))
-    if (report := show.report()) is not None:
+    if (report := demo.report()) is not None:
         print(f"\n{summary_text(report)}\n{_NEXT_STEPS}")
         if not report.sound:
             raise typer.Exit(ExitStatus.FAILED)

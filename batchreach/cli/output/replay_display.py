@@ -23,13 +23,13 @@ from daemon.journal import JournalError, read_journal
 from planner.io import InputError
 from planner.model.plant import Plant
 from planner.planning import prepare
-from simulator.performance import Performance
 from simulator.replay.closed_loop import ClosedLoop
-from simulator.replay.commentary import Remark
-from simulator.replay.journal import Retrospect, look_back
-from simulator.report import Report
+from simulator.replay.journal import JournalReplay, replay_records
+from simulator.replay.journal_lines import JournalLine
+from simulator.reporting.performance import Performance
+from simulator.reporting.report import Report
+from simulator.reporting.statistics import History, Statistics
 from simulator.scenario import Scenario
-from simulator.tally import History, Tally
 
 
 @dataclass
@@ -39,18 +39,20 @@ class Output:
     document: dict[str, Any] = field(default_factory=dict)
     """What the JSON holds beside the figures."""
 
-    def tell(self, remark: Remark | None) -> None:
+    def tell(self, remark: JournalLine | None) -> None:
         if remark and self.as_json:
             self.document.setdefault("journal", []).append(remark._asdict())
         elif remark:
             print(remark_text(remark))
 
-    def close(self, figures: Performance, plant: Plant, tally: Tally, origin: datetime) -> None:
+    def close(
+        self, figures: Performance, plant: Plant, statistics: Statistics, origin: datetime
+    ) -> None:
         if self.as_json:
             print(json.dumps(figures.document() | self.document))
         else:
             print(report_text(figures))
-        if self.chart and (history := tally.history):
+        if self.chart and (history := statistics.history):
             chart = history_chart(
                 plant,
                 work=history.work,
@@ -77,46 +79,46 @@ def replay_scenario(
     prepare(announce)
     journal: list[Record] | None = [] if explain else None
     loop = ClosedLoop(plant, scenario, policy, origin=origin, journal=journal)
-    loop.simulation.tally.history = output.new_history()
+    loop.simulation.statistics.history = output.new_history()
     report = _run_with_progress(loop, plant)
     if journal:
-        _print_records(look_back(None, journal, policy, Tally()), None, output)
-    output.close(report, plant, loop.simulation.tally, origin)
+        _print_records(replay_records(None, journal, policy, Statistics()), None, output)
+    output.close(report, plant, loop.simulation.statistics, origin)
     if not report.sound:
         raise typer.Exit(ExitStatus.FAILED)
 
 
 def _run_with_progress(loop: ClosedLoop, plant: Plant) -> Report:
-    tally = loop.simulation.tally
+    statistics = loop.simulation.statistics
     with Console(stderr=True).status("replaying") as status:
         return loop.run(
             lambda: status.update(
-                f"time {loop.now / plant.time_unit:.0f}, {tally.completed} orders complete"
+                f"time {loop.now / plant.time_unit:.0f}, {statistics.completed} orders complete"
             )
         )
 
 
 def replay_journal(path: Path, at: int | None, policy: Policy, output: Output) -> None:
-    tally = Tally(output.new_history())
+    statistics = Statistics(output.new_history())
     try:
         with read_journal(path) as history:
-            retrospect = _print_records(look_back(*history, policy, tally), at, output)
+            replayed = _print_records(replay_records(*history, policy, statistics), at, output)
     except (JournalError, StoredStateError) as error:
         fail(str(error), ExitStatus.BAD_INPUT)
-    if retrospect is None:
+    if replayed is None:
         raise InputError("holds no records", str(path))
     if at is not None:
-        _show_state(retrospect, at, output)
-    belief = retrospect.belief
-    output.close(retrospect.performance(), belief.plant, tally, belief.clock.origin)
+        _show_state(replayed, at, output)
+    belief = replayed.belief
+    output.close(replayed.performance(), belief.plant, statistics, belief.clock.origin)
 
 
 def _print_records(
-    steps: Iterable[tuple[Retrospect, Remark | None]], until: int | None, output: Output
-) -> Retrospect | None:
-    retrospect = None
-    for retrospect, remark in steps:
-        seq = retrospect.belief.seq
+    steps: Iterable[tuple[JournalReplay, JournalLine | None]], until: int | None, output: Output
+) -> JournalReplay | None:
+    replayed = None
+    for replayed, remark in steps:
+        seq = replayed.belief.seq
         if until is not None and seq > until:
             raise InputError(f"the journal now begins at seq {seq}", "--at")
         output.tell(remark)
@@ -124,14 +126,14 @@ def _print_records(
             break
     if not output.as_json:
         print()
-    return retrospect
+    return replayed
 
 
-def _show_state(retrospect: Retrospect, at: int, output: Output) -> None:
-    if retrospect.belief.seq < at:
-        raise InputError(f"the journal ends at seq {retrospect.belief.seq}", "--at")
+def _show_state(replayed: JournalReplay, at: int, output: Output) -> None:
+    if replayed.belief.seq < at:
+        raise InputError(f"the journal ends at seq {replayed.belief.seq}", "--at")
     prepare(announce)
-    state, schedule = retrospect.plan_again()
+    state, schedule = replayed.plan_again()
     if output.as_json:
         output.document |= {"state": state.document(), "schedule": schedule and schedule.document()}
     else:

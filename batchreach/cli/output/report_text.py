@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from planner.io.errors import printable
 from planner.io.spans import span_text
 from planner.model.quantities import TICKS_PER_SECOND
-from simulator.performance import Performance
-from simulator.replay.commentary import Remark
-from simulator.report import Outcome, Report
+from simulator.replay.journal_lines import JournalLine
+from simulator.reporting.performance import Performance
+from simulator.reporting.report import Outcome, Report
 
 _VERDICTS = {
     Outcome.COMPLETE: "every order is complete",
@@ -54,7 +54,7 @@ def _verdict(report: Report) -> list[tuple[str, str]]:
     ]
 
 
-def remark_text(remark: Remark) -> str:
+def remark_text(remark: JournalLine) -> str:
     return printable(f"{remark.seq:>6} {remark.time:>10.3f}  {remark.kind:<12}{remark.text}")
 
 

@@ -43,11 +43,11 @@ class Batch(NamedTuple):
     made: Ticks
 
 
-class Lining(NamedTuple):
+class UnitFamily(NamedTuple):
     """The family a unit last ran, or has since been cleaned for."""
 
     family: str
-    fresh: bool = False
+    cleaned: bool = False
 
 
 class Breakdown(NamedTuple):
@@ -58,7 +58,7 @@ class Breakdown(NamedTuple):
     """Whether the plant tells `end` in advance."""
 
 
-class Floor:
+class Equipment:
     """Carries out what it is told. `interlocks` says whether it may."""
 
     def __init__(self, plant: Plant, tolerance: Ticks = 0) -> None:
@@ -71,7 +71,7 @@ class Floor:
             if material.storage is Storage.TANK
         }
         self.held: dict[str, Batch] = {}
-        self.linings: dict[str, Lining] = {}
+        self.families: dict[str, UnitFamily] = {}
         self.runs: dict[str, Run] = {}
         self.down: dict[str, Breakdown] = {}
         self.load: Counter[str] = Counter()
@@ -123,10 +123,10 @@ class Floor:
         return min(deadlines, default=None)
 
     def cleaning_time(self, unit: str, family: str | None) -> Ticks:
-        lining = self.linings.get(unit)
-        if lining is None or family is None or lining == Lining(family, fresh=True):
+        last = self.families.get(unit)
+        if last is None or family is None or last == UnitFamily(family, cleaned=True):
             return 0
-        return self.plant.units[unit].changeover(lining.family, family).time
+        return self.plant.units[unit].changeover(last.family, family).time
 
     def nominal_duration(self, job: Job) -> Ticks:
         if job.task is None:
@@ -149,7 +149,7 @@ class Floor:
         """Put a run whose inputs are already taken on its units."""
         job = run.job
         if job.task is not None and (family := self.plant.tasks[job.task].family) is not None:
-            self.linings[job.unit] = Lining(family)
+            self.families[job.unit] = UnitFamily(family)
         self.load.update(run.claims)
         self.runs[job.id] = run
 
@@ -159,7 +159,7 @@ class Floor:
         if run.fails:
             return
         if run.job.task is None and run.job.family is not None:
-            self.linings[run.job.unit] = Lining(run.job.family, fresh=True)
+            self.families[run.job.unit] = UnitFamily(run.job.family, cleaned=True)
         for material, quantity in run.outputs.items():
             if material in self.tanks:
                 self.deliver(material, quantity, now)

@@ -12,7 +12,7 @@ from daemon.protocol.schedule import Cause
 from planner.model.quantities import Ticks, plain_number
 
 
-class Remark(NamedTuple):
+class JournalLine(NamedTuple):
     seq: int
     time: float
     """In `time_unit` from time 0."""
@@ -22,12 +22,12 @@ class Remark(NamedTuple):
     text: str
 
 
-def remark_on(belief: Belief, record: Record, entry: entries.Entry) -> Remark | None:
+def describe_entry(belief: Belief, record: Record, entry: entries.Entry) -> JournalLine | None:
     """None for the daemon's bookkeeping, and for a plan that changes nothing."""
     if (text := _text(belief, entry)) is None:
         return None
     at = belief.clock.wall(record.at).isoformat()
-    return Remark(record.seq, _time(belief, record.at), at, record.kind, text)
+    return JournalLine(record.seq, _time(belief, record.at), at, record.kind, text)
 
 
 def _text(belief: Belief, entry: entries.Entry) -> str | None:

@@ -1,14 +1,14 @@
-"""The simulator's judgement of how a plant was run."""
+"""The result of a simulation: performance, outcome and faults."""
 
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import Final
 
 from planner.model.quantities import as_quantity
-from simulator.performance import Performance, performance
 from simulator.physics.deadlock import deadlocked_units
+from simulator.reporting.performance import Performance, performance
+from simulator.reporting.statistics import CommandOutcome
 from simulator.simulation import Simulation
-from simulator.tally import Verdict
 
 _DISTURBANCES: Final = ("breakdowns", "failed_runs", "short_yields", "starts_by_hand")
 
@@ -41,26 +41,34 @@ class Report(Performance):
     def sound(self) -> bool:
         """Nothing happened that a scheduler must never cause."""
         return self.outcome not in (Outcome.DEADLOCK, Outcome.STALLED) and not (
-            self.commands[Verdict.IMPOSSIBLE] or self.overflows or self.short_shipments
+            self.commands[CommandOutcome.IMPOSSIBLE] or self.overflows or self.short_shipments
         )
 
 
 def report(simulation: Simulation, outcome: Outcome, blocked: dict[str, str]) -> Report:
-    tally, floor, unmade = simulation.tally, simulation.works.floor, simulation.warehouse.open
-    held = {unit: batch.material for unit, batch in floor.held.items()}
-    deadlocked = deadlocked_units(floor.plant, held)
-    broken_waits = floor.broken_waits(simulation.works.now)
+    statistics, equipment, unmade = (
+        simulation.statistics,
+        simulation.executor.equipment,
+        simulation.warehouse.open,
+    )
+    held = {unit: batch.material for unit, batch in equipment.held.items()}
+    deadlocked = deadlocked_units(equipment.plant, held)
+    broken_waits = equipment.broken_waits(simulation.executor.now)
     return Report(
-        **vars(performance(floor.plant, tally, simulation.start, len(unmade), broken_waits)),
+        **vars(
+            performance(equipment.plant, statistics, simulation.start, len(unmade), broken_waits)
+        ),
         outcome=Outcome.DEADLOCK if deadlocked else outcome,
         blocked={order: reason for order, reason in blocked.items() if order in unmade},
         deadlocked=deadlocked,
-        overflows=floor.overflows,
-        short_shipments=tally.short_shipments,
-        rejected_events=tally.rejected_events,
-        commands={verdict.value: tally.commands[verdict] for verdict in Verdict},
-        disturbances={kind: tally.disturbances[kind] for kind in _DISTURBANCES},
-        stock={name: as_quantity(tank.level) for name, tank in floor.tanks.items() if tank.level},
+        overflows=equipment.overflows,
+        short_shipments=statistics.short_shipments,
+        rejected_events=statistics.rejected_events,
+        commands={outcome.value: statistics.commands[outcome] for outcome in CommandOutcome},
+        disturbances={kind: statistics.disturbances[kind] for kind in _DISTURBANCES},
+        stock={
+            name: as_quantity(tank.level) for name, tank in equipment.tanks.items() if tank.level
+        },
         held=held,
-        faults=list(tally.faults),
+        faults=list(statistics.faults),
     )

@@ -15,7 +15,7 @@ class Sent(NamedTuple):
 
 
 class Outbox:
-    """It also knows what the daemon cannot know yet, which is what excuses a bad command."""
+    """It also tracks disturbances that the daemon cannot know of yet, which excuse a command."""
 
     def __init__(self, source: str, clock: PlantClock) -> None:
         self.source = source
@@ -26,7 +26,7 @@ class Outbox:
         self._disturbed_by: dict[Subject, int] = {}
 
     @property
-    def told(self) -> int:
+    def acknowledged_up_to(self) -> int:
         """The number of the event up to which all are acknowledged."""
         oldest = next(iter(self.unacknowledged.values()), None)
         return self.count if oldest is None else oldest.number - 1
@@ -46,8 +46,8 @@ class Outbox:
         """Note a change that the daemon can know of only with the next event."""
         self._disturbed_by.update(dict.fromkeys(subjects, self.count + 1))
 
-    def disturbed_after(self, subject: Subject, told: int) -> bool:
-        return self._disturbed_by.get(subject, 0) > told
+    def disturbed_after(self, subject: Subject, acknowledged_up_to: int) -> bool:
+        return self._disturbed_by.get(subject, 0) > acknowledged_up_to
 
     def take_new(self) -> list[AnyEvent]:
         events, self._unsent = self._unsent, []

@@ -8,10 +8,10 @@ from daemon.charts import OrderResult, Outage, Work
 from daemon.protocol.schedule import Changes
 from planner.model.plant import Order
 from planner.model.quantities import Ticks
-from simulator.physics.floor import Run
+from simulator.physics.equipment import Run
 
 
-class Verdict(StrEnum):
+class CommandOutcome(StrEnum):
     """What became of a command."""
 
     STARTED = "started"
@@ -34,7 +34,7 @@ class History:
 
 
 @dataclass(slots=True)
-class Tally:
+class Statistics:
     history: History | None = None
     """Every run, outage and order, if a chart is wanted."""
     last_activity: Ticks = 0
@@ -49,7 +49,7 @@ class Tally:
     weighted_completion: float = 0.0
     short_shipments: int = 0
     rejected_events: int = 0
-    commands: Counter[Verdict] = field(default_factory=Counter)
+    commands: Counter[CommandOutcome] = field(default_factory=Counter)
     disturbances: Counter[str] = field(default_factory=Counter)
     plans: Counter[str] = field(default_factory=Counter)
     faults: deque[str] = field(default_factory=lambda: deque(maxlen=10))

@@ -1,11 +1,11 @@
-"""How each run turns out."""
+"""Random deviations of a run from its recipe: duration, failure and yield."""
 
 from dataclasses import dataclass, field
 from random import Random
 from typing import NamedTuple
 
 
-class Fate(NamedTuple):
+class Deviation(NamedTuple):
     duration_factor: float = 1.0
     delay_reported: bool = False
     fails_after: float | None = None
@@ -14,10 +14,10 @@ class Fate(NamedTuple):
 
 
 @dataclass(slots=True)
-class Luck:
+class RunVariation:
     """Each task draws from a stream of its own.
 
-    So the n-th run of a task meets the same fate, whoever schedules it, where and when.
+    So the n-th run of a task deviates in the same way, whoever schedules it, where and when.
     """
 
     seed: int = 0
@@ -28,12 +28,12 @@ class Luck:
     yield_factor: tuple[float, float] = (1, 1)
     _streams: dict[str, Random] = field(default_factory=dict)
 
-    def next_fate(self, task: str) -> Fate:
+    def next_deviation(self, task: str) -> Deviation:
         if task not in self._streams:
             self._streams[task] = Random(f"{self.seed}/run/{task}")
         stream = self._streams[task]
         fails_after, short = stream.uniform(0.1, 1), stream.uniform(*self.yield_factor)
-        return Fate(
+        return Deviation(
             duration_factor=stream.uniform(*self.duration_factor),
             delay_reported=stream.random() < self.delays_reported,
             fails_after=fails_after if stream.random() < self.failures else None,

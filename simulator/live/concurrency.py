@@ -5,7 +5,7 @@ from collections.abc import Coroutine
 from typing import Any
 
 
-async def first_to_end(*work: Coroutine[Any, Any, object]) -> None:
+async def run_until_first_ends(*work: Coroutine[Any, Any, object]) -> None:
     """Cancel the others, and raise what the first one raised, outside any exception group."""
     tasks = [asyncio.create_task(coroutine) for coroutine in work]
     try:

@@ -13,11 +13,11 @@ from rich.text import Text
 from daemon.service import Service, running
 from daemon.settings import Settings
 from simulator.demo.broker import embedded_broker
-from simulator.demo.narrator import Narrator
+from simulator.demo.event_log import EventLog
 from simulator.demo.panel import plant_panel
 from simulator.live import PlantClient
-from simulator.live.race import first_to_end
-from simulator.report import Report
+from simulator.live.concurrency import run_until_first_ends
+from simulator.reporting.report import Report
 from simulator.scenario import Scenario
 
 _FRAME_SECONDS = 0.1
@@ -27,12 +27,12 @@ The batchreach daemon runs it over MQTT, and replans after every event.
 """
 
 
-class Show:
+class Demo:
     def __init__(self, settings: Settings, scenario: Scenario, console: Console) -> None:
         self._settings = settings
         self._scenario = scenario
         self._console = console
-        self._narrator = Narrator(console.print)
+        self._event_log = EventLog(console.print)
         self._client: PlantClient | None = None
 
     def report(self) -> Report | None:
@@ -42,15 +42,15 @@ class Show:
 
     async def run(self, plant_file: Path, keep_running: bool) -> None:
         async with self._daemon(plant_file) as (service, settings):
-            self._introduce(service, settings.broker, keep_running)
+            self._print_introduction(service, settings.broker, keep_running)
             self._client = client = PlantClient(
                 plant_file,
                 self._scenario,
                 settings.connection(),
                 service.prefix,
-                overhear=self._narrator.overhear,
+                observe=self._event_log.observe,
             )
-            await first_to_end(
+            await run_until_first_ends(
                 client.run(until_done=not keep_running),
                 self._keep_drawing(client, service.http_url),
                 service.failed(),
@@ -65,7 +65,7 @@ class Show:
                 async with running(settings) as service:
                     yield service, settings
 
-    def _introduce(self, service: Service, broker_url: str, keep_running: bool) -> None:
+    def _print_introduction(self, service: Service, broker_url: str, keep_running: bool) -> None:
         rows = [
             ("Dashboard", service.http_url, "bold underline"),
             ("MQTT", f"{broker_url}, topics {service.prefix}/#", ""),
@@ -83,7 +83,7 @@ class Show:
         with Live(console=self._console, auto_refresh=False, transient=True) as live:
             while True:
                 if client.endpoint is not None and self._console.is_terminal:
-                    simulation, expected = client.endpoint.simulation, self._narrator.expected
+                    simulation, expected = client.endpoint.simulation, self._event_log.expected
                     panel = plant_panel(simulation, expected, dashboard)
                     live.update(panel, refresh=True)
                 await asyncio.sleep(_FRAME_SECONDS)

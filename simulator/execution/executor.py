@@ -1,4 +1,4 @@
-"""The floor in motion: runs start and end, units break, and each change becomes an event."""
+"""Start and end runs, break and repair units, and report each change as an event."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -9,12 +9,12 @@ from typing import NamedTuple
 from daemon.protocol import events
 from planner.model.plant import Storage
 from planner.model.quantities import Ticks, as_quantity
-from simulator.luck import Fate, Luck
-from simulator.outbox import Outbox
-from simulator.physics.floor import Breakdown, Floor, Job, Run
+from simulator.bounded_dict import BoundedDict
+from simulator.execution.outbox import Outbox
+from simulator.execution.variation import Deviation, RunVariation
+from simulator.physics.equipment import Breakdown, Equipment, Job, Run
 from simulator.physics.interlocks import TIMING, Subject, subjects
-from simulator.recent import Recent
-from simulator.tally import Tally
+from simulator.reporting.statistics import Statistics
 
 
 class Stage(Enum):
@@ -29,15 +29,17 @@ class Progress(NamedTuple):
     event_number: int
 
 
-class Works:
-    def __init__(self, floor: Floor, outbox: Outbox, luck: Luck, tally: Tally) -> None:
-        self.plant = floor.plant
-        self.floor = floor
+class Executor:
+    def __init__(
+        self, equipment: Equipment, outbox: Outbox, variation: RunVariation, statistics: Statistics
+    ) -> None:
+        self.plant = equipment.plant
+        self.equipment = equipment
         self.outbox = outbox
-        self.luck = luck
-        self.tally = tally
+        self.variation = variation
+        self.statistics = statistics
         self.now: Ticks = 0
-        self.progress: Recent[Progress] = Recent()
+        self.progress: BoundedDict[Progress] = BoundedDict()
         """By operation id."""
 
     def report(self, event: events.AnyEvent, disturbs: Iterable[Subject] = ()) -> str:
@@ -48,17 +50,17 @@ class Works:
 
     def moments(self) -> Iterator[Ticks]:
         """When something is to happen by itself."""
-        for run in self.floor.runs.values():
+        for run in self.equipment.runs.values():
             if run.paused_at is None:
                 yield run.end if run.warn_at is None else min(run.end, run.warn_at)
-        yield from (outage.end for outage in self.floor.down.values() if outage.end is not None)
+        yield from (outage.end for outage in self.equipment.down.values() if outage.end is not None)
 
     def catch_up(self) -> None:
         """Let everything happen that is due by now."""
-        for unit, outage in list(self.floor.down.items()):
+        for unit, outage in list(self.equipment.down.items()):
             if outage.end is not None and outage.end <= self.now:
                 self.repair(unit)
-        for run in [run for run in self.floor.runs.values() if run.paused_at is None]:
+        for run in [run for run in self.equipment.runs.values() if run.paused_at is None]:
             if run.end <= self.now:
                 self.end(run)
             elif run.warn_at is not None and run.warn_at <= self.now:
@@ -68,48 +70,50 @@ class Works:
         """Start a job that the interlocks allow. Returns the id of the event that says so."""
         sources = {
             material: unit
-            for material, unit in self.floor.holders(job).items()
+            for material, unit in self.equipment.holders(job).items()
             if unit is not None and self.plant.materials[material].storage is Storage.UNIT
         }
         job = replace(job, sources=sources)
-        run = self._run_of(job, Fate() if job.task is None else self.luck.next_fate(job.task))
-        self.floor.begin(run)
+        run = self._run_of(
+            job, Deviation() if job.task is None else self.variation.next_deviation(job.task)
+        )
+        self.equipment.begin(run)
         started = events.OperationStarted.model_validate(
             {"operation": job.id, "task": job.task, "family": job.family, "unit": job.unit}
             | {"from": sources or None}
         )
-        event_id = self.report(started, subjects(self.floor, job) if by_hand else ())
+        event_id = self.report(started, subjects(self.equipment, job) if by_hand else ())
         self._note(job.id, Stage.STARTED)
         if run.end == self.now:
             self.end(run)
         return event_id
 
-    def _run_of(self, job: Job, fate: Fate) -> Run:
-        nominal = self.floor.nominal_duration(job)
-        duration = round(nominal * fate.duration_factor * (fate.fails_after or 1))
+    def _run_of(self, job: Job, deviation: Deviation) -> Run:
+        nominal = self.equipment.nominal_duration(job)
+        duration = round(nominal * deviation.duration_factor * (deviation.fails_after or 1))
         outputs = {} if job.task is None else dict(self.plant.tasks[job.task].produces)
-        for material in outputs.keys() & self.floor.tanks.keys():
-            outputs[material] = round(outputs[material] * fate.yield_factor)
-        run = Run(job, self.now, self.now + duration, self.floor.claims(job), outputs)
-        run.fails = fate.fails_after is not None
+        for material in outputs.keys() & self.equipment.tanks.keys():
+            outputs[material] = round(outputs[material] * deviation.yield_factor)
+        run = Run(job, self.now, self.now + duration, self.equipment.claims(job), outputs)
+        run.fails = deviation.fails_after is not None
         run.on_time = duration == nominal
-        if duration > nominal and fate.delay_reported and not run.fails:
+        if duration > nominal and deviation.delay_reported and not run.fails:
             run.warn_at = self.now + nominal // 2
         return run
 
     def end(self, run: Run) -> None:
         job = run.job
-        self.floor.end(run, self.now)
-        self.tally.run_ended(run, self.now)
+        self.equipment.end(run, self.now)
+        self.statistics.run_ended(run, self.now)
         if run.fails:
-            self.tally.disturbances["failed_runs"] += 1
-            self.report(events.OperationFailed(operation=job.id), subjects(self.floor, job))
+            self.statistics.disturbances["failed_runs"] += 1
+            self.report(events.OperationFailed(operation=job.id), subjects(self.equipment, job))
             self._note(job.id, Stage.FAILED)
             return
         disturbs = [] if run.on_time else [TIMING]
         produced = None
         if job.task is not None and run.outputs != self.plant.tasks[job.task].produces:
-            self.tally.disturbances["short_yields"] += 1
+            self.statistics.disturbances["short_yields"] += 1
             produced = {name: float(as_quantity(amount)) for name, amount in run.outputs.items()}
             disturbs += [Subject("material", name) for name in run.outputs]
         self.report(events.OperationFinished(operation=job.id, produced=produced), disturbs)
@@ -125,18 +129,18 @@ class Works:
         self.report(events.OperationDelayed(operation=run.job.id, expected_end=end), [TIMING])
 
     def break_down(self, unit: str, end: Ticks | None, announced: bool) -> None:
-        if unit in self.floor.down:
+        if unit in self.equipment.down:
             return
-        self.floor.break_down(unit, Breakdown(self.now, end, announced))
-        self.tally.disturbances["breakdowns"] += 1
-        self.tally.unit_down(unit, self.now, end)
+        self.equipment.break_down(unit, Breakdown(self.now, end, announced))
+        self.statistics.disturbances["breakdowns"] += 1
+        self.statistics.unit_down(unit, self.now, end)
         down = events.UnitDown(unit=unit, until=self.wall(end if announced else None))
         self.report(down, [Subject("unit", unit), TIMING])
 
     def repair(self, unit: str) -> None:
-        if unit in self.floor.down:
-            self.tally.unit_down(unit, self.floor.down[unit].since, self.now)
-            self.floor.repair(unit, self.now)
+        if unit in self.equipment.down:
+            self.statistics.unit_down(unit, self.equipment.down[unit].since, self.now)
+            self.equipment.repair(unit, self.now)
             self.report(events.UnitUp(unit=unit), [TIMING])
 
     def _note(self, operation: str, stage: Stage) -> None:

@@ -12,34 +12,34 @@ from planner.model.plant import Order
 from planner.model.quantities import AMOUNT_PER_UNIT, Ticks
 from simulator.control.commands import CommandQueue
 from simulator.control.follower import Follower, Planned
-from simulator.physics.floor import Job
-from simulator.report import Outcome, Report, report
+from simulator.physics.equipment import Job
+from simulator.protocol.snapshots import snapshot
+from simulator.reporting.report import Outcome, Report, report
 from simulator.simulation import Simulation
-from simulator.snapshots import snapshot
 
 
 class Endpoint:
-    """Hears what the daemon publishes. The plant's own events gather in `outbox`."""
+    """Receives what the daemon publishes. The plant's own events gather in `outbox`."""
 
     def __init__(self, simulation: Simulation) -> None:
         self.simulation = simulation
-        self.outbox = simulation.works.outbox
+        self.outbox = simulation.executor.outbox
         self.blocked: dict[str, str] = {}
         """Why the daemon cannot make an order, by order."""
-        self._commands = CommandQueue(simulation.works)
-        self._follower = Follower(simulation.works)
+        self._commands = CommandQueue(simulation.executor)
+        self._follower = Follower(simulation.executor)
         self._version = self._planned_seq = 0
         self._last_planned: str | None = None
         self._acknowledged_seq = 0
         simulation.controllers += [self._commands, self._follower]
 
     @property
-    def at_rest(self) -> bool:
+    def idle(self) -> bool:
         """Nothing runs, waits to start or waits to be acknowledged, and no more is to happen."""
-        floor = self.simulation.works.floor
+        equipment = self.simulation.executor.equipment
         return self.simulation.scenario_over and not (
-            any(run.paused_at is None for run in floor.runs.values())
-            or self._commands.armed
+            any(run.paused_at is None for run in equipment.runs.values())
+            or self._commands.pending
             or self.outbox.unacknowledged
         )
 
@@ -47,7 +47,7 @@ class Endpoint:
     def finished(self) -> bool:
         """At rest, with no work planned and no order left that could still be made."""
         simulation = self.simulation
-        if not self.at_rest or self._work_planned:
+        if not self.idle or self._work_planned:
             return False
         unmade = simulation.warehouse.open.keys()
         given_up = unmade <= self.blocked.keys() and self._planned_seq >= self._acknowledged_seq
@@ -57,7 +57,7 @@ class Endpoint:
         done = Outcome.BLOCKED if self.simulation.warehouse.open else Outcome.COMPLETE
         return report(self.simulation, done if self.finished else unfinished, self.blocked)
 
-    def hear(self, payload: Payload, now: Ticks) -> None:
+    def receive(self, payload: Payload, now: Ticks) -> None:
         self.simulation.advance(now)
         match payload:
             case Ack():
@@ -81,8 +81,8 @@ class Endpoint:
             return
         self._follower.acknowledged(ack.id, ack.seq)
         if ack.status == "rejected":
-            self.simulation.tally.rejected_events += 1
-            self.simulation.tally.faults.append(f"{event.type} was rejected: {ack.reason}")
+            self.simulation.statistics.rejected_events += 1
+            self.simulation.statistics.faults.append(f"{event.type} was rejected: {ack.reason}")
             if isinstance(event, OrderPlaced):
                 self.simulation.warehouse.open.pop(event.order, None)
         else:
@@ -91,10 +91,10 @@ class Endpoint:
     def _send_snapshot(self) -> None:
         waiting = self.outbox.unacknowledged.values()
         if not any(sent.event.type == "snapshot" for sent in waiting):
-            self.simulation.works.report(snapshot(self.simulation))
+            self.simulation.executor.report(snapshot(self.simulation))
 
     def _ship(self, order: OrderState, completed: datetime) -> None:
-        at = min(self.outbox.clock.ticks(completed), self.simulation.works.now)
+        at = min(self.outbox.clock.ticks(completed), self.simulation.executor.now)
         self.simulation.warehouse.ship(self._order(order), at)
 
     def _order(self, order: OrderState) -> Order:
@@ -108,7 +108,7 @@ class Endpoint:
         self._version, self._planned_seq = schedule.version, schedule.as_of
         self.blocked = {entry.order: entry.reason for entry in schedule.blocked}
         self._last_planned = schedule.operations[-1].id if schedule.operations else None
-        self.simulation.tally.plan_published(schedule.changes)
+        self.simulation.statistics.plan_published(schedule.changes)
         if not schedule.dispatch:
             self._follower.follow(self._jobs_in(schedule), schedule.as_of)
 
@@ -116,7 +116,7 @@ class Endpoint:
     def _work_planned(self) -> bool:
         """Batches of cancelled orders are still brought to an end."""
         last = self._last_planned
-        return last is not None and last not in self.simulation.works.progress
+        return last is not None and last not in self.simulation.executor.progress
 
     def _jobs_in(self, schedule: SchedulePayload) -> list[Planned]:
         ticks = self.outbox.clock.ticks

@@ -1,4 +1,4 @@
-"""A memory that does not grow."""
+"""A mapping of limited size."""
 
 from collections import OrderedDict
 from typing import TypeVar
@@ -6,7 +6,7 @@ from typing import TypeVar
 Value = TypeVar("Value")
 
 
-class Recent(OrderedDict[str, Value]):
+class BoundedDict(OrderedDict[str, Value]):
     """A mapping that forgets its oldest keys."""
 
     def __init__(self, most: int = 10_000) -> None:

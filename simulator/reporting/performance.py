@@ -5,7 +5,7 @@ from typing import Any, Final
 
 from planner.model.plant import Plant
 from planner.model.quantities import TICKS_PER_SECOND, Ticks, plain_number
-from simulator.tally import Tally
+from simulator.reporting.statistics import Statistics
 
 FORMAT: Final = 1
 _HOUR: Final = 3600 * TICKS_PER_SECOND
@@ -34,42 +34,43 @@ class Performance:
 
 
 def performance(
-    plant: Plant, tally: Tally, since: Ticks, open_orders: int, broken_waits: int
+    plant: Plant, statistics: Statistics, since: Ticks, open_orders: int, broken_waits: int
 ) -> Performance:
-    span = max(0, tally.last_activity - since)
+    span = max(0, statistics.last_activity - since)
     return Performance(
         plant=plant.name,
         time_unit_seconds=plain_number(plant.time_unit / TICKS_PER_SECOND),
-        cost=_rounded(_cost(plant, tally)),
-        makespan=_rounded(tally.last_activity / plant.time_unit),
-        tardiness=_rounded(tally.tardiness / plant.time_unit),
-        throughput=_rounded(span and tally.completed * _HOUR / span),
+        cost=_rounded(_cost(plant, statistics)),
+        makespan=_rounded(statistics.last_activity / plant.time_unit),
+        tardiness=_rounded(statistics.tardiness / plant.time_unit),
+        throughput=_rounded(span and statistics.completed * _HOUR / span),
         orders={
-            "completed": tally.completed,
-            "late": tally.late,
-            "cancelled": tally.cancelled,
+            "completed": statistics.completed,
+            "late": statistics.late,
+            "cancelled": statistics.cancelled,
             "open": open_orders,
         },
-        runs=tally.runs.total(),
-        changeovers=tally.changeovers,
+        runs=statistics.runs.total(),
+        changeovers=statistics.changeovers,
         utilisation={
-            name: _rounded(span and min(1, tally.busy[name] / unit.count / span))
+            name: _rounded(span and min(1, statistics.busy[name] / unit.count / span))
             for name, unit in plant.units.items()
         },
         broken_waits=broken_waits,
-        plan_changes={kind: tally.plans[kind] for kind in ("versions", "moved", "near")},
+        plan_changes={kind: statistics.plans[kind] for kind in ("versions", "moved", "near")},
     )
 
 
-def _cost(plant: Plant, tally: Tally) -> float:
+def _cost(plant: Plant, statistics: Statistics) -> float:
     """The plant's objective, on the runs that have ended and the orders that were shipped."""
     priced_time = (
-        plant.objective.makespan * tally.last_activity
-        + plant.objective.tardiness * tally.weighted_tardiness
-        + plant.objective.completion * tally.weighted_completion
+        plant.objective.makespan * statistics.last_activity
+        + plant.objective.tardiness * statistics.weighted_tardiness
+        + plant.objective.completion * statistics.weighted_completion
     )
     run_costs = sum(
-        max(task.costs.values(), default=0) * tally.runs[name] for name, task in plant.tasks.items()
+        max(task.costs.values(), default=0) * statistics.runs[name]
+        for name, task in plant.tasks.items()
     )
     return priced_time / plant.time_unit + run_costs
 

@@ -1,0 +1,1 @@
+"""Statistics of a simulation, and the report that is made from them."""
