@@ -17,8 +17,9 @@ from planner.model.plant import Plant
 from planner.model.schedule import Schedule, Status
 from planner.model.state import PlantState, initial_state
 from planner.options import SearchOptions
+from planner.runtime.garbage_collection import rare_collections
 from planner.runtime.incumbent import Incumbent
-from planner.runtime.interruption import rare_collections, until
+from planner.runtime.interruption import until
 from planner.runtime.limits import Limits
 from planner.runtime.portfolio import Portfolio
 from planner.runtime.preparation import prepare

@@ -1,6 +1,5 @@
 """Let a time limit or a stop flag break into the long loops that run in the interpreter."""
 
-import gc
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -10,7 +9,6 @@ from typing import TypeVar
 Item = TypeVar("Item")
 
 ITEMS_PER_CHECK = 128
-_OBJECTS_PER_COLLECTION = 500_000
 
 
 def never() -> bool:
@@ -51,17 +49,3 @@ def _chunks(items: Iterator[Item]) -> Iterator[list[Item]]:
         checkpoint()
         yield chunk
     yield chunk
-
-
-@contextmanager
-def rare_collections() -> Iterator[None]:
-    """The garbage collector cannot be interrupted, and walking a large model takes it 70 ms."""
-    usual = gc.get_threshold()
-    ours = 0 < usual[0] < _OBJECTS_PER_COLLECTION
-    if ours:
-        gc.set_threshold(_OBJECTS_PER_COLLECTION, *usual[1:])
-    try:
-        yield
-    finally:
-        if ours:
-            gc.set_threshold(*usual)

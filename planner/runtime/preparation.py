@@ -1,19 +1,14 @@
 """Compile the kernels, or load them from the cache, before any clock starts."""
 
-import gc
 import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
-from pathlib import Path
 from subprocess import DEVNULL, Popen
 from threading import Event, Lock
-from types import ModuleType
 
 from planner.automata.translate import translate
-from planner.exact import kernel as exact_kernel
 from planner.exact.search import warm_up
-from planner.heuristic import kernel as search_kernel
 from planner.heuristic.first import first_solution
 from planner.heuristic.improver import Improver
 from planner.heuristic.outset import outset_of
@@ -22,7 +17,8 @@ from planner.heuristic.workload import Routes
 from planner.model.plant import Material, Order, Plant, Task, Unit
 from planner.model.state import initial_state
 from planner.options import SearchOptions
-from planner.runtime.compilation import cache_folder
+from planner.runtime.garbage_collection import freeze_loaded_objects
+from planner.runtime.kernel_cache import is_cached
 from planner.runtime.limits import Limits, Stint
 
 _preparing = Lock()
@@ -34,33 +30,20 @@ def prepare(announce: Callable[[str], None] | None = None) -> None:
     with _preparing:
         if _prepared.is_set():
             return
-        missing = [package for package in (search_kernel, exact_kernel) if not _is_cached(package)]
+        missing = [name for name in ("planner.heuristic", "planner.exact") if not is_cached(name)]
         if missing and announce:
             announce("Compiling the search. This is done once and takes up to half a minute.")
         with _exact_search_compiling() if len(missing) == 2 else nullcontext():
             _warm_up_sequencer()
         warm_up()
-        # A full collection would walk all of Numba's objects, and stall a search for 50 ms.
-        gc.collect()
-        gc.freeze()
+        freeze_loaded_objects()
         _prepared.set()
-
-
-def _is_cached(package: ModuleType) -> bool:
-    return any(_folder_of(package).glob("*.nbc"))
-
-
-def _folder_of(package: ModuleType) -> Path:
-    return cache_folder(Path(package.__path__[0]))
 
 
 @contextmanager
 def _exact_search_compiling() -> Iterator[None]:
     """Numba compiles on one core, so a second process fills the cache. It is free to fail."""
-    environment = os.environ | {
-        "BATCHREACH_CACHE_DIR": str(_folder_of(exact_kernel).parent),
-        "PYTHONPATH": os.pathsep.join(sys.path),
-    }
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
     command = [sys.executable, "-P", "-c", f"from {warm_up.__module__} import warm_up; warm_up()"]
     try:
         process = Popen(command, env=environment, stdin=DEVNULL, stdout=DEVNULL, stderr=DEVNULL)
