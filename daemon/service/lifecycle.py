@@ -20,7 +20,7 @@ from daemon.service.restore import plant_of
 from daemon.service.search_thread import prepare_search
 from daemon.settings import Settings
 from daemon.web import serve
-from planner.io.doubts import doubts
+from planner.io.plants.warnings import doubts
 
 log = structlog.get_logger()
 

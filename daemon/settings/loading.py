@@ -11,7 +11,7 @@ from daemon.settings.client_settings import ClientSettings
 from daemon.settings.connection import ConnectionSettings
 from daemon.settings.daemon_settings import Settings
 from planner.io import Document, InputError, parse_document, read_text
-from planner.io.validation import first_mistake
+from planner.io.validation_errors import first_mistake
 
 FORMAT = 1
 

@@ -4,10 +4,10 @@ This shares no logic with the automata or the search, since it is what catches t
 It runs before every published schedule, so its work is linear in the schedule, not the plant.
 """
 
-from planner.checker.case import BrokenRuleError, Case, Violation
-from planner.checker.listing import check_listing
+from planner.checker.context import BrokenRuleError, Case, Violation
+from planner.checker.cost import check_totals, cost_of
 from planner.checker.stock import check_stock
-from planner.checker.totals import check_totals, cost_of
+from planner.checker.structure import check_listing
 from planner.checker.units import check_units
 from planner.model.plant import Plant
 from planner.model.schedule import Schedule

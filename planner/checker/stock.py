@@ -2,9 +2,9 @@
 
 from operator import itemgetter
 
-from planner.checker.case import BrokenRuleError, Case, Violation
-from planner.checker.instants import order_positions
-from planner.checker.tanks import Tanks
+from planner.checker.context import BrokenRuleError, Case, Violation
+from planner.checker.inventory import Tanks
+from planner.checker.order_placement import order_positions
 from planner.model.plant import Order
 from planner.model.quantities import FOREVER, Amount, Ticks, as_quantity
 from planner.model.schedule import Operation

@@ -2,7 +2,7 @@
 
 from heapq import heappop, heappush
 
-from planner.checker.case import BrokenRuleError, Case, Violation
+from planner.checker.context import BrokenRuleError, Case, Violation
 from planner.model.calendar import Span
 from planner.model.quantities import Ticks
 from planner.model.schedule import Changeover, Operation

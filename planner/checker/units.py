@@ -1,6 +1,6 @@
 """Follow the units through a schedule: occupancy, held batches, changeovers and downtime."""
 
-from planner.checker.case import BrokenRuleError, Case, Violation
+from planner.checker.context import BrokenRuleError, Case, Violation
 from planner.checker.timeline import Timeline, broken_by_changeover
 from planner.model.plant import Storage
 from planner.model.quantities import FOREVER, Amount, Ticks, as_quantity

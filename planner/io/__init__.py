@@ -1,10 +1,10 @@
 """Read what people and programs send: text, documents, values, plants and order sheets."""
 
+from planner.io.date_times import TimeFrame, parse_date_time
 from planner.io.documents import Document, parse_document, read_document
 from planner.io.errors import InputError, shown, unknown_name
 from planner.io.json_syntax import parse_json
-from planner.io.moments import TimeFrame, parse_date_time
-from planner.io.plants import load_plant, plant_from_mapping, time_frame
+from planner.io.plants.loader import load_plant, plant_from_mapping, time_frame
 from planner.io.spans import parse_span
 from planner.io.text import decode_text, read_text
 from planner.io.values import parse_name, parse_number, parse_price, parse_quantity

@@ -10,7 +10,7 @@ from pydantic import BaseModel, ValidationError
 from planner.io.errors import InputError, KeyPath, key_text
 from planner.io.json_syntax import BrokenJsonError, as_yaml, parse_json
 from planner.io.text import read_text
-from planner.io.validation import first_mistake
+from planner.io.validation_errors import first_mistake
 from planner.io.yaml_syntax import line_of, parse_yaml
 
 Model = TypeVar("Model", bound=BaseModel)

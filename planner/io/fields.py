@@ -15,7 +15,7 @@ from pydantic import (
 )
 
 from planner.io import limits
-from planner.io.moments import TimeFrame
+from planner.io.date_times import TimeFrame
 from planner.io.values import parse_count, parse_name, parse_price, parse_quantity
 from planner.model.quantities import Amount, Ticks
 

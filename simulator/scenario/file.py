@@ -9,9 +9,9 @@ from typing import Annotated, Final, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from planner.io import InputError, read_document, shown, time_frame, unknown_name
-from planner.io.consistency import Mistake
 from planner.io.fields import FileModel, TimeSpan
 from planner.io.plants import read_plant_document
+from planner.io.plants.consistency import Mistake
 from planner.io.values import parse_count
 from planner.model.plant import Plant
 from simulator.execution.variation import RunVariation

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pydantic import BaseModel
 
 from planner.io import shown, unknown_name
-from planner.io.consistency import Mistake, order_product_mistake
+from planner.io.plants.consistency import Mistake, order_product_mistake
 from planner.model.plant import Plant, Storage
 from simulator.scenario.actions import StartByHand
 

@@ -13,7 +13,7 @@ import typer.main
 import batchreach
 from batchreach.cli import app
 from planner.io import limits
-from planner.io.plant_file import PlantFile
+from planner.io.plants.schema import PlantFile
 from tests.support.commands import run_command
 from tests.support.processes import ROOT
 

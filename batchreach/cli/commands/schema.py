@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 from pydantic.json_schema import GenerateJsonSchema
 
-from planner.io.plant_file import PlantFile
+from planner.io.plants.schema import PlantFile
 
 
 class Subject(StrEnum):

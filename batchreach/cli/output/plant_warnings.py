@@ -4,8 +4,8 @@ import sys
 from itertools import islice
 from pathlib import Path
 
-from planner.io.doubts import doubts
 from planner.io.errors import printable
+from planner.io.plants.warnings import doubts
 from planner.model.plant import Plant
 
 _MOST_SHOWN = 10

@@ -12,7 +12,7 @@ from daemon.core.belief.orders import order_after
 from daemon.core.belief.snapshots import batch_size
 from daemon.protocol import events, limits
 from planner.io import InputError, TimeFrame, shown, unknown_name
-from planner.io.consistency import order_product_mistake
+from planner.io.plants.consistency import order_product_mistake
 from planner.model.plant import Plant
 from planner.model.quantities import Amount, as_quantity
 

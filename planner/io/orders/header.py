@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from itertools import islice
 
 from planner.io.errors import InputError, shown
-from planner.io.orders.grids import Grid, Row
+from planner.io.orders.cells import Grid, Row
 from planner.io.spans import parse_time_unit
 from planner.model.quantities import Ticks
 

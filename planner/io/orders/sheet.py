@@ -7,13 +7,13 @@ from datetime import date, time
 from os import PathLike
 from typing import TypeVar
 
-from planner.io.consistency import order_product_mistake
+from planner.io.date_times import TimeFrame
 from planner.io.errors import InputError, shown
-from planner.io.moments import TimeFrame
+from planner.io.orders.cells import Row, UncalculatedFormula, grids_in
 from planner.io.orders.dates import DateOrder, evident_date_order, iso_date_time
-from planner.io.orders.figures import DecimalMark, evident_decimal_mark, plain_figure
-from planner.io.orders.grids import Row, UncalculatedFormula, grids_in
 from planner.io.orders.header import Header, find_header
+from planner.io.orders.numbers import DecimalMark, evident_decimal_mark, plain_figure
+from planner.io.plants.consistency import order_product_mistake
 from planner.io.text import read_bytes
 from planner.io.values import parse_name, parse_price, parse_quantity
 from planner.model.plant import Order, Plant

@@ -10,8 +10,8 @@ from bisect import bisect_left
 from collections.abc import Iterator
 from itertools import accumulate, islice
 
-from planner.checker.case import Case
-from planner.checker.tanks import Tanks
+from planner.checker.context import Case
+from planner.checker.inventory import Tanks
 from planner.model.plant import Order
 from planner.model.quantities import Amount, Ticks
 from planner.model.schedule import Operation

@@ -2,7 +2,7 @@
 
 from collections import deque
 
-from planner.checker.case import Case
+from planner.checker.context import Case
 from planner.model.plant import Material, Storage
 from planner.model.quantities import Amount, Ticks, as_quantity
 from planner.model.state import Lot

@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, ConfigDict, Field, WithJsonSchema
 
+from planner.io.date_times import parse_timezone
 from planner.io.errors import InputError, shown
 from planner.io.fields import (
     ANY_CASE,
@@ -18,7 +19,6 @@ from planner.io.fields import (
     TimePoint,
     TimeSpan,
 )
-from planner.io.moments import parse_timezone
 from planner.io.spans import parse_time_unit
 from planner.io.values import is_number, parse_count, parse_quantity
 from planner.model.plant import Storage

@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from planner.checker.case import BrokenRuleError, Case, Violation
+from planner.checker.context import BrokenRuleError, Case, Violation
 from planner.runtime.interruption import paced
 
 

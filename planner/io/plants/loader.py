@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from planner.io.consistency import first_inconsistency
+from planner.io.date_times import TimeFrame, parse_date_time
 from planner.io.documents import Document, parse_document
 from planner.io.errors import InputError
-from planner.io.moments import TimeFrame, parse_date_time
-from planner.io.plant_file import (
+from planner.io.plants.consistency import first_inconsistency
+from planner.io.plants.schema import (
     FORMAT,
     UNLIMITED,
     MaterialEntry,
@@ -20,7 +20,7 @@ from planner.io.plant_file import (
     TaskEntry,
     UnitEntry,
 )
-from planner.io.shops import shop_as_plant_file
+from planner.io.plants.shops import shop_as_plant_file
 from planner.io.text import read_text
 from planner.model.calendar import Span
 from planner.model.objective import Objective

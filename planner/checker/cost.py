@@ -2,7 +2,7 @@
 
 from math import isclose
 
-from planner.checker.case import BrokenRuleError, Case, Violation
+from planner.checker.context import BrokenRuleError, Case, Violation
 from planner.model.quantities import plain_number
 
 
