@@ -7,10 +7,11 @@
 """
 
 from batchreach.api import Plant, load, solve, verify
-from batchreach.results import Changeover, Completion, Operation, Schedule
+from batchreach.results import Schedule
 from batchreach.version import __version__
 from planner.checker import Violation
 from planner.io import InputError
+from planner.io.schedule_json import Changeover, Completion, Operation
 
 __all__ = [
     "Changeover",

@@ -1,47 +1,42 @@
 """The published plan. `start`, `end` and the like are in `time_unit` from `origin`."""
 
+from dataclasses import dataclass
 from datetime import datetime
 from typing import Literal
 
 from pydantic import Field
 
 from daemon.protocol.payload import Number, Payload
+from planner.io.schedule_json import Changeover, Completion, Operation
 
-Stage = Literal["planned", "commanded", "running"]
 
-
-class ScheduledOperation(Payload):
-    id: str
-    """Stays the same from one version to the next."""
-    task: str
-    unit: str
-    start: Number
-    end: Number
+@dataclass(frozen=True, kw_only=True)
+class _LiveWork:
     start_at: datetime
     end_at: datetime
-    sources: dict[str, str] = Field(alias="from")
-    """For each input that waits in a unit, the unit it is taken from."""
-    stage: Stage
+    stage: Literal["planned", "commanded", "running"]
 
 
-class ScheduledChangeover(Payload):
-    id: str
-    unit: str
-    family: str | None
-    """The family it cleans for."""
+@dataclass(frozen=True, kw_only=True)
+class ScheduledOperation(_LiveWork, Operation):
+    """A run. Its `id` stays the same from one version to the next.
+
+    `from` has the unit of each input that waits in one. Only a task with `sizes` has a `size`.
+    """
+
+
+@dataclass(frozen=True, kw_only=True)
+class ScheduledChangeover(_LiveWork, Changeover):
+    """A cleaning for `family`. Only the unit's periodic wash has `wash`."""
+
     before: str | None
     """The operation that it prepares."""
-    start: Number
-    end: Number
-    start_at: datetime
-    end_at: datetime
-    stage: Stage
 
 
-class ScheduledOrder(Payload):
-    id: str
-    completed: Number
-    """When it is expected to complete."""
+@dataclass(frozen=True, kw_only=True)
+class ScheduledOrder(Completion):
+    """When an order is expected to complete."""
+
     completed_at: datetime
 
 
@@ -91,6 +86,8 @@ class SchedulePayload(Payload):
     time_unit_seconds: Number
     dispatch: bool
     """Whether the daemon sends commands, or only advises."""
+    truncated: bool = False
+    """It was too large for the broker, and has only what comes first. HTTP has the whole."""
     status: Literal["optimal", "feasible", "infeasible", "unknown"]
     cost: Number | None
     bound: Number | None

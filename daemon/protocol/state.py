@@ -111,6 +111,8 @@ class StatePayload(Payload):
     timezone: str = "UTC"
     """The zone of date-times that are written without an offset."""
     dispatch: bool
+    truncated: bool = False
+    """It was too large for the broker, and has only what comes first. HTTP has the whole."""
     stocks: dict[str, Number]
     """By material, for every tank that is not unlimited."""
     held: list[HeldBatchState]

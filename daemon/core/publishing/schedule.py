@@ -1,5 +1,6 @@
 """The `schedule` payload."""
 
+from collections.abc import Sequence
 from datetime import timedelta
 from functools import cache, partial
 from typing import Any
@@ -13,7 +14,9 @@ from daemon.core.step import Message
 from daemon.protocol.clock import PlantClock
 from daemon.protocol.schedule import SchedulePayload
 from daemon.protocol.topics import Topic
+from planner.io.schedule_json import Entry, TimeNumbers, schedule_document
 from planner.model.quantities import TICKS_PER_SECOND, Ticks, in_time_units, plain_number
+from planner.model.schedule import Changeover, Operation
 
 
 def clock_fields(belief: Belief, now: Ticks, dispatch: bool) -> dict[str, Any]:
@@ -43,61 +46,37 @@ class ScheduleMessage(Message):
 
 
 def _document(plan: Plan, belief: Belief, dispatch: bool) -> dict[str, Any]:
-    schedule, time_unit, ended = plan.schedule, belief.plant.time_unit, belief.ended
-    instants = {e.start for e in plan.work.values()} | {e.end for e in plan.work.values()}
-    instants.update(completion.at for completion in schedule.completions)
-    number = {at: in_time_units(at, time_unit) for at in instants}
-    wall = _wall_texts(belief.clock, list(instants))
+    """The planner's document, with what only the daemon knows, and without what is over."""
+    schedule, times, ended = plan.schedule, TimeNumbers(belief.plant.time_unit), belief.ended
+    document = schedule_document(schedule, times)
+    wall = _wall_texts(belief.clock, list(times))
     stages = dict.fromkeys(belief.commands, "commanded") | dict.fromkeys(belief.runs, "running")
-    makespan = schedule.makespan
+
+    def unfinished(entries: list[Entry], works: Sequence[Operation | Changeover]) -> list[Entry]:
+        for entry, work in zip(entries, works, strict=True):
+            entry["start_at"], entry["end_at"] = wall[work.start], wall[work.end]
+            entry["stage"] = stages.get(work.id, "planned")
+        return [entry for entry in entries if entry["id"] not in ended]
+
+    for entry, changeover in zip(document["changeovers"], schedule.changeovers, strict=True):
+        entry["before"] = changeover.before
     heading = {
         "version": plan.version,
         "as_of": plan.as_of,
         **clock_fields(belief, plan.now, dispatch),
-        "status": schedule.status.value,
-        "cost": None if schedule.cost is None else plain_number(schedule.cost),
-        "bound": None if schedule.bound is None else plain_number(schedule.bound),
-        "makespan": None if makespan is None else in_time_units(makespan, time_unit),
-        "trace": [(round(seconds, 6), plain_number(cost)) for seconds, cost in schedule.trace],
+        "truncated": False,
         "cause": plan.cause,
         "changes": plan.changes,
     }
     return {
         **to_jsonable_python(heading),
-        "operations": [
-            {
-                "id": name,
-                "task": task,
-                "unit": unit,
-                "start": number[start],
-                "end": number[end],
-                "start_at": wall[start],
-                "end_at": wall[end],
-                "from": dict(sources),
-                "stage": stages.get(name, "planned"),
-            }
-            for name, task, unit, start, end, sources, *_ in schedule.operations
-            if name not in ended
-        ],
-        "changeovers": [
-            {
-                "id": name,
-                "unit": unit,
-                "family": family,
-                "before": before,
-                "start": number[start],
-                "end": number[end],
-                "start_at": wall[start],
-                "end_at": wall[end],
-                "stage": stages.get(name, "planned"),
-            }
-            for name, unit, start, end, family, before, _ in schedule.changeovers
-            if name not in ended
-        ],
+        **document,
+        "operations": unfinished(document["operations"], schedule.operations),
+        "changeovers": unfinished(document["changeovers"], schedule.changeovers),
         "orders": [
-            {"id": order, "completed": number[at], "completed_at": wall[at]}
-            for order, at, _ in schedule.completions
-            if order not in belief.closed_orders
+            entry | {"completed_at": wall[completion.at]}
+            for entry, completion in zip(document["orders"], schedule.completions, strict=True)
+            if completion.order not in belief.closed_orders
         ],
         "blocked": [blocked._asdict() for blocked in schedule.blocked],
     }

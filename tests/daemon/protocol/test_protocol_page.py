@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import get_args
 
 import pytest
+from pydantic import TypeAdapter
 
 from daemon.protocol.commands import AnyCommand, Start
 from daemon.protocol.events import EVENT_MODELS
@@ -27,7 +28,7 @@ def test_every_topic_and_type_is_on_the_page():
 
 @pytest.mark.parametrize("model", [*EVENT_MODELS.values(), *get_args(AnyCommand), *PUBLISHED])
 def test_every_field_is_on_the_page(model):
-    assert set(model.model_json_schema(by_alias=True)["properties"]) - NAMED == set()
+    assert set(TypeAdapter(model).json_schema()["properties"]) - NAMED == set()
 
 
 def test_the_examples_are_real_payloads():
