@@ -8,11 +8,10 @@ from planner.analysis.bounds import lower_bound
 from planner.analysis.diagnosis import explain_infeasible, structural_obstacle
 from planner.automata.network import Network
 from planner.automata.translate import translate
+from planner.heuristic.construction.runs import Routes
 from planner.heuristic.first import first_solution
-from planner.heuristic.outset import outset_of
 from planner.heuristic.resuming import Precedent
 from planner.heuristic.solution import Solution
-from planner.heuristic.workload import Routes
 from planner.model.plant import Plant
 from planner.model.schedule import Schedule, Status
 from planner.model.state import PlantState, initial_state
@@ -78,7 +77,7 @@ def _first(incumbent: Incumbent, previous: Schedule | None) -> Solution:
     network, state = incumbent.network, incumbent.state
     precedent = Precedent.of_schedule(network, state, previous) if previous else None
     routes = Routes(quotas=precedent.quotas if precedent else {})
-    first = first_solution(network, outset_of(network), routes, precedent)
+    first = first_solution(network, routes, precedent)
     incumbent.offer(first)
     return first
 
@@ -93,7 +92,7 @@ def _plannable(network: Network, first: Solution | None) -> Network:
         return network
     blocked = {block.order for block in first.workload.blocked}
     orders = tuple(order for order in network.orders if order.id not in blocked)
-    return replace(network, orders=orders, committed=first.workload.outset.pinned)
+    return replace(network, orders=orders)
 
 
 def _no_schedule(incumbent: Incumbent, portfolio: Portfolio) -> Schedule:

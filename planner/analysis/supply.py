@@ -6,7 +6,7 @@ from functools import lru_cache
 from math import gcd
 from typing import Final, NamedTuple
 
-from planner.automata.network import Action, Flows, Network, Structure
+from planner.automata.network import Flows, Mode, Network, Structure
 from planner.model.quantities import FOREVER, Ticks
 from planner.model.state import Lot
 from planner.runtime.interruption import paced
@@ -41,8 +41,8 @@ class Group(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Supply:
-    recipes: list[Action]
-    """One action of each task. They all have the same inputs, outputs and price."""
+    recipes: list[Mode]
+    """One mode of each task. They all have the same inputs, outputs and price."""
     makers: list[list[int]]
     takers: list[list[int]]
     """Tasks, by stock."""
@@ -57,7 +57,7 @@ class Supply:
 
 @lru_cache(maxsize=4)
 def supply_of(structure: Structure) -> Supply:
-    recipes = [structure.actions[task.actions[0]] for task in structure.tasks]
+    recipes = [structure.modes[task.modes[0]] for task in structure.tasks]
     makers: list[list[int]] = [[] for _ in structure.stocks]
     takers: list[list[int]] = [[] for _ in structure.stocks]
     for task, recipe in paced(enumerate(recipes)):
@@ -94,11 +94,11 @@ def secured_lots(network: Network) -> dict[int, list[Lot]]:
     lots = {stock: list(known) for stock, known in network.lots.items()}
     for stock, receipts in network.receipts.items():
         lots.setdefault(stock, []).extend(receipts)
-    for index, made in network.filled.items():
+    for index, (made, _) in network.filled.items():
         place = structure.places[index]
         lots.setdefault(place.stock, []).append(Lot(made, place.quantity))
     for run in network.running:
-        for stock, amount in structure.actions[run.action].gives:
+        for stock, amount in structure.modes[run.mode].gives:
             lots.setdefault(stock, []).append(Lot(run.end, amount))
     for known in lots.values():
         known.sort()
@@ -110,8 +110,8 @@ def units_free_at(network: Network) -> list[Ticks]:
     structure = network.structure
     free_at = [unit.free_at for unit in network.units]
     for run in network.running:
-        action = structure.actions[run.action]
-        for unit in (action.unit, *[unit for unit, _ in action.uses]):
+        mode = structure.modes[run.mode]
+        for unit in (mode.unit, *[unit for unit, _ in mode.uses]):
             if structure.units[unit].size == 1:
                 free_at[unit] = max(free_at[unit], run.end)
     return free_at
@@ -120,18 +120,18 @@ def units_free_at(network: Network) -> list[Ticks]:
 def time_grain(network: Network) -> Ticks:
     """What all times have in common. Some cheapest schedule has every event on a multiple of it."""
     structure = network.structure
-    times = {network.now, *[action.duration for action in structure.actions]}
+    times = {network.now, *[mode.duration for mode in structure.modes]}
     times.update([wait or 0 for s in structure.stocks for wait in (s.min_wait, s.max_wait)])
     times.update([lot.made for lots in secured_lots(network).values() for lot in lots])
     times.update([run.end for run in network.running])
     times.update([run.not_before for run in network.committed])
     for unit, start in zip(structure.units, network.units, strict=True):
-        times.update(unit.changeovers.values(), [start.free_at], *start.downtime)
+        times.update(unit.changeover_times.values(), [start.free_at], *start.downtime)
     return gcd(*[time for time in times if time < FOREVER]) or 1
 
 
 def _makers_first(
-    recipes: list[Action], makers: list[list[int]], takers: list[list[int]]
+    recipes: list[Mode], makers: list[list[int]], takers: list[list[int]]
 ) -> list[int]:
     """Walk upstream from the end products, so that a recycle is cut where it leads back."""
 
@@ -164,9 +164,9 @@ def _source_tasks(sequence: list[int], makers: list[list[int]]) -> list[list[int
 
 
 def _source(
-    structure: Structure, recipes: list[Action], makers: list[list[int]], tasks: list[int]
+    structure: Structure, recipes: list[Mode], makers: list[list[int]], tasks: list[int]
 ) -> Source:
-    actions = [structure.actions[a] for task in tasks for a in structure.tasks[task].actions]
+    modes = [structure.modes[a] for task in tasks for a in structure.tasks[task].modes]
     gives: dict[int, int] = {}
     for task in tasks:
         for stock, amount in recipes[task].gives:
@@ -174,11 +174,11 @@ def _source(
                 gives[stock] = max(amount, gives.get(stock, 0))
     return Source(
         tuple(tasks),
-        min([action.duration for action in actions]),
-        min([action.price for action in actions]),
+        min([mode.duration for mode in modes]),
+        min([mode.price for mode in modes]),
         _in_common([recipes[task].takes for task in tasks]),
         tuple(gives.items()),
-        frozenset([action.unit for action in actions]),
+        frozenset([mode.unit for mode in modes]),
         _in_common([recipes[task].uses for task in tasks]),
     )
 

@@ -1,66 +1,111 @@
-"""The typed automata: one for each unit, place and order, with stock as shared integers.
+"""The automata of a plant, as the searches read them: units, places and orders, and their modes.
 
-A unit is `idle`, `cleaning`, or `busy` with one of its actions. An action is a pair of labels:
-`start` resets the unit's clock, and `finish` is forced when that clock reaches the duration.
-A place is `empty` or `filled`; its clock measures the wait of a batch held in one unit.
-An order is `open` or `complete`, and staying open has a price. Automata that share a label
-move together. Everything refers to everything else by its index in the network.
+A mode is one way to do something: a task on one unit, a cleaning, the completion of an order. It
+stands for a `start` edge that all the automata it needs take together, and for the `finish` edge
+that follows. Stocks and pools are shared integers. Parts refer to each other by index.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Final, NamedTuple, TypeAlias
 
-from planner.model.calendar import Span
-from planner.model.quantities import Amount, Ticks
+from planner.model.calendar import Calendar, Span
+from planner.model.quantities import FOREVER, Amount, Ticks, times_size
 from planner.model.state import Lot
 
 NONE: Final = -1
+UNKNOWN: Final = -2
+"""In place of a family: nobody knows what is in the unit."""
 
 Flows: TypeAlias = tuple[tuple[int, Amount], ...]
 """Pairs of a stock and an amount. Unlimited stocks never appear."""
+Uses: TypeAlias = tuple[tuple[int, int], ...]
+"""Pairs of a unit and how many of it."""
 
 
-class Action(NamedTuple):
-    """One task on one unit: the guards, updates and price of its `start` and `finish` edges."""
+class Sizing(NamedTuple):
+    """The sizes that a mode allows, and what each unit of size adds to it."""
 
-    task: int
-    unit: int
+    least: Amount
+    most: Amount
+    step: Amount
+    """The plant's own, or else the finest at which flows need no rounding."""
+    on_grid: bool
+    """The step is the plant's own, so no other size is allowed."""
     duration: Ticks
-    family: int
     price: float
-    takes: Flows
+
+
+class Mode(NamedTuple):
+    task: int
+    """NONE for a cleaning or a completion."""
+    unit: int
+    """It takes one of this unit or pool. NONE for a completion."""
+    duration: Ticks
+    """Without pauses and transfers. `FOREVER` for a changeover that is not allowed."""
+    family: int = NONE
+    price: float = 0.0
+    takes: Flows = ()
     """Subtracted at `start`; includes the batches taken from places."""
-    gives: Flows
+    gives: Flows = ()
     """Added at `finish`; includes the batch left in a place."""
-    uses: tuple[tuple[int, int], ...]
-    """Further units and how many of each. They stay dirty with what they last ran themselves."""
-    empties: tuple[tuple[int, ...], ...]
+    uses: Uses = ()
+    """Further units. They stay dirty with what they last ran themselves."""
+    empties: tuple[tuple[int, ...], ...] = ()
     """For each in-unit input, the places of which `start` empties one."""
-    fills: int
-    """The place that `finish` fills, or NONE."""
-    not_before: Ticks
-    """A guard on the global clock: the `min_wait` of an unlimited input."""
+    fills: int = NONE
+    """The place that `finish` fills."""
+    not_before: Ticks = 0
+    pausable: bool = False
+    sizing: Sizing | None = None
+    """With one, `takes` and `gives` are for each unit of size."""
+
+    def inputs(self, size: Amount | None) -> Flows:
+        return _scaled(self.takes, size)
+
+    def outputs(self, size: Amount | None) -> Flows:
+        return _scaled(self.gives, size)
+
+    def time(self, size: Amount | None) -> Ticks:
+        return self.duration + (times_size(self.sizing.duration, size) if self.sizing else 0)
 
 
 class TaskNode(NamedTuple):
     name: str
-    actions: range
-    """Its actions, one for each unit it can run on, stand side by side."""
+    modes: range
+    """One for each unit it can run on. They share their flows, uses and family."""
 
 
 class UnitAutomaton(NamedTuple):
     name: str
     size: int
-    """Above 1, a pool: a shared integer that actions only use."""
-    actions: tuple[int, ...]
-    changeovers: dict[tuple[int, int], Ticks]
-    """By family before and after; only those that take time."""
+    """Above 1, a pool: a shared integer, with no family and no places."""
+    modes: tuple[int, ...]
     places: tuple[int, ...]
-    """While one is filled, only an action that empties it may start on this unit or use it."""
+    """While one is filled, only a mode that empties it may start on this unit or use it."""
+    changeovers: dict[tuple[int, int], int]
+    """The cleaning mode by family before (or UNKNOWN) and after; NONE where none is needed."""
+    default_changeover: int
+    wash: int
+    """A cleaning mode, or NONE."""
+    wash_every: int
+    """The most runs with a family between two cleanings that take time."""
+    changeover_times: dict[tuple[int, int], Ticks]
+
+    def changeover(self, before: int, after: int) -> int:
+        if NONE in (before, after):
+            return NONE
+        return self.changeovers.get(
+            (before, after), NONE if before == after else self.default_changeover
+        )
+
+    @property
+    def needs_cleaning(self) -> bool:
+        return bool(self.changeovers) or self.default_changeover != NONE or self.wash != NONE
 
 
 class Stock(NamedTuple):
-    """A shared integer, with a clock for each lot where a wait window needs one."""
+    """A shared integer, with a clock for each lot where its age matters."""
 
     name: str
     unlimited: bool
@@ -71,6 +116,23 @@ class Stock(NamedTuple):
     """Its lots are batches in places, which carry the clocks."""
     moves: bool
     """Its batches may be taken to another unit."""
+    shelf_life: Ticks | None = None
+    transfer_time: Ticks = 0
+    store: int = NONE
+    room_at_end: bool = False
+    target: Amount = 0
+    holding_rate: float = 0.0
+    """The price of keeping one millionth for one tick."""
+    value: float = 0.0
+    """What one millionth that is left at the end earns."""
+
+
+class SharedStore(NamedTuple):
+    name: str
+    capacity: Amount
+    """Of the whole store, or of each of its tanks."""
+    tanks: int | None
+    stocks: tuple[int, ...]
 
 
 class PlaceAutomaton(NamedTuple):
@@ -79,6 +141,7 @@ class PlaceAutomaton(NamedTuple):
     stock: int
     unit: int
     quantity: Amount
+    """0 where a task with sizes makes or takes the stock: the place holds any batch of it."""
 
 
 class OrderAutomaton(NamedTuple):
@@ -91,6 +154,12 @@ class OrderAutomaton(NamedTuple):
     """Price of each tick from time 0 until it completes."""
     late_rate: float
     """Further price of each tick past `due`."""
+    deadline: Ticks = FOREVER
+    """A live plant keeps it if it can, and else pays as for a due date."""
+
+    def price(self, completion: Ticks) -> float:
+        late = 0 if self.due is None else max(0, completion - self.due)
+        return self.open_rate * completion + self.late_rate * late
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,9 +167,13 @@ class Structure:
     """The part of the network that no event changes."""
 
     tasks: tuple[TaskNode, ...]
-    actions: tuple[Action, ...]
+    modes: tuple[Mode, ...]
+    """Those of the tasks."""
+    cleanings: tuple[Mode, ...]
+    """Those of changeovers and washes, numbered on from `modes`."""
     units: tuple[UnitAutomaton, ...]
     stocks: tuple[Stock, ...]
+    stores: tuple[SharedStore, ...]
     places: tuple[PlaceAutomaton, ...]
     families: tuple[str, ...]
     makespan_rate: float
@@ -114,33 +187,46 @@ class UnitStart(NamedTuple):
     family: int
     cleaned: bool
     """Cleaned for `family`, which can therefore start without a changeover."""
+    runs: int
+    """Since it was last cleaned."""
     free_at: Ticks
-    """The end of a changeover under way; else now."""
-    downtime: tuple[Span, ...]
-    """Sorted and disjoint, none wholly past."""
+    """The end of a changeover under way, or of a transfer out of it; else now."""
+    calendar: Calendar
     available: int
     """Its size, less what stalled runs keep."""
+    downtime: tuple[Span, ...]
+
+
+class Claim(NamedTuple):
+    """What a cleaning that is under way or commanded takes beside its own unit."""
+
+    unit: int
+    share: int
+    start: Ticks
+    end: Ticks
 
 
 class Running(NamedTuple):
-    action: int
+    mode: int
     end: Ticks
+    size: Amount | None = None
 
 
 class Committed(NamedTuple):
     id: str
-    action: int
+    mode: int
     places: tuple[int, ...]
-    """One for each of the action's `empties`."""
+    """One for each of the mode's `empties`."""
     not_before: Ticks
+    size: Amount | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Network:
     """The automata, started in the locations and clock values of the plant at `now`.
 
-    A clock is given by the time of its last reset. The target: every order complete, every
-    unit idle, every place empty, and no lot left in a stock that has a `max_wait`.
+    A clock is given by the time of its last reset. The target: every order complete, every unit
+    idle, every place empty, every target stock met, and no lot left that has a `max_wait`.
     """
 
     structure: Structure
@@ -153,22 +239,49 @@ class Network:
     """By tank stock, earliest first. They arrive whether or not there is room."""
     reserved: dict[int, Amount]
     """Room kept for the outputs of stalled runs."""
-    filled: dict[int, Ticks]
-    """When each filled place was filled."""
+    filled: dict[int, Lot]
+    """The batch in each filled place."""
     running: tuple[Running, ...]
     """Their inputs are taken and their prices are sunk: neither counts in the cost."""
     committed: tuple[Committed, ...]
+    """Each starts as soon as it can, in this order, and before all new work on its units."""
     live: bool
+    claims: tuple[Claim, ...] = ()
+    dropped: tuple[str, ...] = ()
+    """The ids of commanded runs that can no longer run."""
+    horizon: Ticks = FOREVER
+    """Everything ends by then, but for a live plant's work for orders."""
+
+    @property
+    def first_completion(self) -> int:
+        """The mode that completes the first order. Those of the others follow."""
+        return len(self.structure.modes) + len(self.structure.cleanings)
+
+    @cached_property
+    def modes(self) -> tuple[Mode, ...]:
+        completions = [
+            Mode(NONE, NONE, 0, takes=order.takes, not_before=order.not_before)
+            for order in self.orders
+        ]
+        return (*self.structure.modes, *self.structure.cleanings, *completions)
 
 
 class Step(NamedTuple):
-    """One `start` edge of a trace, or with `action` NONE, the completion of `order`."""
+    """One `start` edge of a trace, and when its `finish` follows."""
 
     at: Ticks
-    action: int
+    end: Ticks
+    mode: int
+    """Among the network's `modes`."""
     places: tuple[int, ...] = ()
-    order: int = NONE
+    size: Amount | None = None
 
 
 Trace: TypeAlias = list[Step]
 """A run of the network. Steps at the same instant stand in the order they are taken."""
+
+
+def _scaled(flows: Flows, size: Amount | None) -> Flows:
+    if size is None:
+        return flows
+    return tuple([(stock, times_size(amount, size)) for stock, amount in flows])

@@ -2,10 +2,14 @@
 
 from collections import Counter
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import lru_cache
 
+from planner.automata.commanded_runs import Contents
 from planner.automata.network import (
     NONE,
+    UNKNOWN,
+    Claim,
     Committed,
     Network,
     OrderAutomaton,
@@ -16,7 +20,7 @@ from planner.automata.network import (
 from planner.automata.structure import structure_of
 from planner.model.calendar import Span
 from planner.model.plant import Order, Plant
-from planner.model.quantities import Ticks
+from planner.model.quantities import FOREVER, Ticks
 from planner.model.schedule import Operation
 from planner.model.state import Lot, PlantState
 from planner.runtime.interruption import paced
@@ -32,13 +36,13 @@ class Names:
         self.stocks = {stock.name: index for index, stock in enumerate(structure.stocks)}
         self.families = {family: index for index, family in enumerate(structure.families)}
 
-    def action(self, operation: Operation) -> int:
-        """The action that the operation runs, or NONE if the plant has no such one."""
+    def mode(self, operation: Operation) -> int:
+        """The mode that the operation runs, or NONE if the plant has no such one."""
         if operation.task in self.tasks:
             unit = self.units.get(operation.unit)
-            for action in self.structure.tasks[self.tasks[operation.task]].actions:
-                if self.structure.actions[action].unit == unit:
-                    return action
+            for mode in self.structure.tasks[self.tasks[operation.task]].modes:
+                if self.structure.modes[mode].unit == unit:
+                    return mode
         return NONE
 
 
@@ -53,18 +57,19 @@ def translate(plant: Plant, state: PlantState) -> Network:
     reserved: Counter[int] = Counter()
     kept: Counter[int] = Counter()
     for operation in state.stalled:
-        action = structure.actions[_known_action(names, operation)]
-        reserved.update(dict(action.gives))
-        kept.update({action.unit: 1, **dict(action.uses)})
+        mode = structure.modes[_known_mode(names, operation)]
+        reserved.update(dict(mode.outputs(operation.size)))
+        kept.update({mode.unit: 1, **dict(mode.uses)})
     receipts: dict[int, list[Lot]] = {}
     for receipt in sorted(state.receipts, key=lambda receipt: receipt.at):
         if receipt.quantity and not plant.materials[receipt.material].unlimited:
             lot = Lot(max(receipt.at, state.now), receipt.quantity)
             receipts.setdefault(names.stocks[receipt.material], []).append(lot)
-    return Network(
+    horizon = plant.objective.horizon
+    network = Network(
         structure=structure,
         now=state.now,
-        orders=tuple([_order(plant, names, order) for order in paced(state.orders)]),
+        orders=tuple([_order(plant, names, order, state.live) for order in paced(state.orders)]),
         units=tuple(
             _unit_start(plant, state, names, name, kept[index])
             for index, name in enumerate(plant.units)
@@ -74,46 +79,68 @@ def translate(plant: Plant, state: PlantState) -> Network:
         reserved=dict(reserved),
         filled=_filled_places(state, names),
         running=tuple(
-            Running(_known_action(names, run), max(run.end, state.now)) for run in state.running
+            Running(_known_mode(names, run), max(run.end, state.now), run.size)
+            for run in state.running
         ),
         committed=tuple(_committed(names, operation) for operation in state.committed),
         live=state.live,
+        claims=tuple(
+            Claim(names.units[unit], share, max(cleaning.start, state.now), cleaning.end)
+            for cleaning in state.cleaning
+            for unit, share in cleaning.uses.items()
+            if cleaning.end > state.now
+        ),
+        horizon=FOREVER if horizon is None else state.now + horizon,
     )
+    if not (network.committed and (dropped := Contents(network).dropped)):
+        return network
+    kept_runs = tuple(run for run in network.committed if run.id not in dropped)
+    return replace(network, committed=kept_runs, dropped=tuple(dropped))
 
 
-def _known_action(names: Names, operation: Operation) -> int:
-    action = names.action(operation)
-    if action == NONE:
+def _known_mode(names: Names, operation: Operation) -> int:
+    mode = names.mode(operation)
+    if mode == NONE:
         raise ValueError(
             f"operation {operation.id}: {operation.task} never runs on {operation.unit}"
         )
-    return action
+    return mode
 
 
-def _order(plant: Plant, names: Names, order: Order) -> OrderAutomaton:
+def _order(plant: Plant, names: Names, order: Order, live: bool) -> OrderAutomaton:
     stock, product = names.stocks[order.product], plant.materials[order.product]
-    weight = order.weight / plant.time_unit
+    weight, due = order.weight / plant.time_unit, order.due
+    if live and order.deadline is not None:
+        due = order.deadline if due is None else min(due, order.deadline)
     return OrderAutomaton(
-        order.id,
-        stock,
-        ((stock, order.quantity),) if order.quantity and not product.unlimited else (),
-        product.min_wait if product.unlimited else 0,
-        order.due,
-        weight * plant.objective.completion,
-        0.0 if order.due is None else weight * plant.objective.tardiness,
+        id=order.id,
+        stock=stock,
+        takes=((stock, order.quantity),) if order.quantity and not product.unlimited else (),
+        not_before=max(order.not_before or 0, product.min_wait if product.unlimited else 0),
+        due=due,
+        open_rate=weight * plant.objective.completion,
+        late_rate=0.0 if due is None else weight * plant.objective.tardiness,
+        deadline=FOREVER if order.deadline is None else order.deadline,
     )
 
 
 def _unit_start(plant: Plant, state: PlantState, names: Names, name: str, kept: int) -> UnitStart:
     unit, residue = plant.units[name], state.residues.get(name)
+    busy_until = [cleaning.end for cleaning in state.cleaning if cleaning.unit == name]
+    for run in state.running:
+        if run.unit != name and name in run.sources.values():
+            moved = [material for material, source in run.sources.items() if source != run.unit]
+            busy_until.append(run.start + max(plant.materials[m].transfer_time for m in moved))
     return UnitStart(
-        family=names.families.get(residue.family or "", NONE) if residue else NONE,
+        family=names.families.get(residue.family or "", UNKNOWN) if residue else NONE,
         cleaned=residue.cleaned if residue else False,
-        free_at=max([state.now, *(clean.end for clean in state.cleaning if clean.unit == name)]),
+        runs=residue.runs if residue else 0,
+        free_at=max([state.now, *busy_until]),
+        calendar=plant.calendar(name, state.outages.get(name, ())),
+        available=max(0, unit.count - kept),
         downtime=_merged(
             [*unit.downtime, *(Span(*o[:2]) for o in state.outages.get(name, ()))], state.now
         ),
-        available=max(0, unit.count - kept),
     )
 
 
@@ -127,7 +154,7 @@ def _merged(spans: Iterable[Span], now: Ticks) -> tuple[Span, ...]:
     return tuple(merged)
 
 
-def _filled_places(state: PlantState, names: Names) -> dict[int, Ticks]:
+def _filled_places(state: PlantState, names: Names) -> dict[int, Lot]:
     places = names.structure.places
     filled = {}
     for unit, batch in state.held.items():
@@ -135,12 +162,13 @@ def _filled_places(state: PlantState, names: Names) -> dict[int, Ticks]:
         fitting = [place for place in own if places[place].stock == names.stocks[batch.material]]
         if not fitting:
             raise ValueError(f"unit {unit} holds {batch.material}, which no task makes there")
-        filled[min(fitting, key=lambda p: abs(places[p].quantity - batch.quantity))] = batch.made
+        place = min(fitting, key=lambda place: abs(places[place].quantity - batch.quantity))
+        filled[place] = Lot(batch.made, places[place].quantity or batch.quantity)
     return filled
 
 
 def _committed(names: Names, operation: Operation) -> Committed:
-    structure, action = names.structure, _known_action(names, operation)
+    structure, mode = names.structure, _known_mode(names, operation)
 
     def named_source(choices: tuple[int, ...]) -> int:
         for choice in choices:
@@ -150,5 +178,5 @@ def _committed(names: Names, operation: Operation) -> Committed:
                 return choice
         return NONE
 
-    places = tuple(map(named_source, structure.actions[action].empties))
-    return Committed(operation.id, action, places, operation.start)
+    places = tuple(map(named_source, structure.modes[mode].empties))
+    return Committed(operation.id, mode, places, operation.start, operation.size)

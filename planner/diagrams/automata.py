@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from planner.automata.network import NONE, Action, OrderAutomaton
+from planner.automata.network import NONE, Mode, OrderAutomaton
 from planner.diagrams.terms import Terms
 from planner.model.quantities import as_quantity, plain_number
 
@@ -30,11 +30,11 @@ class Automaton(NamedTuple):
 def automata_of(terms: Terms) -> Iterator[Automaton]:
     structure = terms.structure
     users, touching = defaultdict(list), defaultdict(list)
-    for action in structure.actions:
-        for unit, _ in action.uses:
-            users[unit].append(action)
-        for place in {action.fills, *(place for places in action.empties for place in places)}:
-            touching[place].append(action)
+    for mode in structure.modes:
+        for unit, _ in mode.uses:
+            users[unit].append(mode)
+        for place in {mode.fills, *(place for places in mode.empties for place in places)}:
+            touching[place].append(mode)
     for index, automaton in enumerate(structure.units):
         if automaton.size == 1:
             yield _unit(terms, index, users[index])
@@ -44,23 +44,23 @@ def automata_of(terms: Terms) -> Iterator[Automaton]:
         yield _order(terms, order)
 
 
-def _unit(terms: Terms, index: int, users: list[Action]) -> Automaton:
+def _unit(terms: Terms, index: int, users: list[Mode]) -> Automaton:
     unit = terms.structure.units[index]
     locations, edges = {"idle": ""}, []
-    for action in map(terms.structure.actions.__getitem__, unit.actions):
-        busy, duration = f"running {terms.task(action)}", terms.time(action.duration)
-        start, finish = _labels(terms, action)
+    for mode in map(terms.structure.modes.__getitem__, unit.modes):
+        busy, duration = f"running {terms.task(mode)}", terms.time(mode.duration)
+        start, finish = _labels(terms, mode)
         locations[busy] = f"while x <= {duration}"
         edges += [
-            Edge("idle", busy, start, _start_guards(terms, action), _start_updates(terms, action)),
-            Edge(busy, "idle", finish, [f"x = {duration}"], _finish_updates(terms, action)),
+            Edge("idle", busy, start, _start_guards(terms, mode), _start_updates(terms, mode)),
+            Edge(busy, "idle", finish, [f"x = {duration}"], _finish_updates(terms, mode)),
         ]
-    for action in users:
-        busy, (start, finish) = f"serving {terms.action(action)}", _labels(terms, action)
+    for mode in users:
+        busy, (start, finish) = f"serving {terms.mode(mode)}", _labels(terms, mode)
         locations[busy] = ""
         edges += [Edge("idle", busy, start, [], []), Edge(busy, "idle", finish, [], [])]
     families, times = terms.structure.families, defaultdict(list)
-    for (before, after), time in unit.changeovers.items():
+    for (before, after), time in unit.changeover_times.items():
         times[families[after]].append(f"{terms.time(time)} after {families[before]}")
     for family, spans in times.items():
         busy, guards = f"cleaning for {family}", [f"{unit.name} is empty and stays up"]
@@ -72,58 +72,58 @@ def _unit(terms: Terms, index: int, users: list[Action]) -> Automaton:
     return Automaton(f"unit {unit.name}", locations, edges)
 
 
-def _labels(terms: Terms, action: Action) -> tuple[str, str]:
-    return f"start {terms.action(action)}", f"finish {terms.action(action)}"
+def _labels(terms: Terms, mode: Mode) -> tuple[str, str]:
+    return f"start {terms.mode(mode)}", f"finish {terms.mode(mode)}"
 
 
-def _pools(terms: Terms, action: Action) -> list[tuple[str, int]]:
-    return [(terms.unit(u), count) for u, count in action.uses if terms.structure.units[u].size > 1]
+def _pools(terms: Terms, mode: Mode) -> list[tuple[str, int]]:
+    return [(terms.unit(u), count) for u, count in mode.uses if terms.structure.units[u].size > 1]
 
 
-def _start_guards(terms: Terms, action: Action) -> list[str]:
+def _start_guards(terms: Terms, mode: Mode) -> list[str]:
     structure = terms.structure
-    guards = [f"{stock.name} >= {amount}" for stock, amount in terms.in_tanks(action.takes)]
-    guards += [f"{pool} >= {count}" for pool, count in _pools(terms, action)]
+    guards = [f"{stock.name} >= {amount}" for stock, amount in terms.in_tanks(mode.takes)]
+    guards += [f"{pool} >= {count}" for pool, count in _pools(terms, mode)]
     guards += [
         f"room for {as_quantity(amount)} {structure.stocks[stock].name}"
-        for stock, amount in action.gives
+        for stock, amount in mode.gives
         if structure.stocks[stock].capacity is not None
     ]
-    for unit in (action.unit, *dict(action.uses)):
+    for unit in (mode.unit, *dict(mode.uses)):
         if structure.units[unit].places:
             guards.append(f"no other batch in {terms.unit(unit)}")
         if terms.network.units[unit].downtime:
             guards.append(f"{terms.unit(unit)} stays up")
-    if action.family != NONE and structure.units[action.unit].changeovers:
-        guards.append(f"ready for {structure.families[action.family]}")
-    if not all(action.empties):
+    if mode.family != NONE and structure.units[mode.unit].changeover_times:
+        guards.append(f"ready for {structure.families[mode.family]}")
+    if not all(mode.empties):
         guards.append("never, as no place holds its batch")
-    return guards + ([f"t >= {terms.time(action.not_before)}"] if action.not_before else [])
+    return guards + ([f"t >= {terms.time(mode.not_before)}"] if mode.not_before else [])
 
 
-def _start_updates(terms: Terms, action: Action) -> list[str]:
-    updates = [f"{stock.name} -= {amount}" for stock, amount in terms.in_tanks(action.takes)]
-    updates += [f"{pool} -= {count}" for pool, count in _pools(terms, action)]
-    if action.family != NONE and terms.structure.units[action.unit].changeovers:
-        updates.append(f"family := {terms.structure.families[action.family]}")
-    price = [f"cost += {plain_number(action.price)}"] if action.price else []
+def _start_updates(terms: Terms, mode: Mode) -> list[str]:
+    updates = [f"{stock.name} -= {amount}" for stock, amount in terms.in_tanks(mode.takes)]
+    updates += [f"{pool} -= {count}" for pool, count in _pools(terms, mode)]
+    if mode.family != NONE and terms.structure.units[mode.unit].changeover_times:
+        updates.append(f"family := {terms.structure.families[mode.family]}")
+    price = [f"cost += {plain_number(mode.price)}"] if mode.price else []
     return ["x := 0", *updates, *price]
 
 
-def _finish_updates(terms: Terms, action: Action) -> list[str]:
-    updates = [f"{stock.name} += {amount}" for stock, amount in terms.in_tanks(action.gives)]
-    return updates + [f"{pool} += {count}" for pool, count in _pools(terms, action)]
+def _finish_updates(terms: Terms, mode: Mode) -> list[str]:
+    updates = [f"{stock.name} += {amount}" for stock, amount in terms.in_tanks(mode.gives)]
+    return updates + [f"{pool} += {count}" for pool, count in _pools(terms, mode)]
 
 
-def _place(terms: Terms, index: int, actions: list[Action]) -> Automaton:
+def _place(terms: Terms, index: int, modes: list[Mode]) -> Automaton:
     stock = terms.structure.stocks[terms.structure.places[index].stock]
     invariant = "" if stock.max_wait is None else f"while x <= {terms.time(stock.max_wait)}"
     guards, edges = [f"x >= {terms.time(stock.min_wait)}"] if stock.min_wait else [], []
-    for action in actions:
-        start, finish = _labels(terms, action)
-        if action.fills == index:
+    for mode in modes:
+        start, finish = _labels(terms, mode)
+        if mode.fills == index:
             edges.append(Edge("empty", "filled", finish, [], ["x := 0"]))
-        if any(index in places for places in action.empties):
+        if any(index in places for places in mode.empties):
             edges.append(Edge("filled", "empty", start, guards, []))
     return Automaton(f"place {terms.place(index)}", {"empty": "", "filled": invariant}, edges)
 

@@ -41,16 +41,16 @@ def _task_network(terms: Terms) -> Iterator[str]:
     for index, place in enumerate(structure.places):
         window = terms.window(structure.stocks[place.stock])
         yield f"place{index} [peripheries=2, {_label(terms.place(index), window)}]"
-    for index, action in enumerate(structure.actions):
+    for index, mode in enumerate(structure.modes):
         task = f"task{index}"
-        yield f"{task} [shape=box, {_label(terms.action(action), terms.time(action.duration))}]"
-        for flows, arc in ((action.takes, "stock{} -> {}"), (action.gives, "{1} -> stock{0}")):
+        yield f"{task} [shape=box, {_label(terms.mode(mode), terms.time(mode.duration))}]"
+        for flows, arc in ((mode.takes, "stock{} -> {}"), (mode.gives, "{1} -> stock{0}")):
             for tank, amount in flows:
                 if not structure.stocks[tank].in_units:
                     yield f"{arc.format(tank, task)} [{_label(str(as_quantity(amount)))}]"
-        yield from [f"place{place} -> {task}" for places in action.empties for place in places]
-        yield from [] if action.fills == NONE else [f"{task} -> place{action.fills}"]
-        for resource in (action.unit, *dict(action.uses)):
+        yield from [f"place{place} -> {task}" for places in mode.empties for place in places]
+        yield from [] if mode.fills == NONE else [f"{task} -> place{mode.fills}"]
+        for resource in (mode.unit, *dict(mode.uses)):
             yield f"unit{resource} -> {task} [style=dashed, arrowhead=none, color=gray]"
 
 

@@ -1,6 +1,6 @@
 """The parts of a network in the plant's own names and units."""
 
-from planner.automata.network import Action, Flows, Network, Stock
+from planner.automata.network import Flows, Mode, Network, Stock
 from planner.model.quantities import FOREVER, Ticks, as_quantity, in_time_units, plain_number
 
 
@@ -17,11 +17,11 @@ class Terms:
     def unit(self, index: int) -> str:
         return self.structure.units[index].name
 
-    def task(self, action: Action) -> str:
-        return self.structure.tasks[action.task].name
+    def task(self, mode: Mode) -> str:
+        return self.structure.tasks[mode.task].name
 
-    def action(self, action: Action) -> str:
-        return f"{self.task(action)} on {self.unit(action.unit)}"
+    def mode(self, mode: Mode) -> str:
+        return f"{self.task(mode)} on {self.unit(mode.unit)}"
 
     def place(self, index: int) -> str:
         place = self.structure.places[index]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from planner.automata.network import NONE, Action, Network
+from planner.automata.network import NONE, Mode, Network
 from planner.diagrams.automata import Automaton, automata_of
 from planner.diagrams.terms import Terms
 from planner.io.errors import printable
@@ -18,7 +18,7 @@ _LEGEND = (
 def as_text(name: str, network: Network, *, tasks: bool = True, automata: bool = True) -> str:
     terms, structure = Terms(network), network.structure
     lines = [
-        f"{name}: {len(structure.actions)} tasks, {len(structure.places)} places, "
+        f"{name}: {len(structure.modes)} tasks, {len(structure.places)} places, "
         f"{len(structure.units)} resources, {len(network.orders)} orders",
         f"Times are in units of {span_text(structure.time_unit)}. "
         f"Each costs {terms.rate(structure.makespan_rate)} until the target is reached.",
@@ -44,7 +44,7 @@ def _task_network(terms: Terms) -> Iterator[str]:
             (terms.place(index), [terms.window(structure.stocks[place.stock])])
             for index, place in enumerate(structure.places)
         ],
-        "Tasks": [(terms.action(a), _task_facts(terms, a)) for a in structure.actions],
+        "Tasks": [(terms.mode(a), _task_facts(terms, a)) for a in structure.modes],
     }
     for title, parts in sections.items():
         yield from ["", title] if parts else []
@@ -52,13 +52,13 @@ def _task_network(terms: Terms) -> Iterator[str]:
             yield f"  {name}: {'; '.join(facts)}" if any(facts) else f"  {name}"
 
 
-def _task_facts(terms: Terms, action: Action) -> list[str]:
-    takes = [f"{amount} {stock.name}" for stock, amount in terms.in_tanks(action.takes)]
-    takes += [" or ".join(map(terms.place, places)) or "no batch" for places in action.empties]
-    gives = [f"{amount} {stock.name}" for stock, amount in terms.in_tanks(action.gives)]
-    gives += [] if action.fills == NONE else [terms.place(action.fills)]
-    uses = [f"{count} {terms.unit(unit)}" for unit, count in action.uses]
-    facts = {"lasts": [terms.time(action.duration)], "takes": takes, "gives": gives, "uses": uses}
+def _task_facts(terms: Terms, mode: Mode) -> list[str]:
+    takes = [f"{amount} {stock.name}" for stock, amount in terms.in_tanks(mode.takes)]
+    takes += [" or ".join(map(terms.place, places)) or "no batch" for places in mode.empties]
+    gives = [f"{amount} {stock.name}" for stock, amount in terms.in_tanks(mode.gives)]
+    gives += [] if mode.fills == NONE else [terms.place(mode.fills)]
+    uses = [f"{count} {terms.unit(unit)}" for unit, count in mode.uses]
+    facts = {"lasts": [terms.time(mode.duration)], "takes": takes, "gives": gives, "uses": uses}
     return [f"{verb} {', '.join(parts)}" for verb, parts in facts.items() if parts]
 
 

@@ -26,10 +26,10 @@ class Budget:
         """All work that has gone to the kernel."""
 
     def run_limits(self, network: Network) -> Pausing[RunLimits]:
-        if len(network.structure.actions) + len(network.orders) > LARGEST_NETWORK:
+        if len(network.structure.modes) + len(network.orders) > LARGEST_NETWORK:
             raise CannotSearchError("the plant is too large for a proof")
         limits = RunLimits(network)
-        self.work -= len(network.structure.actions) // 4
+        self.work -= len(network.structure.modes) // 4
         yield None
         return limits
 

@@ -81,7 +81,7 @@ class Course:
             return "strict non-laziness can miss schedules"
         if method.sleep_sets is SleepSets.STRICT:
             return "strict sleep sets can miss schedules"
-        made = {s for a in structure.actions if limits.useful[a.task] for s, _ in a.gives}
+        made = {s for a in structure.modes if limits.useful[a.task] for s, _ in a.gives}
         if method.immediate_traces and any(structure.stocks[s].max_wait is not None for s in made):
             return "immediate traces can miss schedules where there is a max_wait"
         return None

@@ -37,17 +37,17 @@ class Freedoms:
             any(stocks[s].in_units or self._takers[s] > 1 for s, _ in recipe.takes)
             or any(must_empty(stocks[s]) for s, _ in recipe.gives)
             or any(stocks[s].capacity is not None and self._makers[s] > 1 for s, _ in recipe.gives)
-            or any(self._structure.units[unit].changeovers for unit in units)
+            or any(self._structure.units[unit].changeover_times for unit in units)
         ):
             return FIXED
-        no_choice = len(self._structure.tasks[task].actions) == 1
+        no_choice = len(self._structure.tasks[task].modes) == 1
         return UNCONTESTED if no_choice and all(self._claims[u] == 1 for u in units) else MOVABLE
 
     def of_order(self, order: OrderAutomaton) -> int:
         return FIXED if any(self._takers[stock] > 1 for stock, _ in order.takes) else UNCONTESTED
 
     def _units_of(self, task: int) -> list[int]:
-        own = [self._structure.actions[a].unit for a in self._structure.tasks[task].actions]
+        own = [self._structure.modes[a].unit for a in self._structure.tasks[task].modes]
         return own + [unit for unit, _ in self._supply.recipes[task].uses]
 
 

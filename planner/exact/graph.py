@@ -6,6 +6,7 @@ from typing import Any, Final
 import numpy as np
 
 from planner.analysis.supply import time_grain
+from planner.automata.implied_cleanings import with_cleanings
 from planner.automata.network import NONE, Network, Trace
 from planner.exact.kernel import layout
 from planner.exact.kernel.reachability import WORDS_OF_A_NODE, explore
@@ -71,7 +72,7 @@ class Graph:
         if found == NONE:
             return None
         self._beat(float(self._store.nodes[found]["bound"]))
-        return self._trace_to(found)
+        return with_cleanings(self._net.network, self._trace_to(found))
 
     def _beat(self, cost: float) -> None:
         self.best_cost = cost = min(cost, self.best_cost)
@@ -90,7 +91,8 @@ class Graph:
             start, lots = self._start_and_lots(node)
             distances = zip(lots, start[1:], strict=True)
             pulls = [pulled_to[lot] + distance for lot, distance in distances if lot in pulled_to]
-            trace.append(self._net.steps[node["move"]]._replace(at=max([start[0], *pulls])))
+            step, at = self._net.steps[node["move"]], max([start[0], *pulls])
+            trace.append(step._replace(at=at, end=at + step.end))
             node = self._store.nodes[node["parent"]]
             for lot in self._start_and_lots(node)[1]:
                 pulled_to.setdefault(lot, trace[-1].at)
@@ -140,7 +142,7 @@ def _past_all_dates(network: Network) -> Ticks:
     dates = [edge for unit in network.units for span in unit.downtime for edge in span]
     dates += [lot.made for lots in network.receipts.values() for lot in lots]
     spans = [max(stock.min_wait, stock.max_wait or 0) for stock in structure.stocks]
-    longest = max([0, *spans]) + max([0, *[action.duration for action in structure.actions]])
+    longest = max([0, *spans]) + max([0, *[mode.duration for mode in structure.modes]])
     return max([network.now, *[date for date in dates if date < FOREVER]]) + longest + 1
 
 

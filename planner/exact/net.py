@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from itertools import product
 
 from planner.analysis.supply import supply_of
-from planner.automata.network import NONE, Action, Flows, Network, Step
+from planner.automata.network import NONE, Flows, Mode, Network, Step
 from planner.exact.freedom import Freedoms
 from planner.exact.kernel.layout import (
     FIXED,
@@ -45,8 +45,8 @@ class Net:
         """Yields after each small piece of work."""
         yield from self._add_sources()
         for task in self._tasks:
-            for index in self._structure.tasks[task].actions:
-                for places in product(*self._structure.actions[index].empties):
+            for index in self._structure.tasks[task].modes:
+                for places in product(*self._structure.modes[index].empties):
                     self._add_run(index, places)
                     yield
         for order, before in self._freedoms.order_before.items():
@@ -94,68 +94,70 @@ class Net:
         move = Move(
             *arcs, order.not_before, self._freedoms.of_order(order), order=slot, after=after
         )
-        self._add_move(move, Step(0, NONE, (), index))
+        self._add_move(move, Step(0, 0, self.network.first_completion + index))
 
     def _add_run(self, index: int, places: tuple[int, ...]) -> None:
-        action = self._structure.actions[index]
-        units, task = {action.unit: 1, **dict(action.uses)}, action.task
+        mode = self._structure.modes[index]
+        units, task = {mode.unit: 1, **dict(mode.uses)}, mode.task
         emptied = {self._structure.places[place].unit for place in places}
-        first_gap, end_gap = self._gaps(tuple(units), action.duration)
+        first_gap, end_gap = self._gaps(tuple(units), mode.duration)
         if (
             len(emptied) < len(places)
             or first_gap == NONE
             or any(count > self.network.units[unit].available for unit, count in units.items())
         ):
             return
-        takes = [Arc(self.slots.place(place), 1) for place in places] + self._flows(action.takes)
+        takes = [Arc(self.slots.place(place), 1) for place in places] + self._flows(mode.takes)
         if (useful := self._limits.useful[task]) < self._limits.possible[task]:
             takes.append(Arc(self.slots.counter(("runs left", task), useful), 1))
         takes += [Arc(self.slots.unit(u), count) for u, count in units.items() if u not in emptied]
         source = self._source_of.get(task, NONE)
-        only_route = any(self._supply.makers[stock] == [task] for stock, _ in action.gives)
+        only_route = any(self._supply.makers[stock] == [task] for stock, _ in mode.gives)
         move = Move(
-            *self._add_arcs(takes, self._gifts(action, units, emptied)),
-            not_before=action.not_before,
+            *self._add_arcs(takes, self._gifts(mode, units, emptied)),
+            not_before=mode.not_before,
             freedom=self._freedoms.of_task(task) if only_route else FIXED,
-            duration=action.duration,
-            price=action.price,
+            duration=mode.duration,
+            price=mode.price,
             source=source,
-            unit=self.slots.unit(action.unit),
+            unit=self.slots.unit(mode.unit),
             first_gap=first_gap,
             end_gap=end_gap,
         )
-        if action.family != NONE and self._structure.units[action.unit].changeovers:
-            move = self._with_changeover(move, action, continues=action.unit in emptied)
-        self._add_move(move, Step(0, index, places))
+        if mode.family != NONE and self._structure.units[mode.unit].changeover_times:
+            move = self._with_changeover(move, mode, continues=mode.unit in emptied)
+        self._add_move(move, Step(0, mode.duration, index, places))
 
-    def _gifts(self, action: Action, units: dict[int, int], emptied: set[int]) -> Iterator[Arc]:
-        for index, amount in action.gives:
+    def _gifts(self, mode: Mode, units: dict[int, int], emptied: set[int]) -> Iterator[Arc]:
+        for index, amount in mode.gives:
             stock, room = self._structure.stocks[index], FOREVER
             if stock.capacity is not None:
                 room = stock.capacity - self.network.reserved.get(index, 0) - amount
-                room += dict(action.takes).get(index, 0)
-            delay = action.duration + stock.min_wait
+                room += dict(mode.takes).get(index, 0)
+            delay = mode.duration + stock.min_wait
             yield Arc(self.slots.stock(index), amount, 0 if stock.in_units else delay, room)
             if stock.in_units:
-                yield Arc(self.slots.place(action.fills), 1, delay)
+                yield Arc(self.slots.place(mode.fills), 1, delay)
         for unit in sorted({*units, *emptied}):
-            if unit != action.unit or action.fills == NONE:
-                slot, busy = self.slots.unit(unit), action.duration if unit in units else 0
+            if unit != mode.unit or mode.fills == NONE:
+                slot, busy = self.slots.unit(unit), mode.duration if unit in units else 0
                 yield Arc(slot, units.get(unit, 1), busy + self.slots.rows[slot].lag)
 
-    def _with_changeover(self, move: Move, action: Action, *, continues: bool) -> Move:
+    def _with_changeover(self, move: Move, mode: Mode, *, continues: bool) -> Move:
         """A unit's residue is 0 until its first run with a family, then that family's rank."""
-        unit, start = self._structure.units[action.unit], self.network.units[action.unit]
-        families = list(dict.fromkeys(self._structure.actions[a].family for a in unit.actions))
-        residue = self.slots.counter(("residue", action.unit), 0)
-        move = move._replace(residue=residue, family=1 + families.index(action.family))
+        unit, start = self._structure.units[mode.unit], self.network.units[mode.unit]
+        families = list(dict.fromkeys(self._structure.modes[a].family for a in unit.modes))
+        residue = self.slots.counter(("residue", mode.unit), 0)
+        move = move._replace(residue=residue, family=1 + families.index(mode.family))
         if continues:
             return move
-        if (key := (action.unit, action.family)) not in self._changeovers_at:
+        if (key := (mode.unit, mode.family)) not in self._changeovers_at:
             self._changeovers_at[key] = len(self.changeovers)
-            first = NONE if start.cleaned and start.family == action.family else start.family
-            self.changeovers += [unit.changeovers.get((f, key[1]), 0) for f in (first, *families)]
-        first_uptime, end_uptime = self._gaps((action.unit,), 0)
+            first = NONE if start.cleaned and start.family == mode.family else start.family
+            self.changeovers += [
+                unit.changeover_times.get((f, key[1]), 0) for f in (first, *families)
+            ]
+        first_uptime, end_uptime = self._gaps((mode.unit,), 0)
         return move._replace(
             changeovers=self._changeovers_at[key], first_uptime=first_uptime, end_uptime=end_uptime
         )

@@ -23,7 +23,7 @@ _NODES_FOR_A_PART: Final = 3000
 
 def hopeless_part(network: Network, budget: Budget, memory: int) -> Pausing[Network | None]:
     """The network with so few orders that it is quickly seen to have no schedule."""
-    if len(network.structure.actions) + len(network.orders) <= LARGEST_NETWORK:
+    if len(network.structure.modes) + len(network.orders) <= LARGEST_NETWORK:
         for part in _parts(without_prices(network)):
             if (yield from is_hopeless(part, budget, memory, _NODES_FOR_A_PART)):
                 return part

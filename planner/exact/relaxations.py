@@ -5,14 +5,13 @@ from dataclasses import replace
 from typing import Any
 
 from planner.automata.network import NONE, Flows, Network
-from planner.model.state import Lot
 
 
 def without_prices(network: Network) -> Network:
-    actions = tuple(action._replace(price=0.0) for action in network.structure.actions)
+    modes = tuple(mode._replace(price=0.0) for mode in network.structure.modes)
     return replace(
         network,
-        structure=replace(network.structure, actions=actions, makespan_rate=0.0),
+        structure=replace(network.structure, modes=modes, makespan_rate=0.0),
         orders=tuple(order._replace(open_rate=0.0, late_rate=0.0) for order in network.orders),
     )
 
@@ -26,13 +25,13 @@ def with_unlimited(network: Network, stocks: Collection[int]) -> Network:
     def rest(flows: Flows) -> Flows:
         return tuple(flow for flow in flows if flow[0] not in stocks)
 
-    actions = tuple(
-        action._replace(takes=rest(action.takes), gives=rest(action.gives))
-        for action in network.structure.actions
+    modes = tuple(
+        mode._replace(takes=rest(mode.takes), gives=rest(mode.gives))
+        for mode in network.structure.modes
     )
     return replace(
         network,
-        structure=replace(network.structure, actions=actions),
+        structure=replace(network.structure, modes=modes),
         orders=tuple(order._replace(takes=rest(order.takes)) for order in network.orders),
         lots={stock: lots for stock, lots in network.lots.items() if stock not in stocks},
         receipts={stock: lots for stock, lots in network.receipts.items() if stock not in stocks},
@@ -41,22 +40,18 @@ def with_unlimited(network: Network, stocks: Collection[int]) -> Network:
 
 def with_tanks(network: Network, stocks: Collection[int]) -> Network:
     """These stocks, which wait in units, wait in tanks instead."""
-    places, actions = network.structure.places, []
+    places, modes = network.structure.places, []
     in_units = [stock.in_units for stock in network.structure.stocks]
-    for action in network.structure.actions:
-        batches = [stock for stock, _ in action.takes if in_units[stock]]
-        empties = [
-            e for stock, e in zip(batches, action.empties, strict=True) if stock not in stocks
-        ]
-        drains = action.fills != NONE and places[action.fills].stock in stocks
-        actions.append(
-            action._replace(empties=tuple(empties), fills=NONE if drains else action.fills)
-        )
+    for mode in network.structure.modes:
+        batches = [stock for stock, _ in mode.takes if in_units[stock]]
+        empties = [e for stock, e in zip(batches, mode.empties, strict=True) if stock not in stocks]
+        drains = mode.fills != NONE and places[mode.fills].stock in stocks
+        modes.append(mode._replace(empties=tuple(empties), fills=NONE if drains else mode.fills))
     lots, filled = dict(network.lots), dict(network.filled)
     for index in sorted(network.filled, key=network.filled.__getitem__):
         if (place := places[index]).stock in stocks:
-            lots[place.stock] = (*lots.get(place.stock, ()), Lot(filled.pop(index), place.quantity))
-    structure = replace(network.structure, actions=tuple(actions))
+            lots[place.stock] = (*lots.get(place.stock, ()), filled.pop(index))
+    structure = replace(network.structure, modes=tuple(modes))
     drained = replace(network, structure=structure, lots=lots, filled=filled)
     return with_stocks(drained, stocks, in_units=False, moves=False)
 

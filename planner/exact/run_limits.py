@@ -115,9 +115,9 @@ class RunLimits:
         if not self._secured[stock]:
             return 0
         first_new = min(
-            self._free_at[structure.actions[action].unit] + structure.actions[action].duration
+            self._free_at[structure.modes[mode].unit] + structure.modes[mode].duration
             for task in self._supply.makers[stock]
-            for action in structure.tasks[task].actions
+            for mode in structure.tasks[task].modes
         )
         # What must be used up is used at some time, unless it arrives after the end.
         doubtful = self._lots[stock]
@@ -129,34 +129,34 @@ class RunLimits:
 def _tasks_that_shorten_changeovers(network: Network) -> set[int]:
     structure, tasks = network.structure, set()
     for index, unit in enumerate(structure.units):
-        actions = [a for a in map(structure.actions.__getitem__, unit.actions) if a.family != NONE]
-        if not unit.changeovers or not actions:
+        modes = [a for a in map(structure.modes.__getitem__, unit.modes) if a.family != NONE]
+        if not unit.changeover_times or not modes:
             continue
-        after = list({action.family for action in actions})
+        after = list({mode.family for mode in modes})
         before = [*after, network.units[index].family]
-        times = np.array([[unit.changeovers.get((f, g), 0) for g in after] for f in before])
+        times = np.array([[unit.changeover_times.get((f, g), 0) for g in after] for f in before])
         in_one_piece = _changeovers_can_be_joined(network, index)
         savings = {}
         for row, family in enumerate(after):
             detour = times[row] + (times[:, row, None] if in_one_piece else 0)
             savings[family] = int((times - detour).max())
-        tasks |= {a.task for a in actions if savings[a.family] > in_one_piece * a.duration}
+        tasks |= {a.task for a in modes if savings[a.family] > in_one_piece * a.duration}
     return tasks
 
 
 def _changeovers_can_be_joined(network: Network, unit: int) -> bool:
     """Whether striking out a run leaves one unbroken span, from the run before to the run after."""
     structure = network.structure
-    own = [structure.actions[action] for action in structure.units[unit].actions]
-    fillers = {(action.fills, action.family) for action in own if action.fills != NONE}
+    own = [structure.modes[mode] for mode in structure.units[unit].modes]
+    fillers = {(mode.fills, mode.family) for mode in own if mode.fills != NONE}
     return not (
         network.units[unit].downtime
-        or any(action.family == NONE for action in own)
+        or any(mode.family == NONE for mode in own)
         or any(used == unit for recipe in supply_of(structure).recipes for used, _ in recipe.uses)
         or any(
-            place in places and family != action.family
-            for action in own
-            for places in action.empties
+            place in places and family != mode.family
+            for mode in own
+            for places in mode.empties
             for place, family in fillers
         )
     )

@@ -31,7 +31,7 @@ class Slots:
         self._limits, self._arcs = limits, arcs
         self._lots = secured_lots(network)
         self._recycled = supply_of(self._structure).recycled
-        self._made_at = dict(network.filled)
+        self._made_at = {place: lot.made for place, lot in network.filled.items()}
         self._claims: defaultdict[int, list[tuple[Ticks, int]]] = defaultdict(list)
         self._index: dict[Hashable, int] = {}
         self.rows: list[Slot] = []
@@ -107,8 +107,8 @@ class Slots:
             raise CannotSearchError(
                 f"{self._structure.units[index].name} is doing two things at once"
             )
-        own = [self._structure.actions[action] for action in self._structure.units[index].actions]
-        shortest = min([action.duration for action in own if action.family != NONE], default=0)
+        own = [self._structure.modes[mode] for mode in self._structure.units[index].modes]
+        shortest = min([mode.duration for mode in own if mode.family != NONE], default=0)
         slot = self.counter(key, 0, Slot(UNIT, lag=lag, shortest_run=shortest))
         for until, count in [(start.free_at, idle), *sorted(claims)]:
             if count and until < FOREVER:
@@ -117,7 +117,7 @@ class Slots:
 
     def _lag(self, unit: int) -> Ticks:
         """A span this long has room for any changeover, wherever the downtime falls."""
-        longest = max(self._structure.units[unit].changeovers.values(), default=0)
+        longest = max(self._structure.units[unit].changeover_times.values(), default=0)
         spans = [span for span in self._network.units[unit].downtime if span.end < FOREVER]
         return longest and longest + sum(longest + span.end - span.start for span in spans)
 
@@ -125,12 +125,12 @@ class Slots:
         for place in self._network.filled:
             self._claims[self._structure.places[place].unit].append((FOREVER, 1))
         for run in self._network.running:
-            action = self._structure.actions[run.action]
-            self._claims[action.unit].append((run.end if action.fills == NONE else FOREVER, 1))
-            for unit, count in action.uses:
+            mode = self._structure.modes[run.mode]
+            self._claims[mode.unit].append((run.end if mode.fills == NONE else FOREVER, 1))
+            for unit, count in mode.uses:
                 self._claims[unit].append((run.end, count))
-            if action.fills != NONE:
-                self._made_at[action.fills] = run.end
+            if mode.fills != NONE:
+                self._made_at[mode.fills] = run.end
 
     def _fill(self, slot: int, amount: int, ready: Ticks) -> None:
         row, level = self.rows[slot], self.levels[slot]

@@ -4,14 +4,14 @@ from collections import Counter
 
 import numpy as np
 
-from planner.heuristic.kernel.records import ANY_ACTION, Records
+from planner.heuristic.kernel.records import ANY_MODE, Records
 from planner.heuristic.solution import Solution, copied
 
 
 def as_played(solution: Solution) -> Records:
     """With each run fixed to its unit and labelled with its batch."""
     sequence = copied(solution.sequence)
-    sequence["action"] = solution.played["action"][:-1]
+    sequence["mode"] = solution.played["mode"][:-1]
     sequence["batch"] = solution.batches
     return sequence
 
@@ -39,12 +39,12 @@ def levelled(solution: Solution) -> Records:
         seen[kind] += 1
         progress[position] = seen[kind] / totals[kind]
     sequence = as_played(solution)
-    sequence["action"] = ANY_ACTION
+    sequence["mode"] = ANY_MODE
     return _sorted(solution, sequence, batches, progress[batches])
 
 
 def _sorted(solution: Solution, sequence: Records, *keys: Records) -> Records:
     """Stable, by the last key first, with the committed runs left at the head."""
-    pinned = len(solution.workload.outset.pinned)
+    pinned = len(solution.workload.committed)
     order = pinned + np.lexsort([key[pinned:] for key in keys])
     return sequence.take(np.concatenate([np.arange(pinned), order]))

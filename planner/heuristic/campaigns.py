@@ -8,7 +8,7 @@ import numpy as np
 from planner.automata.network import Network
 from planner.heuristic import arrangements
 from planner.heuristic.kernel import branching
-from planner.heuristic.kernel.records import ANY_ACTION, NOBODY, Machine, Records
+from planner.heuristic.kernel.records import ANY_MODE, NOBODY, Machine, Records
 from planner.heuristic.solution import Solution
 
 _MOST_WAYS_OF_A_KIND = 32
@@ -16,7 +16,7 @@ _MOST_WAYS_OF_A_KIND = 32
 
 class Campaigns:
     def __init__(self, network: Network, machine: Machine, solution: Solution) -> None:
-        self.machine, pinned = machine, len(solution.workload.outset.pinned)
+        self.machine, pinned = machine, len(solution.workload.committed)
         self.sequence = arrangements.by_batch(solution)[pinned:]
         self.sequence["release"] = self.sequence["waived"] = 0
         # Orders for the same product are interchangeable, and are served in their present order.
@@ -27,14 +27,14 @@ class Campaigns:
         for first, end in pairwise(bounds):
             self.starts.setdefault(tuple(labels[first:end].tolist()), []).append(first)
         self.batches = len(bounds) - 1
-        self.batch_time = machine.actions["duration"][self.sequence["action"]].sum() / self.batches
+        self.batch_time = machine.modes["duration"][self.sequence["mode"]].sum() / self.batches
 
     def tables(self, sharpness: float) -> tuple[Records, Records, Records, Records, Records]:
         """The first fields of a beam. The sharper, the more the busiest units alone count."""
-        actions = self.machine.actions[self.sequence["action"]]
-        weights = self._weights(actions, sharpness)
-        credits = np.where(actions["unit"] == NOBODY, 0, weights[actions["unit"]])
-        credits *= actions["duration"]
+        modes = self.machine.modes[self.sequence["mode"]]
+        weights = self._weights(modes, sharpness)
+        credits = np.where(modes["unit"] == NOBODY, 0, weights[modes["unit"]])
+        credits *= modes["duration"]
         positions: list[int] = []
         kinds, ways, chosen = [], [], list[int]()
         for kind, (labels, starts) in enumerate(self.starts.items()):
@@ -54,12 +54,12 @@ class Campaigns:
             weights,
         )
 
-    def _weights(self, actions: Records, sharpness: float) -> Records:
-        runs = actions[actions["unit"] != NOBODY]
+    def _weights(self, modes: Records, sharpness: float) -> Records:
+        runs = modes[modes["unit"] != NOBODY]
         loads = np.bincount(runs["unit"], runs["duration"], len(self.machine.units))
         weights = (loads / max(1, loads.max())) ** sharpness
         terms = self.machine.terms[0]
-        rate = terms["makespan_rate"] or terms["ends_rate"] * len(actions)
+        rate = terms["makespan_rate"] or terms["ends_rate"] * len(modes)
         return np.asarray(weights * rate / (weights.sum() or 1))
 
     def _ways(self, labels: tuple[int, ...]) -> list[tuple[int, ...]]:
@@ -67,17 +67,17 @@ class Campaigns:
         choices = [self._choices(label) for label in labels]
         if prod(map(len, choices)) <= _MOST_WAYS_OF_A_KIND:
             return list(product(*choices))
-        greedy = (ANY_ACTION,) * len(labels)
+        greedy = (ANY_MODE,) * len(labels)
         return [
-            (*greedy[:offset], action, *greedy[offset + 1 :])
-            for offset, actions in enumerate(choices)
-            for action in actions
-            if action != ANY_ACTION
+            (*greedy[:offset], mode, *greedy[offset + 1 :])
+            for offset, modes in enumerate(choices)
+            for mode in modes
+            if mode != ANY_MODE
         ]
 
     def _choices(self, label: int) -> list[int]:
         if label < 0 or (task := self.machine.tasks[label])["follows"]:
-            return [ANY_ACTION]
-        actions = range(task["first_action"], task["end_action"])
-        usable = [action for action in actions if self.machine.actions["usable"][action]]
-        return usable if len(usable) > 1 else [ANY_ACTION]
+            return [ANY_MODE]
+        modes = range(task["first_mode"], task["end_mode"])
+        usable = [mode for mode in modes if self.machine.modes["usable"][mode]]
+        return usable if len(usable) > 1 else [ANY_MODE]

@@ -6,25 +6,22 @@ from dataclasses import replace
 import numpy as np
 
 from planner.automata.network import Network
-from planner.heuristic.kernel.records import ANY_ACTION
-from planner.heuristic.listing import workload_of
-from planner.heuristic.outset import Outset
+from planner.heuristic.construction.run_selection import select_runs
+from planner.heuristic.construction.runs import Routes
+from planner.heuristic.kernel.records import ANY_MODE
 from planner.heuristic.resuming import Precedent, resumed
 from planner.heuristic.sequencer import Sequencer
 from planner.heuristic.solution import Solution, overwrite
-from planner.heuristic.workload import Routes
 from planner.runtime.interruption import checkpoint
 
 _REPAIR_ROUNDS = 12
 _REPAIR_STEPS = 4_000
 
 
-def first_solution(
-    network: Network, outset: Outset, routes: Routes, precedent: Precedent | None
-) -> Solution:
+def first_solution(network: Network, routes: Routes, precedent: Precedent | None) -> Solution:
     """A solution without faults, though it may block orders."""
     while True:
-        sequencer = Sequencer(network, workload_of(network, outset, routes), routes.shuffle)
+        sequencer = Sequencer(network, select_runs(network, routes), routes.shuffle)
         outcome = (precedent and resumed(sequencer, precedent)) or _timed(sequencer)
         if isinstance(outcome, tuple):
             routes = replace(routes, banned=(*routes.banned, outcome))
@@ -52,11 +49,11 @@ def _repair(sequencer: Sequencer, breaks: list[int], index: int) -> bool:
     """Search the order and units of one unbroken stretch, and copy the answer to its twins."""
     sequence, (first, end) = sequencer.machine.sequence, breaks[index - 1 : index + 1]
     tasks = sequence["task"][first:end].copy()
-    sequence["action"][first:end] = ANY_ACTION
+    sequence["mode"][first:end] = ANY_MODE
     sequence["release"][first:end] = sequence["waived"][first:end] = 0
     sequence["batch"][first:end] = np.arange(first, end)
     sequencer.dials["temperature"] = sequencer.terms["fault_price"]
-    sequencer.begin(first, end, end, fix_actions=False)
+    sequencer.begin(first, end, end, fix_modes=False)
     for _ in range(_REPAIR_ROUNDS):
         if not sequencer.annealer.best_played["faults"][end]:
             break
@@ -77,7 +74,7 @@ def _reason(sequencer: Sequencer, position: int) -> str:
     entry = int(sequencer.machine.sequence["task"][position])
     if entry < len(structure.tasks):
         task = structure.tasks[entry]
-        name, takes = task.name, structure.actions[task.actions[0]].takes
+        name, takes = task.name, structure.modes[task.modes[0]].takes
     else:
         order = network.orders[entry - len(structure.tasks)]
         name, takes = f"order {order.id}", order.takes

@@ -78,7 +78,7 @@ class Improver:
         heat = self._temperatures.get(style) or _first_heat(sequencer, start)
         sequencer.dials["temperature"] = heat
         floor = sequencer.pinned
-        sequencer.begin(floor, floor + movable, sequencer.size, fix_actions=True)
+        sequencer.begin(floor, floor + movable, sequencer.size, fix_modes=True)
         found, merit = start, np.inf
         steps = int(min(_LONGEST_SLICE, 1 + stint.steps / _SLICES_PER_CYCLE))
         while (progress := stint.progress(sequencer.steps - began)) < 1:
@@ -104,7 +104,7 @@ class Improver:
     def share_with_choices(self, start: Solution) -> float:
         """Of the entries, those that could run on another unit."""
         tasks = self._sequencer_for(start).machine.tasks
-        has_choice = tasks["end_action"] - tasks["first_action"] > 1
+        has_choice = tasks["end_mode"] - tasks["first_mode"] > 1
         return float(has_choice[start.sequence["task"]].sum() / max(1, len(start.sequence)))
 
     def _sequencer_for(self, solution: Solution) -> Sequencer:

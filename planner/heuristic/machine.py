@@ -3,9 +3,10 @@
 import numpy as np
 
 from planner.automata.network import Network
+from planner.heuristic.construction.runs import Runs
 from planner.heuristic.kernel import records
 from planner.heuristic.kernel.records import (
-    ANY_ACTION,
+    ANY_MODE,
     LOT_CELLS,
     LOTS_MOVED,
     NOBODY,
@@ -14,7 +15,6 @@ from planner.heuristic.kernel.records import (
 )
 from planner.heuristic.starting_state import starting_cells, starting_units
 from planner.heuristic.tables import Links, Row, Tables, tables_of
-from planner.heuristic.workload import Workload
 from planner.model.quantities import FOREVER
 from planner.runtime.interruption import checkpoint, paced
 
@@ -23,11 +23,11 @@ _PATIENCE_WITH_DOWNTIME = 60
 _TIE_BREAK = 0.1
 
 
-def machine_for(network: Network, workload: Workload) -> Machine:
+def machine_for(network: Network, workload: Runs) -> Machine:
     """The committed runs head its sequence, and the workload's entries follow in their order."""
     tables = tables_of(network.structure)
-    tasks, actions, links = _with_orders(network, tables)
-    actions["usable"][: len(tables.actions)] = workload.equipment.usable
+    tasks, modes, links = _with_orders(network, tables)
+    modes["usable"][: len(tables.modes)] = workload.equipment.usable
     for stock in workload.stranded & tables.stores.materials.keys():
         links["lenient"] |= links["target"] == tables.stores.materials[stock]
     checkpoint()
@@ -40,9 +40,9 @@ def machine_for(network: Network, workload: Workload) -> Machine:
     played["makespan"][0] = max([network.now, *(run.end for run in network.running)])
     writes = 4 * len(sequence) + link_runs * (LOT_CELLS * (LOTS_MOVED + 1) + 2)
     return Machine(
-        terms=_terms(network, workload, tables, tasks[sequence["task"]], actions),
+        terms=_terms(network, workload, tables, tasks[sequence["task"]], modes),
         tasks=tasks,
-        actions=actions,
+        modes=modes,
         links=links,
         holders=tables.holders,
         units=units,
@@ -60,17 +60,17 @@ def machine_for(network: Network, workload: Workload) -> Machine:
 def _with_orders(network: Network, tables: Tables) -> tuple[Records, Records, Records]:
     links = Links(network.structure, tables.stores, len(tables.links))
     tasks: list[Row] = []
-    for action, order in paced(enumerate(network.orders, len(tables.actions))):
+    for mode, order in paced(enumerate(network.orders, len(tables.modes))):
         first_take = links.end
         links.add_flows(order.takes, (), ())
         first_give = links.end
         links.add_flows((), order.takes, ())
-        spans = (action, action + 1, first_take, first_give, links.end, links.end, links.end)
+        spans = (mode, mode + 1, first_take, first_give, links.end, links.end, links.end)
         prices = (FOREVER if order.due is None else order.due, 0, order.open_rate, order.late_rate)
         tasks.append((*spans, NOBODY, NOBODY, 0, 0, order.not_before, *prices))
     return (
         _joined(tables.tasks, tasks),
-        _joined(tables.actions, [(NOBODY, 1, 0)] * len(tasks)),
+        _joined(tables.modes, [(NOBODY, 1, 0)] * len(tasks)),
         _joined(tables.links, links.rows),
     )
 
@@ -81,35 +81,35 @@ def _joined(table: Records, rows: list[Row]) -> Records:
     return np.concatenate(parts).view(table.dtype)
 
 
-def _sequence(network: Network, workload: Workload, tasks: Records) -> tuple[Records, Records]:
-    structure, pinned = network.structure, workload.outset.pinned
+def _sequence(network: Network, workload: Runs, tasks: Records) -> tuple[Records, Records]:
+    structure, pinned = network.structure, workload.committed
     sequence = np.zeros(len(pinned) + len(workload.entries), records.ENTRY)
     sequence["task"][len(pinned) :] = workload.entries
-    sequence["action"] = ANY_ACTION
+    sequence["mode"] = ANY_MODE
     sequence["batch"] = np.arange(len(sequence))
     width = int((tasks["first_use"] - tasks["first_batch"]).max(initial=0))
     sources = np.zeros((len(sequence), width), np.int32)
     for position, run in enumerate(pinned):
-        action = structure.actions[run.action]
+        mode = structure.modes[run.mode]
         sequence[position] = (
-            action.task,
-            run.action,
+            mode.task,
+            run.mode,
             position,
             0,
-            run.not_before + action.duration,
+            run.not_before + mode.duration,
         )
         sources[position, : len(run.places)] = [structure.places[at].unit for at in run.places]
     return sequence, sources
 
 
 def _terms(
-    network: Network, workload: Workload, tables: Tables, entries: Records, actions: Records
+    network: Network, workload: Runs, tables: Tables, entries: Records, modes: Records
 ) -> Records:
     structure, terms = network.structure, np.zeros(1, records.TERMS)
     rates = structure.makespan_rate + sum([o.open_rate + o.late_rate for o in network.orders])
     rates = rates or 1 / structure.time_unit
-    work = max(1.0, float(actions["duration"][entries["first_action"]].sum()))
-    terms["now"], terms["pinned"] = network.now, len(workload.outset.pinned)
+    work = max(1.0, float(modes["duration"][entries["first_mode"]].sum()))
+    terms["now"], terms["pinned"] = network.now, len(workload.committed)
     terms["known_energy"] = -np.inf
     terms["run_prices"] = entries["price"].sum()
     terms["families"] = len(tables.families) + 1

@@ -9,32 +9,32 @@ from planner.model.schedule import BrokenWait
 
 def broken_waits(network: Network, trace: Trace) -> tuple[BrokenWait, ...]:
     waits = _Waits(network)
-    actions = network.structure.actions
+    modes = network.structure.modes
     for run in network.running:
-        waits.give(run.action, run.end)
+        waits.give(run.mode, run.end)
     for step in sorted(trace, key=lambda step: step.at):
-        if step.action == NONE:
-            waits.take(network.orders[step.order].takes, (), step.at)
+        if step.mode >= network.first_completion:
+            waits.take(network.modes[step.mode].takes, (), step.at)
         else:
-            waits.take(actions[step.action].takes, step.places, step.at)
-            waits.give(step.action, step.at + actions[step.action].duration)
+            waits.take(modes[step.mode].takes, step.places, step.at)
+            waits.give(step.mode, step.at + modes[step.mode].duration)
     return tuple(waits.broken)
 
 
 class _Waits:
     def __init__(self, network: Network) -> None:
         self.structure = network.structure
-        self.filled = dict(network.filled)
+        self.filled = {place: lot.made for place, lot in network.filled.items()}
         self.lots: dict[int, list[tuple[Ticks, Amount]]] = defaultdict(list)
         for stock, lots in (*network.lots.items(), *network.receipts.items()):
             self.lots[stock] += lots
         self.broken: dict[BrokenWait, None] = {}
 
     def give(self, index: int, end: Ticks) -> None:
-        action = self.structure.actions[index]
-        if action.fills != NONE:
-            self.filled[action.fills] = end
-        for stock, amount in action.gives:
+        mode = self.structure.modes[index]
+        if mode.fills != NONE:
+            self.filled[mode.fills] = end
+        for stock, amount in mode.gives:
             self.lots[stock].append((end, amount))
 
     def take(self, takes: Flows, places: tuple[int, ...], at: Ticks) -> None:

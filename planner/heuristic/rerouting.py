@@ -4,13 +4,13 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
+from planner.heuristic.construction.pulling import RECEIVE
+from planner.heuristic.construction.runs import Routes
 from planner.heuristic.first import first_solution
 from planner.heuristic.improver import Improver
 from planner.heuristic.resuming import Precedent
 from planner.heuristic.solution import Solution
 from planner.heuristic.styles import POLISH
-from planner.heuristic.supply import RECEIVE
-from planner.heuristic.workload import Routes
 from planner.runtime.interruption import until
 from planner.runtime.limits import Stint
 
@@ -35,7 +35,7 @@ def reroute(improver: Improver, best: Solution, stint: Stint) -> Iterator[None]:
         precedent = Precedent.of_solution(best) if improver.random.random() < 0.8 else None
         found = None
         with until(stint.limits.cut_off):
-            found = first_solution(improver.network, best.workload.outset, routes, precedent)
+            found = first_solution(improver.network, routes, precedent)
         yield
         if found is None or found.standing[:-1] > best.standing[:-1]:
             continue

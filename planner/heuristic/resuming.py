@@ -9,7 +9,7 @@ import numpy as np
 
 from planner.automata.network import NONE, Network
 from planner.automata.translate import names_in
-from planner.heuristic.kernel.records import ANY_ACTION
+from planner.heuristic.kernel.records import ANY_MODE
 from planner.heuristic.sequencer import Sequencer
 from planner.heuristic.solution import Solution, copied
 from planner.model.schedule import Schedule
@@ -18,7 +18,7 @@ from planner.model.state import PlantState
 
 class _Slot(NamedTuple):
     rank: int
-    action: int
+    mode: int
     past: bool
 
 
@@ -34,21 +34,21 @@ class Precedent:
 
     @classmethod
     def of_schedule(cls, network: Network, state: PlantState, schedule: Schedule) -> "Precedent":
-        names, actions = names_in(network.structure), network.structure.actions
+        names, modes = names_in(network.structure), network.structure.modes
         fixed = {work.id for work in (*state.running, *state.stalled, *state.committed)}
         ranked = any(operation.rank for operation in schedule.operations)
         slots: dict[int, list[_Slot]] = {}
         for operation in schedule.operations:
-            if operation.id not in fixed and (action := names.action(operation)) != NONE:
+            if operation.id not in fixed and (mode := names.mode(operation)) != NONE:
                 rank = operation.rank if ranked else operation.start
-                slot = _Slot(rank, action, operation.start < state.now)
-                slots.setdefault(actions[action].task, []).append(slot)
+                slot = _Slot(rank, mode, operation.start < state.now)
+                slots.setdefault(modes[mode].task, []).append(slot)
         first = len(network.structure.tasks)
         entries = {order.id: entry for entry, order in enumerate(network.orders, first)}
         for done in schedule.completions:
             if done.order in entries:
                 slots[entries[done.order]] = [
-                    _Slot(done.rank if ranked else done.at, ANY_ACTION, False)
+                    _Slot(done.rank if ranked else done.at, ANY_MODE, False)
                 ]
         return cls(slots)
 
@@ -56,11 +56,11 @@ class Precedent:
     def of_solution(cls, solution: Solution) -> "Precedent":
         slots: dict[int, list[_Slot]] = {}
         runs = zip(
-            solution.sequence["task"].tolist(), solution.played["action"].tolist(), strict=False
+            solution.sequence["task"].tolist(), solution.played["mode"].tolist(), strict=False
         )
-        for rank, (entry, action) in enumerate(runs):
-            if rank >= len(solution.workload.outset.pinned):
-                slots.setdefault(entry, []).append(_Slot(rank, action, False))
+        for rank, (entry, mode) in enumerate(runs):
+            if rank >= len(solution.workload.committed):
+                slots.setdefault(entry, []).append(_Slot(rank, mode, False))
         return cls(slots)
 
 
@@ -70,18 +70,18 @@ def resumed(sequencer: Sequencer, precedent: Precedent) -> Solution | None:
     Without a solution, the machine is left with the sequence it had.
     """
     fresh, pinned = copied(sequencer.machine.sequence), sequencer.pinned
-    ranks, actions = _matched(sequencer.workload.entries, precedent)
-    usable = sequencer.machine.actions["usable"][actions] != 0
-    kept_actions = np.where(usable, actions, ANY_ACTION)
+    ranks, modes = _matched(sequencer.workload.entries, precedent)
+    usable = sequencer.machine.modes["usable"][modes] != 0
+    kept_modes = np.where(usable, modes, ANY_MODE)
     is_order = fresh["task"][pinned:] >= len(sequencer.network.structure.tasks)
     placements = list(_placements(ranks, is_order))
-    for choice in (kept_actions, np.full_like(actions, ANY_ACTION)):
+    for choice in (kept_modes, np.full_like(modes, ANY_MODE)):
         solutions = []
         for placement in placements:
             order = np.argsort(placement, kind="stable")
             sequencer.load(fresh)
             sequencer.machine.sequence["task"][pinned:] = fresh["task"][pinned:][order]
-            sequencer.machine.sequence["action"][pinned:] = choice[order]
+            sequencer.machine.sequence["mode"][pinned:] = choice[order]
             if solution := sequencer.played():
                 solutions.append(solution)
         if solutions:
@@ -107,7 +107,7 @@ def _placements(ranks: np.ndarray, is_order: np.ndarray) -> Iterator[np.ndarray]
 
 
 def _matched(entries: list[int], precedent: Precedent) -> tuple[np.ndarray, np.ndarray]:
-    """The rank and action that each entry had before; infinity and ANY_ACTION for a new one."""
+    """The rank and mode that each entry had before; infinity and ANY_MODE for a new one."""
     waiting = {}
     for entry, needed in Counter(entries).items():
         slots = precedent.slots.get(entry, [])
@@ -115,7 +115,7 @@ def _matched(entries: list[int], precedent: Precedent) -> tuple[np.ndarray, np.n
             done = min(len(slots) - needed, sum(slot.past for slot in slots))
             slots = slots[done : done + needed]
         waiting[entry] = sorted(slots, reverse=True)
-    new = (np.inf, ANY_ACTION, False)
+    new = (np.inf, ANY_MODE, False)
     matches = [waiting[entry].pop() if waiting[entry] else new for entry in entries]
     ranks = np.array([match[0] for match in matches], np.float64)
     return ranks, np.array([match[1] for match in matches], np.int64)

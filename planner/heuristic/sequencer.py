@@ -6,23 +6,23 @@ from math import inf
 import numpy as np
 
 from planner.automata.network import Network
+from planner.heuristic.construction.runs import Runs
 from planner.heuristic.kernel import records
 from planner.heuristic.kernel.annealing import MOVES, anneal
 from planner.heuristic.kernel.dispatching import dispatch
 from planner.heuristic.kernel.playing import play
-from planner.heuristic.kernel.records import ANY_ACTION, Annealer, Records
+from planner.heuristic.kernel.records import ANY_MODE, Annealer, Records
 from planner.heuristic.machine import machine_for
 from planner.heuristic.solution import Solution, copied, overwrite
-from planner.heuristic.workload import Workload
 
 _LOOKAHEAD = 64
 
 
 class Sequencer:
-    def __init__(self, network: Network, workload: Workload, seed: int) -> None:
+    def __init__(self, network: Network, workload: Runs, seed: int) -> None:
         self.network, self.workload = network, workload
         self.machine = machine = machine_for(network, workload)
-        self.size, self.pinned = len(machine.sequence), len(workload.outset.pinned)
+        self.size, self.pinned = len(machine.sequence), len(workload.committed)
         self.annealer = Annealer(
             dials=np.zeros(1, records.DIALS),
             shares=np.full(MOVES, 1 / MOVES),
@@ -43,9 +43,7 @@ class Sequencer:
         )
         self.play(0, self.pinned, strict=False)
         if self.terms["reached"] < self.pinned:
-            raise RuntimeError(
-                f"committed {workload.outset.pinned[self.terms['reached']].id} is stuck"
-            )
+            raise RuntimeError(f"committed {workload.committed[self.terms['reached']].id} is stuck")
 
     @property
     def steps(self) -> int:
@@ -74,12 +72,12 @@ class Sequencer:
         total = sum(weights.values())
         self.annealer.shares[:] = [weights.get(move, 0) / total for move in range(MOVES)]
 
-    def begin(self, floor: int, horizon: int, end: int, *, fix_actions: bool) -> None:
+    def begin(self, floor: int, horizon: int, end: int, *, fix_modes: bool) -> None:
         """Start annealing the machine's sequence, which must have been played up to `floor`."""
         dials = self.dials
         dials["floor"], dials["horizon"], dials["end"], dials["valid"] = floor, horizon, end, floor
         dials["energy"] = dials["best_merit"] = inf
-        dials["fix_actions"] = fix_actions
+        dials["fix_modes"] = fix_modes
         self.terms["strict"], self.terms["lookahead"] = False, self.size
         anneal(self.machine, self.annealer, 0)
         self.terms["lookahead"] = _LOOKAHEAD
@@ -97,7 +95,7 @@ class Sequencer:
         self.load(solution.sequence)
         sequence, runs = self.machine.sequence, solution.played[:-1]
         sequence["batch"] = solution.batches
-        sequence["action"][self.pinned :] = ANY_ACTION
+        sequence["mode"][self.pinned :] = ANY_MODE
         work = np.bincount(sequence["batch"], runs["end"] - runs["start"], minlength=self.size)
         self.annealer.positions[:] = work
         self.dials["floor"], self.dials["end"] = self.pinned, self.size

@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from planner.automata.network import NONE, Network, Step, Trace
+from planner.automata.network import Network, Step, Trace
+from planner.heuristic.construction.runs import Runs
 from planner.heuristic.kernel.records import Integers, Machine, Records
-from planner.heuristic.workload import Workload
 from planner.runtime.interruption import paced
 
 
@@ -23,7 +23,7 @@ def overwrite(target: Records, source: Records) -> None:
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    workload: Workload
+    workload: Runs
     sequence: Records
     played: Records
     sources: NDArray[np.int32]
@@ -34,7 +34,7 @@ class Solution:
     @classmethod
     def of(
         cls,
-        workload: Workload,
+        workload: Runs,
         machine: Machine,
         state: tuple[Records, Records, NDArray[np.int32]] | None = None,
     ) -> "Solution":
@@ -87,24 +87,24 @@ class Solution:
 
     def trace(self, network: Network) -> Trace:
         structure, runs = network.structure, self.played[:-1]
-        actions, first_order = structure.actions, len(structure.actions)
+        modes, first_order = structure.modes, len(structure.modes)
         trace = []
         steps = zip(
-            runs["start"].tolist(), runs["action"].tolist(), self.sources.tolist(), strict=True
+            runs["start"].tolist(), runs["mode"].tolist(), self.sources.tolist(), strict=True
         )
-        for start, action, sources in paced(steps):
-            if action >= first_order:
-                trace.append(Step(start, NONE, (), action - first_order))
-            elif empties := actions[action].empties:
+        for start, mode, sources in paced(steps):
+            if mode >= first_order:
+                trace.append(Step(start, start, network.first_completion + mode - first_order))
+            elif empties := modes[mode].empties:
                 places = [
                     place
                     for choices, source in zip(empties, sources, strict=False)
                     for place in choices
                     if structure.places[place].unit == source
                 ]
-                trace.append(Step(start, action, tuple(places)))
+                trace.append(Step(start, start + modes[mode].duration, mode, tuple(places)))
             else:
-                trace.append(Step(start, action))
+                trace.append(Step(start, start + modes[mode].duration, mode))
         return trace
 
 

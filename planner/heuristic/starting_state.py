@@ -35,13 +35,13 @@ def _starting_lots(network: Network, tables: Tables) -> Lots:
     for stock, known in (*network.lots.items(), *network.receipts.items()):
         for lot in known:
             add(stock, lot.made, lot.quantity)
-    for place, made in network.filled.items():
+    for place, (made, _) in network.filled.items():
         add(structure.places[place].stock, made, structure.places[place].quantity)
     # Shares come back latest first, so that a pool drawn on beyond its size frees up late.
     for run in sorted(network.running, key=lambda run: -run.end):
-        for stock, amount in structure.actions[run.action].gives:
+        for stock, amount in structure.modes[run.mode].gives:
             add(stock, run.end, amount)
-        for unit, count in structure.actions[run.action].uses:
+        for unit, count in structure.modes[run.mode].uses:
             if share := min(count, free_shares.get(unit, 0)):
                 free_shares[unit] -= share
                 lots.setdefault(stores.pools[unit], []).append((run.end, share))
@@ -100,13 +100,13 @@ def starting_units(
         states[index] = start.free_at, NOBODY, family, NOBODY
         units.append((len(downtime), len(downtime) + len(start.downtime), offset))
         downtime += [tuple(span) for span in start.downtime]
-    filled = dict(network.filled)
+    filled = {place: lot.made for place, lot in network.filled.items()}
     for run in network.running:
-        action = structure.actions[run.action]
-        for unit in (action.unit, *(unit for unit, _ in action.uses)):
+        mode = structure.modes[run.mode]
+        for unit in (mode.unit, *(unit for unit, _ in mode.uses)):
             states[unit, records.FREE_AT] = max(states[unit, records.FREE_AT], run.end)
-        if action.fills != NONE:
-            filled[action.fills] = run.end
+        if mode.fills != NONE:
+            filled[mode.fills] = run.end
     for index, made in filled.items():
         place = structure.places[index]
         states[place.unit, records.HOLDS] = tables.batch_kinds[place.stock, place.quantity]

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from planner.automata.network import NONE, Action, Flows, Structure
+from planner.automata.network import NONE, Flows, Mode, Structure
 from planner.heuristic.kernel import records
 from planner.heuristic.kernel.records import MATERIAL, NOBODY, POOL, ROOM, Integers, Records
 from planner.model.quantities import FOREVER, Amount
@@ -17,7 +17,7 @@ Row = tuple[int | float, ...]
 @dataclass(frozen=True, eq=False)
 class Tables:
     tasks: Records
-    actions: Records
+    modes: Records
     links: Records
     holders: Integers
     changeovers: Integers
@@ -39,7 +39,7 @@ class Stores:
         self.materials = self._add([index for index, stock in stocks if not stock.in_units])
         self.rooms = self._add([index for index, stock in stocks if stock.capacity is not None])
         # A unit that no task runs on has no family and holds no batch: it is a pool of one.
-        self.pools = self._add([index for index, unit in units if not unit.actions])
+        self.pools = self._add([index for index, unit in units if not unit.modes])
 
     def _add(self, owners: list[int]) -> dict[int, int]:
         first, self.end = self.end, self.end + records.STORE_CELLS * len(owners)
@@ -84,7 +84,9 @@ class _Packer:
         self.structure = structure
         self.stores = Stores(structure)
         self.links = Links(structure, self.stores)
-        named = {family for unit in structure.units for pair in unit.changeovers for family in pair}
+        named = {
+            family for unit in structure.units for pair in unit.changeover_times for family in pair
+        }
         self.families = {family: index for index, family in enumerate(sorted(named))}
         self.batch_kinds: dict[tuple[int, Amount], int] = {}
         self.holders_by_kind: dict[tuple[int, Amount], list[int]] = {}
@@ -95,17 +97,17 @@ class _Packer:
 
     def tables(self) -> Tables:
         structure = self.structure
-        tasks = [self._task(task.actions) for task in paced(structure.tasks)]
-        cleaned = [index for index, unit in enumerate(structure.units) if unit.changeovers]
+        tasks = [self._task(task.modes) for task in paced(structure.tasks)]
+        cleaned = [index for index, unit in enumerate(structure.units) if unit.changeover_times]
         size = len(self.families) + 1
         changeovers = np.zeros((len(cleaned), size + 1, size), np.int64)
         for table, unit in zip(changeovers, cleaned, strict=True):
-            for (before, after), time in structure.units[unit].changeovers.items():
+            for (before, after), time in structure.units[unit].changeover_times.items():
                 table[self.families[before], self.families[after]] = time
-        actions = [(action.unit, 1, action.duration) for action in paced(structure.actions)]
+        modes = [(mode.unit, 1, mode.duration) for mode in paced(structure.modes)]
         return Tables(
             tasks=np.array(tasks, records.TASK),
-            actions=np.array(actions, records.ACTION),
+            modes=np.array(modes, records.MODE),
             links=np.array(self.links.rows, records.LINK),
             holders=np.array(self.holders, np.int64),
             changeovers=changeovers,
@@ -115,36 +117,36 @@ class _Packer:
             stores=self.stores,
         )
 
-    def _task(self, actions: range) -> Row:
-        """The actions of one task differ only in unit, duration and places."""
-        action, links, stocks = (
-            self.structure.actions[actions[0]],
+    def _task(self, modes: range) -> Row:
+        """The modes of one task differ only in unit, duration and places."""
+        mode, links, stocks = (
+            self.structure.modes[modes[0]],
             self.links,
             self.structure.stocks,
         )
-        pools = tuple([use for use in action.uses if use[0] in self.stores.pools])
+        pools = tuple([use for use in mode.uses if use[0] in self.stores.pools])
         first_take = links.end
-        links.add_flows(action.takes, action.gives, pools)
+        links.add_flows(mode.takes, mode.gives, pools)
         first_give = links.end
-        links.add_flows(action.gives, action.takes, pools)
+        links.add_flows(mode.gives, mode.takes, pools)
         first_batch = links.end
-        follows = bool(action.empties) and self._add_batches(action)
+        follows = bool(mode.empties) and self._add_batches(mode)
         first_use = links.end
-        for unit, count in action.uses:
+        for unit, count in mode.uses:
             links.add(unit, POOL if unit in self.stores.pools else MATERIAL, count)
         leaves, urgent = NOBODY, False
-        for flow in action.gives:
+        for flow in mode.gives:
             leaves = self.batch_kinds.get(flow, leaves)
             urgent |= stocks[flow[0]].in_units or stocks[flow[0]].max_wait is not None
         unnamed = len(self.families)
-        family = NOBODY if action.family == NONE else self.families.get(action.family, unnamed)
-        spans = (actions.start, actions.stop, first_take, first_give, first_batch, first_use)
-        prices = (FOREVER, action.price, 0.0, 0.0)
-        return (*spans, links.end, family, leaves, follows, urgent, action.not_before, *prices)
+        family = NOBODY if mode.family == NONE else self.families.get(mode.family, unnamed)
+        spans = (modes.start, modes.stop, first_take, first_give, first_batch, first_use)
+        prices = (FOREVER, mode.price, 0.0, 0.0)
+        return (*spans, links.end, family, leaves, follows, urgent, mode.not_before, *prices)
 
-    def _add_batches(self, action: Action) -> bool:
+    def _add_batches(self, mode: Mode) -> bool:
         follows = False
-        for flow in action.takes:
+        for flow in mode.takes:
             stock = self.structure.stocks[flow[0]]
             if stock.in_units:
                 kind = self.batch_kinds.setdefault(flow, len(self.batch_kinds))

@@ -41,6 +41,8 @@ class Changeover(NamedTuple):
     """The id of the operation it prepares."""
     wash: bool = False
     """The unit's periodic wash, and not the changeover between the two families."""
+    uses: Mapping[str, int] = MappingProxyType({})
+    """For one under way or commanded: the crews and cleaning sets that it takes."""
 
 
 class Completion(NamedTuple):

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from math import inf
 
+from planner.automata.implied_cleanings import with_cleanings
 from planner.automata.network import Network, Trace
 from planner.automata.readout import schedule_of
 from planner.checker import check
@@ -80,14 +81,12 @@ class Incumbent:
             return
         began = self.limits.seconds()
         workload, trace = solution.workload, solution.trace(self.network)
-        pinned = replace(self.network, committed=workload.outset.pinned)
         stocks, unsound = self.network.structure.stocks, solution.overstays or solution.stranded
         schedule = replace(
-            schedule_of(pinned, trace, self.state),
+            schedule_of(self.network, with_cleanings(self.network, trace), self.state),
             blocked=workload.blocked,
             broken_waits=broken_waits(self.network, trace) if unsound else (),
             stranded=tuple(stocks[stock].name for stock in sorted(solution.stranded)),
-            dropped=workload.outset.dropped,
         )
         self._adopt(schedule, solution.standing, solution.flawless, began)
 

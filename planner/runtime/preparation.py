@@ -9,11 +9,10 @@ from threading import Event, Lock
 
 from planner.automata.translate import translate
 from planner.exact.search import warm_up
+from planner.heuristic.construction.runs import Routes
 from planner.heuristic.first import first_solution
 from planner.heuristic.improver import Improver
-from planner.heuristic.outset import outset_of
 from planner.heuristic.styles import POLISH
-from planner.heuristic.workload import Routes
 from planner.model.plant import Material, Order, Plant, Task, Unit
 from planner.model.state import initial_state
 from planner.options import SearchOptions
@@ -63,7 +62,7 @@ def _warm_up_sequencer() -> None:
     orders = (Order("order", "product", 2),)
     plant = Plant("warm-up", {"unit": Unit()}, {"product": Material()}, tasks, orders)
     network = translate(plant, initial_state(plant))
-    first = first_solution(network, outset_of(network), Routes(), None)
+    first = first_solution(network, Routes(), None)
     improver = Improver(network, "", None)
     stint = Stint(Limits(SearchOptions(time_limit=None)), steps=1)
     for job in (

@@ -60,7 +60,7 @@ class IdAssigner:
                 operation_names.get(prepares or "", prepares),
                 wash,
             )
-            for name, unit, start, end, family, prepares, wash in free
+            for name, unit, start, end, family, prepares, wash, _ in free
         ]
         return (*state.cleaning, *planned)
 

@@ -44,10 +44,10 @@ class _Queue:
         structure, units = relaxation.structure, set(group.units)
         self._loads = [FOREVER] * len(structure.tasks)
         self._durations = list(self._loads)
-        for action in structure.actions:
-            taken = (action.unit in units) + sum([n for unit, n in action.uses if unit in units])
-            self._loads[action.task] = min(self._loads[action.task], taken * action.duration)
-            self._durations[action.task] = min(self._durations[action.task], action.duration)
+        for mode in structure.modes:
+            taken = (mode.unit in units) + sum([n for unit, n in mode.uses if unit in units])
+            self._loads[mode.task] = min(self._loads[mode.task], taken * mode.duration)
+            self._durations[mode.task] = min(self._durations[mode.task], mode.duration)
         tails, self._to_order = self._tails()
         loaded = [task for task, tail in tails.items() if self._loads[task]]
         head = min([relaxation.task_heads[task] for task in loaded], default=0)

@@ -13,8 +13,8 @@ from planner.analysis.supply import (
     time_grain,
     units_free_at,
 )
+from planner.automata.implied_cleanings import earliest_fit
 from planner.automata.network import Network
-from planner.automata.readout import earliest_fit
 from planner.model.quantities import FOREVER, Amount, Ticks
 from planner.runtime.interruption import checkpoint, paced
 
@@ -82,13 +82,13 @@ class Relaxation:
                 ready = max(ready, self._ready(stock, amount))
             for unit, _ in recipe.uses:
                 ready = max(ready, free_at[unit])
-            for index in structure.tasks[task].actions:
-                action = structure.actions[index]
-                start = max(ready, free_at[action.unit])
-                if downtime := network.units[action.unit].downtime:
-                    start = earliest_fit(downtime, start, action.duration)
+            for index in structure.tasks[task].modes:
+                mode = structure.modes[index]
+                start = max(ready, free_at[mode.unit])
+                if downtime := network.units[mode.unit].downtime:
+                    start = earliest_fit(downtime, start, mode.duration)
                 heads[task] = min(heads[task], start)
-                first_end = min(first_end, start + action.duration)
+                first_end = min(first_end, start + mode.duration)
             for stock, _ in recipe.gives:
                 first_made[stock] = min(first_made[stock], first_end)
         return [head if head < FOREVER else network.now for head in heads]

@@ -80,9 +80,9 @@ def _smallest_part(network: Network, should_stop: Callable[[], bool]) -> Network
 def _stocks_held_up(network: Network, limit: _Limit) -> list[int]:
     if limit.kind is not _Kind.OUTAGE:
         return [limit.part]
-    actions = network.structure.actions
-    stopped = [a for a in actions if a.unit == limit.part or limit.part in dict(a.uses)]
-    return [stock for action in stopped for stock, _ in action.gives]
+    modes = network.structure.modes
+    stopped = [a for a in modes if a.unit == limit.part or limit.part in dict(a.uses)]
+    return [stock for mode in stopped for stock, _ in mode.gives]
 
 
 def _limits_of(network: Network) -> list[_Limit]:

@@ -2,8 +2,8 @@
 
 from planner.analysis.diagnosis.wording import listed, orders_held_up
 from planner.analysis.supply import secured_lots, supply_of
-from planner.automata.network import Action, Network
-from planner.automata.readout import earliest_fit
+from planner.automata.implied_cleanings import earliest_fit
+from planner.automata.network import Mode, Network
 from planner.model.quantities import FOREVER, Amount, as_quantity
 
 
@@ -79,25 +79,23 @@ class _Balance:
             if cause := self._too_much_at_once(stock, amount):
                 return cause
         causes = []
-        for action in self.structure.tasks[task].actions:
-            if not (cause := self._unit_hindrance(self.structure.actions[action])):
+        for mode in self.structure.tasks[task].modes:
+            if not (cause := self._unit_hindrance(self.structure.modes[mode])):
                 return None
             causes.append(cause)
         return listed(dict.fromkeys(causes), "or")
 
-    def _unit_hindrance(self, action: Action) -> str | None:
-        for unit, count in ((action.unit, 1), *action.uses):
+    def _unit_hindrance(self, mode: Mode) -> str | None:
+        for unit, count in ((mode.unit, 1), *mode.uses):
             name, start = self.structure.units[unit].name, self.network.units[unit]
             if count > start.available:
                 return f"needs {name}, which a paused run keeps"
-            if earliest_fit(start.downtime, self.network.now, action.duration) >= FOREVER:
+            if earliest_fit(start.downtime, self.network.now, mode.duration) >= FOREVER:
                 return f"needs {name}, which is down"
-        if not all(action.empties):
-            batches = [self.stocks[s].name for s, _ in action.takes if self.stocks[s].in_units]
-            batch = batches[action.empties.index(())]
-            return (
-                f"can get no fitting batch of {batch} on {self.structure.units[action.unit].name}"
-            )
+        if not all(mode.empties):
+            batches = [self.stocks[s].name for s, _ in mode.takes if self.stocks[s].in_units]
+            batch = batches[mode.empties.index(())]
+            return f"can get no fitting batch of {batch} on {self.structure.units[mode.unit].name}"
         return None
 
     def _too_much_at_once(self, index: int, amount: Amount) -> str | None:

@@ -110,13 +110,13 @@ def _accept(machine: Machine, annealer: Annealer, floor: int, energy: float) -> 
         entry = machine.sequence[position]
         entry.release, entry.waived = 0, False
         if position >= terms.reached:
-            # It never started. Moves still need an action and a cause to look at.
+            # It never started. Moves still need a mode and a cause to look at.
             played[position] = played[terms.reached]
-            played[position].action = machine.tasks[entry.task].first_action
+            played[position].mode = machine.tasks[entry.task].first_mode
             played[position].cause = played[position].rival = played[position].taker = NOBODY
             played[position].reach = position
-        elif dials.fix_actions:
-            entry.action = played[position].action
+        elif dials.fix_modes:
+            entry.mode = played[position].mode
         reach = min(reach, played[position].reach)
         annealer.resumable[position] = reach == position and position < terms.reached
     if terms.reached < dials.end:

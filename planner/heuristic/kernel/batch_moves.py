@@ -1,7 +1,7 @@
 """Moves of whole batches. Each edits the sequence and returns the span that it changed."""
 
 from planner.heuristic.kernel.chance import below, distance, uniform
-from planner.heuristic.kernel.records import ANY_ACTION, Annealer, Machine, Record, Records
+from planner.heuristic.kernel.records import ANY_MODE, Annealer, Machine, Record, Records
 from planner.runtime.compilation import inlined, subroutine
 
 UNCHANGED = (0, 0)
@@ -36,7 +36,7 @@ def _place(sequence: Records, target: int, kept: Records, first: int, end: int, 
     for position in range(first, end):
         sequence[target] = kept[position]
         if free:
-            sequence[target].action = ANY_ACTION
+            sequence[target].mode = ANY_MODE
         target += 1
     return target
 
@@ -52,7 +52,7 @@ def shift_batches(machine: Machine, annealer: Annealer, exchange: bool) -> tuple
         end = _stretch_at(kept, dials, end)[1]
     while end < later and uniform(dials) < 0.2:
         later = _stretch_at(kept, dials, later - 1)[0]
-    free = dials.fix_actions == 0 or uniform(dials) < 0.5
+    free = dials.fix_modes == 0 or uniform(dials) < 0.5
     if not exchange:
         if uniform(dials) < 0.5:
             later = later_end
@@ -77,9 +77,9 @@ def trade_slots(machine: Machine, annealer: Annealer) -> tuple[int, int]:
     while max(one, other) < dials.horizon:
         for target, origin in ((one, other), (other, one)):
             machine.sequence[target] = kept[origin]
-            unit = machine.actions[annealer.kept_played[target].action].unit
-            action = action_on(machine.actions, machine.tasks[kept[origin].task], unit)
-            machine.sequence[target].action = action
+            unit = machine.modes[annealer.kept_played[target].mode].unit
+            mode = mode_on(machine.modes, machine.tasks[kept[origin].task], unit)
+            machine.sequence[target].mode = mode
         end = max(one, other) + 1
         one = _next_of(kept, kept[one].batch, one + 1, dials.horizon)
         other = _next_of(kept, kept[other].batch, other + 1, dials.horizon)
@@ -113,8 +113,8 @@ def _next_of(kept: Records, batch: int, position: int, end: int) -> int:
 
 
 @subroutine
-def action_on(actions: Records, task: Record, unit: int) -> int:
-    for index in range(task.first_action, task.end_action):
-        if actions[index].unit == unit:
+def mode_on(modes: Records, task: Record, unit: int) -> int:
+    for index in range(task.first_mode, task.end_mode):
+        if modes[index].unit == unit:
             return int(index)
-    return ANY_ACTION
+    return ANY_MODE

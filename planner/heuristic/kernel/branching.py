@@ -22,8 +22,8 @@ KIND: Final = record(
     placed="i8",
     credit="f8",  # The weighted time that one of its batches is expected to take.
 )
-WAY: Final = record(kind="i8", first_action="i8")
-"""A kind of batch, with an action for each of its runs."""
+WAY: Final = record(kind="i8", first_mode="i8")
+"""A kind of batch, with a mode for each of its runs."""
 STAGE: Final = record(node="i8", way="i8", end="i8", credit="f8", mark="i8")
 """One level of the path that is now played: `end` is its position, the rest are sums."""
 
@@ -34,7 +34,7 @@ class Beam(NamedTuple):
     entries: Records
     kinds: Records
     ways: Records
-    actions: Integers
+    modes: Integers
     weights: NDArray[np.float64]
     """By unit, the price of a tick of its time."""
     reach: float
@@ -111,7 +111,7 @@ def _place(machine: Machine, beam: Beam, level: int, index: int) -> bool:
     for offset in range(kind.length):
         origin = kind.first_entry + kind.placed * kind.length + offset
         machine.sequence[before.end + offset] = beam.entries[origin]
-        machine.sequence[before.end + offset].action = beam.actions[way.first_action + offset]
+        machine.sequence[before.end + offset].mode = beam.modes[way.first_mode + offset]
     stage.end, stage.credit = before.end + kind.length, before.credit + kind.credit
     stage.mark = before.mark + _mixed(way.kind + 1)
     play(machine, before.end, stage.end, inf)

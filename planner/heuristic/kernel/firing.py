@@ -1,4 +1,4 @@
-"""Take an action's start and finish edges, and price them."""
+"""Take a mode's start and finish edges, and price them."""
 
 from planner.heuristic.kernel.guards import source_of, unit_cell
 from planner.heuristic.kernel.records import (
@@ -28,10 +28,10 @@ from planner.runtime.compilation import inlined
 @inlined
 def fire(machine: Machine, position: int, chosen: int, start: int, wait: Wait) -> None:
     cells, trail = machine.cells, machine.trail
-    task, action = machine.tasks[machine.sequence[position].task], machine.actions[chosen]
+    task, mode = machine.tasks[machine.sequence[position].task], machine.modes[chosen]
     run, sums = machine.played[position], machine.played[position + 1]
-    end = start + action.duration
-    run.start, run.end, run.action = start, end, chosen
+    end = start + mode.duration
+    run.start, run.end, run.mode = start, end, chosen
     run.cause_at, run.cause, run.rival_at, run.rival = wait
     run.deadline, run.supplier, run.reach, run.taker = FOREVER, NOBODY, position, NOBODY
     sums.overstay = run.overstay
@@ -46,12 +46,12 @@ def fire(machine: Machine, position: int, chosen: int, start: int, wait: Wait) -
         ready = start if link.kind == ROOM else end + link.min_wait
         give(cells, trail, link.target, ready, link.amount, position)
     for index in range(task.first_batch, task.first_use):
-        _take_batch(machine, position, task, index, action.unit)
+        _take_batch(machine, position, task, index, mode.unit)
     sums.price = run.price
-    if action.unit == NOBODY:
+    if mode.unit == NOBODY:
         sums.price += task.open_rate * end + task.late_rate * max(0, end - task.due)
     else:
-        _occupy(machine, position, task, action.unit)
+        _occupy(machine, position, task, mode.unit)
     sums.makespan = max(run.makespan, end)
     sums.ends = run.ends + (end - machine.terms[0].now)
     sums.faults = run.faults

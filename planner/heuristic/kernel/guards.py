@@ -1,4 +1,4 @@
-"""The earliest time at which the guards of units and places let an action start."""
+"""The earliest time at which the guards of units and places let a mode start."""
 
 from planner.heuristic.kernel.records import (
     FAMILY,
@@ -26,33 +26,33 @@ def unit_cell(unit: int) -> int:
 
 @inlined
 def choose(machine: Machine, position: int) -> tuple[int, int, Wait]:
-    """The action for an entry, its start, and what it waits for; NOBODY if none can start."""
+    """The mode for an entry, its start, and what it waits for; NOBODY if none can start."""
     entry = machine.sequence[position]
     task = machine.tasks[entry.task]
     inputs = inputs_ready(machine, task)
     best, best_start, best_end, best_wait = NOBODY, FOREVER, FOREVER, inputs
-    first, end = int(task.first_action), int(task.end_action)
+    first, end = int(task.first_mode), int(task.end_mode)
     if inputs[0] >= FOREVER:
         end = first
-    elif entry.action >= 0 and not (task.follows and _lost_its_batch(machine, task, entry.action)):
-        first, end = entry.action, entry.action + 1
+    elif entry.mode >= 0 and not (task.follows and _lost_its_batch(machine, task, entry.mode)):
+        first, end = entry.mode, entry.mode + 1
     for index in range(first, end):
-        action = machine.actions[index]
-        if action.unit == NOBODY:
+        mode = machine.modes[index]
+        if mode.unit == NOBODY:
             return index, inputs[0], inputs
-        if action.usable or position < machine.terms[0].pinned:
-            wait = _units_ready(machine, position, task, action, inputs)
-            start = max(wait[0], entry.release - action.duration)
+        if mode.usable or position < machine.terms[0].pinned:
+            wait = _units_ready(machine, position, task, mode, inputs)
+            start = max(wait[0], entry.release - mode.duration)
             if len(machine.downtime):
-                start = _clear_of_downtime(machine, task, action, start)
-            if start + action.duration < best_end:
-                best, best_start, best_end, best_wait = index, start, start + action.duration, wait
+                start = _clear_of_downtime(machine, task, mode, start)
+            if start + mode.duration < best_end:
+                best, best_start, best_end, best_wait = index, start, start + mode.duration, wait
     return best, best_start, best_wait
 
 
 @inlined
-def _lost_its_batch(machine: Machine, task: Record, action: int) -> bool:
-    holds = machine.cells[unit_cell(machine.actions[action].unit) + HOLDS]
+def _lost_its_batch(machine: Machine, task: Record, mode: int) -> bool:
+    holds = machine.cells[unit_cell(machine.modes[mode].unit) + HOLDS]
     lost = True
     for index in range(task.first_batch, task.first_use):
         lost &= machine.links[index].target != holds
@@ -76,34 +76,34 @@ def source_of(machine: Machine, position: int, task: Record, index: int, unit: i
 
 
 @inlined
-def _units_ready(machine: Machine, position: int, task: Record, action: Record, wait: Wait) -> Wait:
-    cells, own = machine.cells, unit_cell(action.unit)
+def _units_ready(machine: Machine, position: int, task: Record, mode: Record, wait: Wait) -> Wait:
+    cells, own = machine.cells, unit_cell(mode.unit)
     continues = barred = False
     for index in range(task.first_batch, task.first_use):
-        source = source_of(machine, position, task, index, action.unit)
+        source = source_of(machine, position, task, index, mode.unit)
         if source == NOBODY:
             return wait_for(wait, FOREVER, NOBODY)
-        continues |= source == action.unit
+        continues |= source == mode.unit
         ready = cells[unit_cell(source) + FREE_AT] + machine.links[index].min_wait
         wait = wait_for(wait, ready, cells[unit_cell(source) + LAST_RUN])
     if not continues:
         barred = cells[own + HOLDS] != NOBODY
-        wait = wait_for(wait, _cleaned_at(machine, action.unit, task.family), cells[own + LAST_RUN])
+        wait = wait_for(wait, _cleaned_at(machine, mode.unit, task.family), cells[own + LAST_RUN])
     for index in range(task.first_use, task.end_use):
         link = machine.links[index]
         if link.kind != POOL:
             used = unit_cell(link.target)
             if cells[used + HOLDS] != NOBODY:
-                barred |= not _empties(machine, position, task, action, link)
+                barred |= not _empties(machine, position, task, mode, link)
             wait = wait_for(wait, cells[used + FREE_AT], cells[used + LAST_RUN])
     return wait_for(wait, FOREVER, NOBODY) if barred else wait
 
 
 @inlined
-def _empties(machine: Machine, position: int, task: Record, action: Record, use: Record) -> bool:
+def _empties(machine: Machine, position: int, task: Record, mode: Record, use: Record) -> bool:
     found = False
     for index in range(task.first_batch, task.first_use):
-        found |= source_of(machine, position, task, index, action.unit) == use.target
+        found |= source_of(machine, position, task, index, mode.unit) == use.target
     return found
 
 
@@ -121,16 +121,14 @@ def _cleaned_at(machine: Machine, index: int, family: int) -> int:
 
 
 @inlined
-def _clear_of_downtime(machine: Machine, task: Record, action: Record, start: int) -> int:
+def _clear_of_downtime(machine: Machine, task: Record, mode: Record, start: int) -> int:
     tried = start - 1
     while tried < start:
         tried = start
         for index in range(task.first_use, task.end_use + 1):
-            unit = machine.units[
-                machine.links[index].target if index < task.end_use else action.unit
-            ]
+            unit = machine.units[machine.links[index].target if index < task.end_use else mode.unit]
             first, end = unit.first_downtime, unit.end_downtime
-            start = _fit(machine.downtime, first, end, start, action.duration)
+            start = _fit(machine.downtime, first, end, start, mode.duration)
     return start
 
 

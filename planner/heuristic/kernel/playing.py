@@ -32,9 +32,9 @@ def play(machine: Machine, floor: int, end: int, limit: float) -> float:
     delays, last_late, last_lateness, steps = 0, -1, 0, 0
     least, rise, weight = -inf, 0.0, 0.0
     while position < end and max(least, energy_of(terms, played[position])) <= limit:
-        action, start, wait = choose(machine, candidate)
+        mode, start, wait = choose(machine, candidate)
         steps += 1
-        if action == NOBODY:
+        if mode == NOBODY:
             candidate += 1
             if candidate < min(end, position + terms.lookahead) and not terms.strict:
                 continue
@@ -42,7 +42,7 @@ def play(machine: Machine, floor: int, end: int, limit: float) -> float:
         if candidate > position:
             bring_forward(machine.sequence, candidate, position)
             terms.touched = max(terms.touched, candidate + 1)
-        fire(machine, position, action, start, wait)
+        fire(machine, position, mode, start, wait)
         lateness = start - played[position].deadline
         if lateness > 0:
             # With no downtime to get past, a delay that did not help never will.
@@ -75,12 +75,12 @@ def play(machine: Machine, floor: int, end: int, limit: float) -> float:
 @inlined
 def bring_forward(sequence: Records, origin: int, target: int) -> None:
     entry = sequence[origin]
-    task, action, batch = entry.task, entry.action, entry.batch
+    task, mode, batch = entry.task, entry.mode, entry.batch
     waived, release = entry.waived, entry.release
     for position in range(origin, target, -1):
         sequence[position] = sequence[position - 1]
     entry = sequence[target]
-    entry.task, entry.action, entry.batch = task, action, batch
+    entry.task, entry.mode, entry.batch = task, mode, batch
     entry.waived, entry.release = waived, release
 
 

@@ -14,8 +14,8 @@ Wait: TypeAlias = tuple[int, int, int, int]
 
 NOBODY: Final = -1
 """In place of a position, unit, family or kind of batch."""
-ANY_ACTION: Final = -1
-"""In a sequence: take the action that ends first."""
+ANY_MODE: Final = -1
+"""In a sequence: take the mode that ends first."""
 
 
 def record(**fields: str) -> np.dtype[Any]:
@@ -38,8 +38,8 @@ LOTS_MOVED: Final = 16
 """How many lots one step may move within a queue; this bounds the trail."""
 
 TASK: Final = record(
-    first_action="i4",
-    end_action="i4",
+    first_mode="i4",
+    end_mode="i4",
     first_take="i4",
     first_give="i4",
     first_batch="i4",
@@ -57,7 +57,7 @@ TASK: Final = record(
 )
 """A task, or the completion of an order. Its takes, gives, batches and uses are adjacent links."""
 
-ACTION: Final = record(unit="i4", usable="i4", duration="i8")
+MODE: Final = record(unit="i4", usable="i4", duration="i8")
 
 LINK: Final = record(
     target="i4",  # A store's first cell, a kind of batch, or a used unit.
@@ -75,7 +75,7 @@ DOWNTIME: Final = record(start="i8", end="i8")
 
 ENTRY: Final = record(
     task="i4",
-    action="i4",
+    mode="i4",
     batch="i4",  # Shared by the runs that lead to the same output.
     waived="i4",  # Delaying its supplier did not help, so it starts too late.
     release="i8",  # It may not end sooner, or its output would spoil.
@@ -87,7 +87,7 @@ PLAYED: Final = record(
     cause_at="i8",
     rival_at="i8",
     deadline="i8",  # When the first of its inputs spoils.
-    action="i4",
+    mode="i4",
     cause="i4",  # The position that kept it from starting sooner.
     rival="i4",  # The one that came closest to that.
     supplier="i4",  # The position that made the input behind `deadline`.
@@ -136,7 +136,7 @@ class Machine(NamedTuple):
 
     terms: Records
     tasks: Records
-    actions: Records
+    modes: Records
     links: Records
     holders: Integers
     units: Records
@@ -159,7 +159,7 @@ DIALS: Final = record(
     focus="i8",
     stamp="i8",
     path_length="i8",  # Of the critical path, or 0 if it is out of date.
-    fix_actions="i8",  # Accepted entries keep the actions they were played with.
+    fix_modes="i8",  # Accepted entries keep the modes they were played with.
     temperature="f8",
     acceptance="f8",  # The share of worse sequences that the temperature is steered to accept.
     energy="f8",

@@ -1,6 +1,6 @@
 """Moves of single runs. Each edits the sequence and returns the span that it changed."""
 
-from planner.heuristic.kernel.batch_moves import UNCHANGED, action_on
+from planner.heuristic.kernel.batch_moves import UNCHANGED, mode_on
 from planner.heuristic.kernel.chance import below, distance, uniform
 from planner.heuristic.kernel.outlook import delay_rate
 from planner.heuristic.kernel.records import NOBODY, Annealer, Machine, Records
@@ -9,16 +9,16 @@ from planner.runtime.compilation import inlined, subroutine
 
 @inlined
 def _unit_at(machine: Machine, annealer: Annealer, position: int) -> int:
-    unit: int = machine.actions[annealer.kept_played[position].action].unit
+    unit: int = machine.modes[annealer.kept_played[position].mode].unit
     return unit
 
 
 @subroutine
-def _neighbour(actions: Records, played: Records, position: int, bound: int, unit: int) -> int:
+def _neighbour(modes: Records, played: Records, position: int, bound: int, unit: int) -> int:
     """The next run on a unit, from a position towards a bound; the bound if there is none."""
     step = 1 if bound > position else -1
     position += step
-    while position != bound and actions[played[position].action].unit != unit:
+    while position != bound and modes[played[position].mode].unit != unit:
         position += step
     return position
 
@@ -28,22 +28,22 @@ def reassign(machine: Machine, annealer: Annealer, position: int) -> tuple[int, 
     """Give a run another unit, and at times give its own to the next run there."""
     dials, played = annealer.dials[0], annealer.kept_played
     task = machine.tasks[annealer.kept[position].task]
-    choices = int(task.end_action) - int(task.first_action)
+    choices = int(task.end_mode) - int(task.first_mode)
     if choices < 2 or task.follows:
         return UNCHANGED
-    offset = played[position].action - task.first_action + 1 + below(dials, choices - 1)
-    action = task.first_action + offset % choices
-    machine.sequence[position].action = action
+    offset = played[position].mode - task.first_mode + 1 + below(dials, choices - 1)
+    mode = task.first_mode + offset % choices
+    machine.sequence[position].mode = mode
     first = last = position
     bound = dials.horizon if uniform(dials) < 0.5 else dials.floor - 1
-    own, taken = _unit_at(machine, annealer, position), machine.actions[action].unit
+    own, taken = _unit_at(machine, annealer, position), machine.modes[mode].unit
     other = position
     while uniform(dials) < 0.5:
-        other = _neighbour(machine.actions, played, other, bound, taken)
+        other = _neighbour(machine.modes, played, other, bound, taken)
         if other == bound:
             break
-        traded = action_on(machine.actions, machine.tasks[annealer.kept[other].task], own)
-        machine.sequence[other].action = traded
+        traded = mode_on(machine.modes, machine.tasks[annealer.kept[other].task], own)
+        machine.sequence[other].mode = traded
         first, last = min(first, other), max(last, other)
     return first, last + 1
 
@@ -55,8 +55,8 @@ def swap_units(machine: Machine, annealer: Annealer) -> tuple[int, int]:
     first = dials.focus
     task = machine.tasks[kept[first].task]
     own = _unit_at(machine, annealer, first)
-    pick = task.first_action + below(dials, int(task.end_action) - int(task.first_action))
-    other = machine.actions[pick].unit
+    pick = task.first_mode + below(dials, int(task.end_mode) - int(task.first_mode))
+    other = machine.modes[pick].unit
     if own == other:
         return UNCHANGED
     end = min(dials.horizon, first + 1 + below(dials, 2 * min(dials.horizon - dials.floor, 64)))
@@ -64,7 +64,7 @@ def swap_units(machine: Machine, annealer: Annealer) -> tuple[int, int]:
         unit = _unit_at(machine, annealer, position)
         if unit in (own, other):
             task = machine.tasks[kept[position].task]
-            machine.sequence[position].action = action_on(machine.actions, task, own + other - unit)
+            machine.sequence[position].mode = mode_on(machine.modes, task, own + other - unit)
     return first, end
 
 
@@ -75,7 +75,7 @@ def random_overtaking(machine: Machine, annealer: Annealer) -> tuple[int, int]:
     bound = dials.horizon if uniform(dials) < 0.5 else dials.floor - 1
     unit, target = _unit_at(machine, annealer, dials.focus), dials.focus
     for _ in range(distance(dials, 4)):
-        passed = _neighbour(machine.actions, annealer.kept_played, target, bound, unit)
+        passed = _neighbour(machine.modes, annealer.kept_played, target, bound, unit)
         if passed == bound:
             break
         target = passed

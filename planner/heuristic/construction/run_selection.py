@@ -4,13 +4,13 @@ from collections.abc import Iterable
 from random import Random
 from weakref import proxy
 
+from planner.automata.commanded_runs import Contents, unit_supply
 from planner.automata.network import Network
-from planner.heuristic.equipment import Equipment, equipment_of, unit_supply
-from planner.heuristic.ledger import Ledger
-from planner.heuristic.outset import Outset
-from planner.heuristic.recipes import recipes_of
-from planner.heuristic.supply import RECEIVE, DeadEndError, Supply
-from planner.heuristic.workload import Routes, Workload
+from planner.heuristic.construction.pulling import RECEIVE, DeadEndError, Supply
+from planner.heuristic.construction.recipes import recipes_of
+from planner.heuristic.construction.runs import Routes, Runs
+from planner.heuristic.construction.stock_levels import Ledger
+from planner.heuristic.construction.usable_modes import Equipment, equipment_of
 from planner.model.quantities import FOREVER
 from planner.model.schedule import Blocked
 
@@ -18,12 +18,12 @@ MOST_RUNS = 200_000
 _RETREATS = 200
 
 
-def workload_of(network: Network, outset: Outset, routes: Routes) -> Workload:
+def select_runs(network: Network, routes: Routes) -> Runs:
     structure, supply = network.structure, list(unit_supply(network))
     stuck: set[int] = set()
     while True:
         equipment = equipment_of(structure, tuple(supply), routes.banned)
-        planner = _Planner(network, outset, equipment, routes, stuck)
+        planner = _Planner(network, equipment, routes, stuck)
         newly_stuck = planner.empty_the_units()
         if not newly_stuck:
             return planner.workload()
@@ -36,17 +36,16 @@ class _Planner:
     def __init__(
         self,
         network: Network,
-        outset: Outset,
         equipment: Equipment,
         routes: Routes,
         stuck: set[int],
     ) -> None:
         self.network, self.equipment, self.routes, self.stuck = network, equipment, routes, stuck
-        self.whole_outset, self.tasks = outset, network.structure.tasks
-        filled = {place: at for place, at in outset.filled.items() if place not in stuck}
-        self.outset = Outset(outset.pinned, outset.dropped, outset.levels, filled)
+        self.contents, self.tasks = Contents(network), network.structure.tasks
+        for place in stuck:
+            del self.contents.filled[place]
         self.recipes = recipes_of(network.structure)
-        self.ledger = Ledger(network, self.recipes, self.outset)
+        self.ledger = Ledger(network, self.recipes, self.contents)
         self.supply = Supply(self.ledger, self.recipes, proxy(self))  # No cycle to collect.
         self.supply.most_entries = MOST_RUNS
         self.obstacles = equipment.obstacles | dict(routes.banned)
@@ -68,7 +67,7 @@ class _Planner:
         """List the runs that finish the batches now in units; return the places that stay full."""
         places, stuck = self.network.structure.places, set()
         by_item: dict[int, list[int]] = {}
-        for place in sorted(self.outset.filled, key=self.outset.filled.__getitem__):
+        for place in sorted(self.contents.filled, key=self.contents.filled.__getitem__):
             if self.equipment.exits[place]:
                 item = self.recipes.batch_items[places[place].stock, places[place].quantity]
                 by_item.setdefault(item, []).append(place)
@@ -83,7 +82,7 @@ class _Planner:
         self.exits = {}
         return set()
 
-    def workload(self) -> Workload:
+    def workload(self) -> Runs:
         ledger, orders, blocked = self.ledger, self.network.orders, {}
         self._use_up_stock()
         for index in self.orders:
@@ -104,10 +103,11 @@ class _Planner:
                 self._use_up_stock()
         stranded = {item for item, left in ledger.stranded.items() if left}
         stranded |= {self.network.structure.places[place].stock for place in self.stuck}
-        return Workload(
-            self.whole_outset,
+        return Runs(
+            self.network.committed,
             self.equipment,
             ledger.entries,
+            [],
             ledger.breaks,
             tuple(Blocked(orders[index].id, reason) for index, reason in sorted(blocked.items())),
             frozenset(stranded),
@@ -159,7 +159,7 @@ class _Planner:
     def _made_by(self, task: int) -> int:
         """A guess at when a run of the task, listed now, would end."""
         structure = self.network.structure
-        duration = structure.actions[self.tasks[task].actions[0]].duration
+        duration = structure.modes[self.tasks[task].modes[0]].duration
         return self.network.now + duration * (1 + len(self.ledger.entries) // len(structure.units))
 
     def takers(self, item: int) -> Iterable[int]:
@@ -193,7 +193,7 @@ class _Planner:
         return positions[done] if done < len(positions) else FOREVER, self.recipes.efforts[task]
 
     def _bare_needs(self) -> dict[int, list[int]]:
-        bare = _Planner(self.network, self.outset, self.equipment, self.routes, self.stuck)
+        bare = _Planner(self.network, self.equipment, self.routes, self.stuck)
         bare.needs = {}
         bare.ledger.open.clear()
         bare.ledger.urgent = [False] * len(self.recipes.urgent)

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from planner.heuristic.equipment import Equipment
-from planner.heuristic.outset import Outset
-from planner.model.quantities import FOREVER
+from planner.automata.network import Committed
+from planner.heuristic.construction.usable_modes import Equipment
+from planner.model.quantities import FOREVER, Amount
 from planner.model.schedule import Blocked
 
 
@@ -22,14 +22,18 @@ class Routes:
     """Unless 0, the seed for random choices."""
     receipts_until: int = -FOREVER
     """Perishable receipts up to this time are used up even if no order needs them."""
+    written_off: Mapping[int, Amount] = field(default_factory=dict)
+    """By stock with a shelf life: this much expires before it can be used, so more is made."""
 
 
 @dataclass(frozen=True, eq=False)
-class Workload:
-    outset: Outset
+class Runs:
+    committed: tuple[Committed, ...]
     equipment: Equipment
     entries: list[int]
     """Tasks, and beyond the last task, completions of orders."""
+    sizes: list[Amount]
+    """By entry, 0 for a fixed batch. Empty if no task has sizes."""
     breaks: list[int]
     """Where the entries so far leave no batch in a unit and nothing perishable in stock."""
     blocked: tuple[Blocked, ...]
@@ -42,6 +46,8 @@ class Workload:
     """The groups of tasks, with RECEIVE among them, that stood in for each other."""
     shortfall: int
     """A bit for each blocked order. A more urgent one weighs more than all later ones together."""
+    spare: Mapping[int, Amount] = field(default_factory=dict)
+    """By stock with a shelf life: how much may expire, since no entry needs it."""
 
     @cached_property
     def repetitive(self) -> bool:

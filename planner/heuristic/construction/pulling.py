@@ -7,8 +7,8 @@ else that it needs, so that no batch is started before there is a way to finish 
 from collections.abc import Callable, Iterable
 from typing import Protocol
 
-from planner.heuristic.ledger import Ledger
-from planner.heuristic.recipes import Recipes
+from planner.heuristic.construction.recipes import Recipes
+from planner.heuristic.construction.stock_levels import Ledger
 from planner.model.quantities import Amount, as_quantity
 
 RECEIVE = -1

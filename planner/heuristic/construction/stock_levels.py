@@ -2,9 +2,9 @@
 
 from collections import Counter
 
+from planner.automata.commanded_runs import Contents
 from planner.automata.network import Network
-from planner.heuristic.outset import Outset
-from planner.heuristic.recipes import Recipe, Recipes
+from planner.heuristic.construction.recipes import Recipe, Recipes
 from planner.model.quantities import Amount
 from planner.runtime.interruption import ITEMS_PER_CHECK, checkpoint
 
@@ -14,14 +14,14 @@ Mark = tuple[int, int, int]
 class Ledger:
     """An entry is a task, or beyond the last task, the completion of an order."""
 
-    def __init__(self, network: Network, recipes: Recipes, outset: Outset) -> None:
+    def __init__(self, network: Network, recipes: Recipes, contents: Contents) -> None:
         self.urgent = recipes.urgent
         self.recipes = recipes.by_task + [self._completion(order.takes) for order in network.orders]
         self._first_order = len(recipes.by_task)
         self.levels = [0] * len(recipes.stocks)
-        for stock, level in outset.levels.items():
+        for stock, level in contents.levels.items():
             self.levels[stock] = level
-        for index in outset.filled:
+        for index in contents.filled:
             place = network.structure.places[index]
             self.levels[recipes.batch_items[place.stock, place.quantity]] += place.quantity
         self.reserved = [0] * len(self.levels)

@@ -56,8 +56,8 @@ def recipes_of(structure: Structure) -> Recipes:
     takers: dict[int, list[int]] = defaultdict(list)
     by_task, efforts = [], []
     for index, task in paced(enumerate(structure.tasks)):
-        action = structure.actions[task.actions[0]]
-        takes, gives = action.takes, action.gives
+        mode = structure.modes[task.modes[0]]
+        takes, gives = mode.takes, mode.gives
         if structure.places:
             takes, gives = items(takes), items(gives)
         net = dict(gives)
@@ -72,9 +72,9 @@ def recipes_of(structure: Structure) -> Recipes:
             flow for flow in net.items() if flow[1] > 0 and stocks[flow[0]].capacity is not None
         ]
         by_task.append(Recipe(takes, len(patient), gives, tuple(fills)))
-        shortest = min([structure.actions[each].duration for each in task.actions])
+        shortest = min([structure.modes[each].duration for each in task.modes])
         efforts.append(
-            action.price + shortest * (structure.makespan_rate or 1e-3 / structure.time_unit)
+            mode.price + shortest * (structure.makespan_rate or 1e-3 / structure.time_unit)
         )
     recipes = Recipes(by_task, stocks, urgent, batch_items, dict(makers), dict(takers), efforts)
     if any(len(tasks) > 1 for tasks in makers.values()):
