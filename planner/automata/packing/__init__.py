@@ -1,0 +1,1 @@
+"""The modes of a network as arrays, for the compiled searches."""
