@@ -4,7 +4,7 @@ import itertools
 from dataclasses import replace
 
 from benchmarks.closed_loop.baseline import by_due_date, ship_in_turn
-from planner.model.calendar import Span
+from planner.model.calendar import Outage
 from planner.model.plant import Order
 from planner.model.quantities import FOREVER, Ticks
 from planner.model.schedule import Changeover, Operation, Schedule, Status
@@ -94,7 +94,7 @@ class ShiftAndAppend:
             running=tuple(Operation(j.id, j.task, j.unit, *span) for j, *span in runs if j.task),
             cleaning=tuple(cleaning),
             outages={
-                unit: (Span(down.since, down.end or FOREVER),)
+                unit: (Outage(down.since, down.end or FOREVER),)
                 for unit, down in equipment.down.items()
             },
             live=True,

@@ -6,7 +6,7 @@ All times are whole seconds. Many of the plants have no schedule.
 from random import Random
 
 from planner.io import plant_from_mapping
-from planner.model.calendar import Span
+from planner.model.calendar import Outage
 from planner.model.plant import Storage
 from planner.model.quantities import AMOUNT_PER_UNIT, FOREVER
 from planner.model.schedule import Changeover, Operation
@@ -187,7 +187,7 @@ class _Scene:
             if self.free[unit] == description.count and self.random.random() < 0.15:
                 start = self._soon()
                 end = self.random.choice([start + 2 * self.second] * 4 + [FOREVER])
-                self.outages[unit] = (Span(start, end),)
+                self.outages[unit] = (Outage(start, end),)
         return PlantState(
             now=self.now,
             orders=self.plant.orders,

@@ -22,11 +22,13 @@ def folder(tmp_path):
 
 
 def includes(whole, part):
-    """Later releases may add fields, but must lose none."""
+    """Later releases may add fields, but must lose none. A record may be stored as a list."""
     if isinstance(part, dict):
         return all(key in whole and includes(whole[key], value) for key, value in part.items())
     if isinstance(part, list):
-        return len(whole) == len(part) and all(map(includes, whole, part))
+        is_record = part and not any(isinstance(value, dict | list) for value in part)
+        kept = whole[: len(part)] if is_record else whole
+        return len(kept) == len(part) and all(map(includes, kept, part))
     return whole == part
 
 

@@ -8,7 +8,7 @@ from benchmarks.generate import paint, three_stage
 from planner.analysis.diagnosis import explain_infeasible, structural_obstacle
 from planner.automata.translate import translate
 from planner.io import plant_from_mapping
-from planner.model.calendar import Span
+from planner.model.calendar import Outage
 from planner.model.quantities import FOREVER, TICKS_PER_SECOND
 from planner.model.state import initial_state
 from tests.support.proofs import search_exactly
@@ -103,7 +103,7 @@ def test_the_limit_to_blame_is_found_by_lifting_it(plant, cause):
 
 def test_a_unit_that_goes_down_for_good_is_named():
     plant = bakery(quantity=2)
-    outages = {"oven": (Span(9 * TICKS_PER_SECOND, FOREVER),)}
+    outages = {"oven": (Outage(9 * TICKS_PER_SECOND, FOREVER),)}
     assert reason(plant, replace(initial_state(plant), outages=outages)) == "oven is down from 9 on"
 
 

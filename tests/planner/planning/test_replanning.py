@@ -5,7 +5,7 @@ from dataclasses import replace
 from benchmarks import generate
 from planner.checker import check
 from planner.io import plant_from_mapping
-from planner.model.calendar import Span
+from planner.model.calendar import Outage
 from planner.model.quantities import AMOUNT_PER_UNIT, FOREVER
 from planner.model.quantities import TICKS_PER_SECOND as SECOND
 from planner.model.schedule import BrokenWait
@@ -89,7 +89,7 @@ def test_beyond_the_horizon_orders_are_placed_but_not_searched():
 
 def test_an_order_that_needs_a_broken_unit_is_blocked_and_the_others_go_on():
     plant = dairy({"deli": {"product": "cheese"}, "baker": {"product": "butter"}})
-    schedule = plan(plant, live(plant, outages={"churn": (Span(0, FOREVER),)}), BRIEF)
+    schedule = plan(plant, live(plant, outages={"churn": (Outage(0, FOREVER),)}), BRIEF)
     assert [done.order for done in schedule.completions] == ["deli"]
     assert schedule.blocked == (("baker", "beat needs churn, which is down or blocked"),)
 
