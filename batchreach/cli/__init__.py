@@ -18,6 +18,7 @@ from batchreach.cli.commands.schema import schema
 from batchreach.cli.commands.simulate import simulate
 from batchreach.cli.commands.solve import solve
 from batchreach.cli.commands.status import status
+from batchreach.cli.commands.study import study
 from batchreach.cli.commands.verify import verify
 from batchreach.cli.exit_status import ExitStatus, fail
 from batchreach.version import __version__
@@ -55,6 +56,7 @@ app.command()(model)
 app.command()(reductions)
 app.command()(simulate)
 app.command()(replay)
+app.command()(study)
 app.command()(run)
 app.command()(order)
 app.command()(status)

@@ -23,6 +23,8 @@ ORIGIN: Final = datetime(2030, 1, 1, tzinfo=UTC)
 """Time 0, unless another is given."""
 LATENCY: Final = 0.002
 """Seconds that a message takes, each way."""
+REPLAY_SETTINGS: Final = {"dispatch": True, "refine_time": 0.0}
+"""Defaults that differ from the daemon's. Refining would cost real seconds in every quiet spell."""
 
 
 class ClosedLoop:

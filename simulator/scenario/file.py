@@ -8,7 +8,7 @@ from typing import Annotated, Final, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from planner.io import InputError, read_document, shown, time_frame, unknown_name
+from planner.io import Document, InputError, read_document, shown, time_frame, unknown_name
 from planner.io.fields import FileModel, TimeSpan
 from planner.io.plants import read_plant_document
 from planner.io.plants.consistency import Mistake
@@ -114,7 +114,10 @@ def _time(timed: TimedAction) -> int:
 
 
 def load_scenario(path: Path, plant: Plant) -> Scenario:
-    document = read_document(path)
+    return scenario_in(read_document(path), plant)
+
+
+def scenario_in(document: Document, plant: Plant) -> Scenario:
     document.check_format(FORMAT)
     scenario = document.validate(Scenario, time_frame(plant))
     if mistake := next(unknown_names(scenario, plant), None) or next(

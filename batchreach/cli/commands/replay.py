@@ -120,9 +120,10 @@ def _plant_and_origin(path: Path, start: str | None) -> tuple[Plant, datetime]:
 
 
 def _policy(settings: Settings) -> Policy:
-    """Refining costs its seconds for real, in every quiet spell, so it must be asked for."""
-    defaults = {"dispatch": True, "refine_time": 0.0}
-    unset = {key: value for key, value in defaults.items() if key not in settings.model_fields_set}
+    from simulator.replay.closed_loop import REPLAY_SETTINGS
+
+    given = settings.model_fields_set
+    unset = {key: value for key, value in REPLAY_SETTINGS.items() if key not in given}
     return settings.policy.model_copy(update=unset)
 
 

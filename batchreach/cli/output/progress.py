@@ -1,4 +1,4 @@
-"""Show on standard error how a search is going."""
+"""Show on standard error how a search or a study is going."""
 
 import sys
 import time
@@ -7,6 +7,7 @@ from contextlib import contextmanager
 
 from rich.console import Console
 from rich.live import Live
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TimeRemainingColumn
 
 from planner.model.quantities import plain_number
 from planner.model.schedule import Schedule
@@ -37,3 +38,24 @@ def search_progress(time_limit: float | None) -> Iterator[Callable[[Schedule], N
         return
     with Live(console=console, get_renderable=line, transient=True, redirect_stdout=False):
         yield improved
+
+
+@contextmanager
+def count_progress(what: str, done: int, total: int) -> Iterator[Callable[[], None]]:
+    """Yields what to call as an item ends. A terminal gets a bar, and a log a line for each 5%."""
+    console = Console(stderr=True)
+
+    def advance() -> None:
+        nonlocal done
+        done += 1
+        bar.advance(task)
+        if not console.is_terminal and done * 20 // total > (done - 1) * 20 // total:
+            announce(f"{done} of {total} {what} done")
+
+    announce(f"{total - done} {what} to run" + (f", and {done} done before" if done else ""))
+    columns = (BarColumn(), MofNCompleteColumn(), what, TimeRemainingColumn())
+    with Progress(
+        *columns, console=console, transient=True, disable=not console.is_terminal
+    ) as bar:
+        task = bar.add_task(what, total=total, completed=done)
+        yield advance

@@ -1,11 +1,10 @@
 """A schedule for people: as tables for a terminal, and as CSV for a spreadsheet."""
 
-import csv
-import io
 from collections.abc import Sequence
 
 from rich.cells import cell_len
 
+from batchreach.cli.output.spreadsheet import csv_text
 from batchreach.problems import Problem
 from planner.io.errors import printable
 from planner.io.spans import span_text
@@ -16,7 +15,6 @@ from planner.model.schedule import Changeover, Operation, Schedule, Status
 _Cell = str | float
 
 _CSV_HEADER = ("kind", "id", "task", "unit", "start", "end", "start_at", "end_at", "family", "from")
-_FORMULA_STARTS = ("=", "+", "-", "@", "\uff1d", "\uff0b", "\uff0d", "\uff20")
 
 
 def schedule_text(problem: Problem, schedule: Schedule) -> str:
@@ -45,17 +43,7 @@ def schedule_csv(problem: Problem, schedule: Schedule) -> str:
         else:
             rows.append(["changeover", work.id, "", work.unit, *span, work.family or "", ""])
     rows += [["order", c.order, "", "", *times(c.at, c.at), "", ""] for c in schedule.completions]
-    text = io.StringIO()
-    # Quoting all text keeps a name in one cell even where the spreadsheet splits at semicolons.
-    csv.writer(text, quoting=csv.QUOTE_NONNUMERIC).writerows(
-        map(_escape_formula, row) for row in rows
-    )
-    return text.getvalue()
-
-
-def _escape_formula(cell: _Cell) -> _Cell:
-    """A spreadsheet runs a cell that starts like a formula. An apostrophe keeps it text."""
-    return f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else cell
+    return csv_text(rows)
 
 
 def _by_start(schedule: Schedule) -> list[Operation | Changeover]:
