@@ -6,9 +6,9 @@ from datetime import UTC, datetime
 from os import PathLike
 from typing import Any, NamedTuple
 
-from planner.io import InputError, TimeFrame, load_plant, plant_from_mapping, time_frame
+from planner.io import InputError, TimeFrame
 from planner.io.orders import DateOrder, DecimalMark, read_orders
-from planner.io.plants import Start
+from planner.io.plants import Start, read_plant
 from planner.model.plant import Plant
 
 
@@ -25,13 +25,7 @@ def load_problem(
     decimal_mark: DecimalMark | None = None,
 ) -> Problem:
     """The orders of a sheet take the place of the plant file's own."""
-    if start is None:
-        start = datetime.now(UTC).replace(microsecond=0)
-    if isinstance(source, Mapping):
-        plant = plant_from_mapping(source, start)
-    else:
-        plant = load_plant(source, start)
-    frame = time_frame(plant, start)
+    plant, frame = read_plant(source, start, default_start=datetime.now(UTC).replace(microsecond=0))
     if orders is not None:
         plant = replace(plant, orders=read_orders(orders, plant, frame, date_order, decimal_mark))
     elif date_order or decimal_mark:

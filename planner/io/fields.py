@@ -38,8 +38,8 @@ class FileModel(BaseModel):
         return {key: v for key, v in data.items() if v is not None or key not in optional}
 
 
-def _in_time_frame(read: Callable[[TimeFrame, object], Ticks]) -> BeforeValidator:
-    def validate(value: object, info: ValidationInfo) -> Ticks:
+def in_time_frame(read: Callable[[TimeFrame, object], object]) -> BeforeValidator:
+    def validate(value: object, info: ValidationInfo) -> object:
         if not isinstance(info.context, TimeFrame):
             raise TypeError("a model with times needs a TimeFrame as its validation context")
         return read(info.context, value)
@@ -65,8 +65,8 @@ PositiveQuantity = Annotated[
     BeforeValidator(partial(parse_quantity, exact=True, positive=True)),
     WithJsonSchema({"type": "number", "exclusiveMinimum": 0, "maximum": limits.QUANTITY}),
 ]
-TimeSpan = Annotated[Ticks, _in_time_frame(TimeFrame.span), _TIME_SCHEMA]
-TimePoint = Annotated[Ticks, _in_time_frame(TimeFrame.point), _TIME_SCHEMA]
+TimeSpan = Annotated[Ticks, in_time_frame(TimeFrame.span), _TIME_SCHEMA]
+TimePoint = Annotated[Ticks, in_time_frame(TimeFrame.point), _TIME_SCHEMA]
 
 # Only the first mistake is reported, and a million of them would fill the memory.
 ListOf = Annotated[list[_Item], Field(fail_fast=True)]

@@ -1,10 +1,21 @@
 """The keys of a plant file. The descriptions here become the file's JSON Schema."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal, Self, TypeVar
 
-from pydantic import BeforeValidator, ConfigDict, Field, WithJsonSchema
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    ConfigDict,
+    Discriminator,
+    Field,
+    Tag,
+    WithJsonSchema,
+    field_validator,
+    model_validator,
+)
 
-from planner.io.date_times import parse_timezone
+from planner.io import limits
+from planner.io.date_times import TimeFrame, parse_timezone
 from planner.io.errors import InputError, shown
 from planner.io.fields import (
     ANY_CASE,
@@ -18,11 +29,14 @@ from planner.io.fields import (
     Quantity,
     TimePoint,
     TimeSpan,
+    in_time_frame,
 )
+from planner.io.plants.calendars import parse_days, parse_period, parse_shifts, week_of
 from planner.io.spans import parse_time_unit
-from planner.io.values import is_number, parse_count, parse_quantity
-from planner.model.plant import Storage
-from planner.model.quantities import TICKS_PER_SECOND, Amount, Ticks
+from planner.io.values import is_number, parse_count, parse_number, parse_quantity
+from planner.model.calendar import Span
+from planner.model.plant import Room, Storage
+from planner.model.quantities import FOREVER, TICKS_PER_SECOND, Amount, Ticks
 
 FORMAT = 1
 UNLIMITED: Literal["unlimited"] = "unlimited"
@@ -36,27 +50,124 @@ def _quantity_or_unlimited(value: object) -> Amount | str:
     return parse_quantity(value, exact=True)
 
 
-def _pair(value: object) -> object:
-    if not isinstance(value, list | tuple) or len(value) != 2:
-        raise InputError("must be a pair [from, to], as in downtime: [[60, 90]]")
-    return value
+def _time_or_never(frame: TimeFrame, value: object) -> Ticks:
+    never = isinstance(value, str) and value.strip().lower() == "never"
+    return FOREVER if never else frame.span(value)
 
+
+def _signed_price(value: object) -> float:
+    if abs(number := parse_number(value)) > limits.PRICE:
+        raise InputError(f"{shown(value)} is beyond the limit of {limits.PRICE:,}")
+    return float(number)
+
+
+def _pair(example: str) -> BeforeValidator:
+    def validate(value: object) -> object:
+        if not isinstance(value, list | tuple) or len(value) != 2:
+            raise InputError(f"must be a pair {example}")
+        return value
+
+    return BeforeValidator(validate)
+
+
+def _days(text: str) -> str:
+    parse_days(text)
+    return text
+
+
+def _empty(description: str, kind: type = dict) -> Any:
+    return Field(default_factory=kind, description=description)
+
+
+_Short = TypeVar("_Short")
+_Long = TypeVar("_Long")
+_ValueOrMapping = Annotated[
+    Annotated[_Short, Tag("(value)")] | Annotated[_Long, Tag("(mapping)")],
+    Discriminator(lambda value: "(mapping)" if isinstance(value, dict) else "(value)"),
+]
+"""Unlike a plain union, it reports only the mistakes of the form that was meant."""
+_OneOrByName = _ValueOrMapping[_Short, ByName[_Short]]
 
 _Stock = Annotated[
     Amount | Literal["unlimited"],
     BeforeValidator(_quantity_or_unlimited),
     WithJsonSchema({"anyOf": [{"type": "number", "minimum": 0}, {"const": UNLIMITED}]}),
 ]
-_Downtime = Annotated[tuple[TimePoint, TimePoint], BeforeValidator(_pair)]
+_Downtime = Annotated[tuple[TimePoint, TimePoint], _pair("[from, to], as in downtime: [[60, 90]]")]
+_Sizes = Annotated[tuple[Quantity, PositiveQuantity], _pair("[least, most], as in [40, 100]")]
+_TimeOrNever = Annotated[
+    Ticks,
+    in_time_frame(_time_or_never),
+    WithJsonSchema({"type": ["number", "string"], "minimum": 0, "examples": [15, "never"]}),
+]
+_Shifts = Annotated[
+    list[Span],
+    BeforeValidator(parse_shifts),
+    WithJsonSchema({"type": ["array", "string", "null"], "examples": [["06:00-14:00"]]}),
+]
+_Period = Annotated[
+    Span,
+    in_time_frame(parse_period),
+    WithJsonSchema({"type": ["string", "array"], "examples": ["2030-12-25"]}),
+]
+
+
+class CalendarEntry(FileModel):
+    week: dict[Annotated[Name, AfterValidator(_days)], _Shifts] = _empty(
+        "The shifts by day, as in {mon-fri: ['06:00-14:00']}."
+    )
+    closed: ListOf[_Period] = _empty("Dates or pairs [from, to]: holidays. They win.", list)
+    extra: ListOf[_Period] = _empty("Dates or pairs [from, to]: overtime.", list)
+
+    @field_validator("week")
+    @classmethod
+    def _days_agree(cls, week: dict[str, list[Span]]) -> dict[str, list[Span]]:
+        week_of(week)
+        return week
+
+
+class CleaningEntry(FileModel):
+    time: TimeSpan
+    cost: Price = 0
+    uses: ByName[Count] = _empty("A crew or a cleaning set that is taken meanwhile.")
+
+
+class WashEntry(CleaningEntry):
+    every: Count = Field(ge=1, description="The most runs with a family between two cleanings.")
+
+
+ChangeoverEntry = _ValueOrMapping[_TimeOrNever, CleaningEntry]
 
 
 class UnitEntry(FileModel):
-    count: Count = Field(1, description="Above 1 the unit is a pool, and appears only under uses.")
-    changeovers: ByName[ByName[TimeSpan]] = Field(
-        default_factory=dict, description="The cleaning time, by family before and family after."
+    count: _OneOrByName[Count] = Field(
+        1, description="Above 1 the unit is a pool. It may be given by calendar."
     )
-    downtime: ListOf[_Downtime] = Field(
-        default_factory=list, description="Pairs [from, to] in which nothing runs on the unit."
+    calendar: Name | None = Field(None, description="The unit is down while this is closed.")
+    downtime: ListOf[_Downtime] = _empty("Pairs [from, to] in which nothing runs on it.", list)
+    changeovers: ByName[ByName[ChangeoverEntry]] = _empty(
+        "The cleaning, by family before and family after."
+    )
+    default_changeover: ChangeoverEntry = Field(
+        0, description="For pairs of different families that changeovers leaves out."
+    )
+    family: Name | None = Field(None, description="What it last ran, at time 0.")
+    wash: WashEntry | None = Field(None, description="A cleaning after so many runs.")
+    feeds: ListOf[Name] | None = Field(
+        None, description="The units to which a batch can move from this one. By default, all."
+    )
+
+    @model_validator(mode="after")
+    def _one_calendar(self) -> Self:
+        if self.calendar and isinstance(self.count, dict):
+            raise InputError("has a count by calendar, so it takes no calendar besides")
+        return self
+
+
+class StoreEntry(FileModel):
+    capacity: PositiveQuantity = Field(description="Of the whole store, or of each tank.")
+    tanks: Annotated[Count, Field(ge=1)] | None = Field(
+        None, description="So many tanks, each with one material at a time."
     )
 
 
@@ -66,23 +177,35 @@ class MaterialEntry(FileModel):
     storage: Annotated[Storage, ANY_CASE] = Field(
         Storage.TANK, description="Where it waits: in a tank, or in the unit that made it."
     )
+    store: Name | None = Field(None, description="The storage that it shares with others.")
+    room: Annotated[Room, ANY_CASE] = Field(
+        Room.AT_START, description="When a run's output needs its room."
+    )
     min_wait: TimeSpan = Field(0, description="A lot is taken no sooner after it was made.")
     max_wait: TimeSpan | None = Field(None, description="A lot is taken no later than this.")
+    shelf_life: TimeSpan | None = Field(None, description="An older lot is passed over.")
+    transfer_time: TimeSpan = Field(0, description="To move a batch from one unit to another.")
+    holding_cost: Price = Field(0, description="Per unit of quantity and time unit in stock.")
+    price: Annotated[float, BeforeValidator(_signed_price)] = Field(
+        0, description="The final stock times this is subtracted from the cost."
+    )
+    target_stock: Quantity = Field(0, description="At least this much is in stock at the end.")
 
 
 class TaskEntry(FileModel):
     durations: ByName[TimeSpan] = Field(description="The units it can run on, with its time.")
-    uses: ByName[Count] = Field(
-        default_factory=dict, description="Units and pools that are taken as well."
-    )
-    consumes: ByName[Quantity] = Field(
-        default_factory=dict, description="What one run takes when it starts."
-    )
-    produces: ByName[Quantity] = Field(
-        default_factory=dict, description="What one run gives when it ends."
-    )
+    uses: ByName[Count] = _empty("Units and pools that are taken as well.")
+    consumes: ByName[Quantity] = _empty("What one run takes when it starts.")
+    produces: ByName[Quantity] = _empty("What one run gives when it ends.")
     family: Name | None = Field(None, description="The family for changeovers.")
-    cost: Price = Field(0, description="The price of one run.")
+    cost: _OneOrByName[Price] = Field(0, description="The price of one run.")
+    pausable: bool = Field(False, description="It pauses while one of its units is down.")
+    sizes: _OneOrByName[_Sizes] | None = Field(
+        None, description="[least, most]. Then consumes and produces are per unit of size."
+    )
+    size_step: PositiveQuantity | None = Field(None, description="Sizes are multiples of it.")
+    duration_per_size: _OneOrByName[TimeSpan] = Field(0, description="Added to the duration.")
+    cost_per_size: _OneOrByName[Price] = Field(0, description="Added to the cost.")
 
 
 class OrderEntry(FileModel):
@@ -91,6 +214,8 @@ class OrderEntry(FileModel):
     quantity: PositiveQuantity
     due: TimePoint | None = Field(None, description="A span from time 0, or a date-time.")
     weight: Price = Field(1, description="Multiplies the order's tardiness and completion costs.")
+    not_before: TimePoint | None = Field(None, description="It completes no sooner.")
+    deadline: TimePoint | None = Field(None, description="It completes no later.")
 
 
 class ReceiptEntry(FileModel):
@@ -103,6 +228,7 @@ class ObjectiveEntry(FileModel):
     makespan: Price = Field(1, description="Per time unit until the last end or completion.")
     tardiness: Price = Field(100, description="Per time unit that an order is late.")
     completion: Price = Field(0, description="Per time unit until an order is complete.")
+    horizon: TimePoint | None = Field(None, description="Everything ends by then.")
 
 
 class PlantHeader(FileModel):
@@ -120,6 +246,9 @@ class PlantHeader(FileModel):
     timezone: Annotated[str, BeforeValidator(lambda name: parse_timezone(name).key)] = Field(
         "UTC", description="The IANA time zone of date-times written without an offset."
     )
+    start: Annotated[Any, WithJsonSchema({"type": "string"})] = Field(
+        None, description="Time 0, as a date-time, unless --start gives another."
+    )
 
 
 class PlantFile(PlantHeader):
@@ -132,6 +261,8 @@ class PlantFile(PlantHeader):
     units: ByName[UnitEntry]
     materials: ByName[MaterialEntry]
     tasks: ByName[TaskEntry]
+    calendars: ByName[CalendarEntry] = Field(default_factory=dict)
+    stores: ByName[StoreEntry] = Field(default_factory=dict)
     orders: ListOf[OrderEntry] = Field(default_factory=list)
     receipts: ListOf[ReceiptEntry] = Field(default_factory=list)
     objective: ObjectiveEntry = Field(default_factory=lambda: ObjectiveEntry.model_validate({}))

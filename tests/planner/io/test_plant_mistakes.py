@@ -38,7 +38,7 @@ WRONG = [
     ("{oven: 40}", "{}", 20, "tasks.bake.durations", "at least one unit"),
     ("{oven: 40}", "[oven]", 20, "tasks.bake.durations", "must be a mapping"),
     ("{oven: 40}", "{oven: -4}", 20, "tasks.bake.durations.oven", "negative"),
-    ("{oven: 40}", "{crew: 40}", 20, "tasks.bake.durations.crew", "only under uses"),
+    ("{mixer: 10}", "{crew: 10}", 14, "tasks.mix.durations.crew", "holds no batch"),
     ("{crew: 1}", "{mixer: 1}", 15, "tasks.mix.uses.mixer", "runs on this unit"),
     ("consumes: {dough: 5}", "consumes: {dough: 2}", 21, "tasks.bake.consumes.dough", "whole"),
     ("quantity: 10", "quantity: -1", 24, "orders[0].quantity", "negative"),
