@@ -4,6 +4,7 @@ from collections.abc import Generator
 from typing import Final, TypeAlias, TypeVar
 
 from planner.analysis.bounds.relaxation import Relaxation
+from planner.automata.features import features_of
 from planner.automata.network import Network
 from planner.exact.kernel.layout import LARGEST
 from planner.exact.net import Net
@@ -28,6 +29,8 @@ class Budget:
     def run_limits(self, network: Network) -> Pausing[RunLimits]:
         if len(network.structure.modes) + len(network.orders) > LARGEST_NETWORK:
             raise CannotSearchError("the plant is too large for a proof")
+        if features_of(network):
+            raise CannotSearchError("the plant has rules that the exact search does not know")
         limits = RunLimits(network)
         self.work -= len(network.structure.modes) // 4
         yield None

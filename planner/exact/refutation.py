@@ -10,6 +10,7 @@ from dataclasses import replace
 from typing import Final
 
 from planner.analysis.supply import made_from, secured_lots, supply_of
+from planner.automata.features import features_of
 from planner.automata.network import Network
 from planner.exact.budget import LARGEST_NETWORK, Budget, Pausing
 from planner.exact.graph import Graph
@@ -34,6 +35,8 @@ def is_hopeless(
     unpriced: Network, budget: Budget, memory: int, most_nodes: float = math.inf
 ) -> Pausing[bool]:
     """False proves nothing."""
+    if features_of(unpriced):
+        return False
     limits = yield from budget.run_limits(unpriced)
     for stocks in _endless_stocks(unpriced, limits):
         relaxed = with_unlimited(unpriced, stocks) if stocks else unpriced
