@@ -96,7 +96,7 @@ def verify(
         Document(dict(schedule)) if isinstance(schedule, Mapping) else read_document(schedule)
     )
     model = plant._problem.plant
-    return check(model, schedule_in(model, document))
+    return check(model, schedule_in(model, document), rounded=True)
 
 
 def _choice(kind: type[_Choice], name: str, value: str | None) -> _Choice | None:

@@ -10,9 +10,9 @@ from bisect import bisect_left
 from collections.abc import Iterator
 from itertools import accumulate, islice
 
-from planner.checker.context import Case
-from planner.checker.inventory import Tanks
-from planner.model.plant import Order
+from planner.checker.context import Context
+from planner.checker.inventory import Inventory
+from planner.model.plant import Order, Room
 from planner.model.quantities import Amount, Ticks
 from planner.model.schedule import Operation
 
@@ -21,37 +21,39 @@ _MOST_TRIALS = 20_000
 
 
 def order_positions(
-    case: Case, tanks: Tanks, orders: list[Order], now: Ticks, first_run: int
+    context: Context, inventory: Inventory, orders: list[Order], now: Ticks, first_run: int
 ) -> list[tuple[Order, int]]:
     """For each order, how many of the instant's runs start before it completes."""
     last_run = first_run
-    while last_run < len(case.runs) and case.runs[last_run].start == now:
+    while last_run < len(context.runs) and context.runs[last_run].start == now:
         last_run += 1
-    runs = case.runs[first_run:last_run]
-    tasks = case.plant.tasks
+    runs = context.runs[first_run:last_run]
+    tasks = context.plant.tasks
     made_at_once = {name for run in runs if run.end == now for name in tasks[run.task].produces}
     positions = [(order, 0) for order in orders if order.product not in made_at_once]
     for product in sorted(made_at_once & {order.product for order in orders}):
         wanted = [order for order in orders if order.product == product]
-        positions += _placed(wanted, *_limits(case, tanks, product, runs))
+        positions += _placed(wanted, *_limits(context, inventory, product, runs))
     return positions
 
 
 def _limits(
-    case: Case, tanks: Tanks, product: str, runs: list[Operation]
+    context: Context, inventory: Inventory, product: str, runs: list[Operation]
 ) -> tuple[list[Amount], list[Amount]]:
     """The least and the most that orders may have taken before each run. Neither ever falls."""
-    material = case.plant.materials[product]
-    usable = tanks.ripe(product, runs[0].start)
-    level = tanks.level(product) + tanks.promised.get(product, 0)
+    material = context.plant.materials[product]
+    usable = inventory.usable(product, runs[0].start)
+    level = inventory.claimed(product)
+    capacity = material.capacity if material.room is Room.AT_START else None
     least, most = [], []
     for run in runs:
-        task = case.plant.tasks[run.task]
-        taken, given = task.consumes.get(product, 0), task.produces.get(product, 0)
+        task = context.plant.tasks[run.task]
+        taken = task.inputs(run.size).get(product, 0)
+        given = task.outputs(run.size).get(product, 0)
         usable -= taken
         level += given - taken
-        most.append(usable)
-        least.append(level - material.capacity if given and material.capacity is not None else 0)
+        most.append(usable + inventory.slack)
+        least.append(level - capacity if given and capacity is not None else 0)
         if run.end == run.start and not material.min_wait:
             usable += given
     return list(accumulate(least, max)), list(accumulate(reversed(most), min))[::-1]

@@ -1,7 +1,18 @@
-"""Follow the units through a schedule: occupancy, held batches, changeovers and downtime."""
+"""Follow the units through a schedule: occupancy, durations, held batches and their transfers."""
 
-from planner.checker.context import BrokenRuleError, Case, Violation
-from planner.checker.timeline import Timeline, broken_by_changeover
+from collections.abc import Mapping
+from functools import partial
+
+from planner.checker.availability import end_with_pauses
+from planner.checker.cleanings import (
+    Cleanliness,
+    new_changeovers,
+    surely_used_by,
+    used_by_cleanings,
+)
+from planner.checker.context import BrokenRuleError, Context, Violation, raise_earliest
+from planner.checker.pools import check_claims
+from planner.checker.timeline import Timeline
 from planner.model.plant import Storage
 from planner.model.quantities import FOREVER, Amount, Ticks, as_quantity
 from planner.model.schedule import Changeover, Operation
@@ -11,72 +22,106 @@ from planner.runtime.interruption import paced
 _TANK = Storage.TANK
 
 
-def check_units(case: Case) -> None:
-    units = _Units(case)
-    units.keep_work_under_way()
-    units.follow_runs()
-    units.check_ending()
+def check_units(context: Context) -> None:
+    units = _Units(context)
+    shared = [(t.availability, t.claims) for t in units.timelines.values() if t.claims is not None]
+    raise_earliest(units.follow, *[partial(check_claims, *pool) for pool in shared])
 
 
 class _Units:
-    def __init__(self, case: Case) -> None:
-        self.case = case
-        changeovers = _new_changeovers(case)
-        self.timelines = {name: Timeline(case, name, changeovers[name]) for name in changeovers}
+    def __init__(self, context: Context) -> None:
+        self.context = context
+        changeovers, shared = new_changeovers(context), used_by_cleanings(context.plant)
+        self.timelines = {
+            name: Timeline(context, name, changeovers[name], name in shared) for name in changeovers
+        }
+        self.cleanliness = {
+            name: Cleanliness(context, name, self.timelines)
+            for name, unit in context.plant.units.items()
+            if unit.has_changeovers or unit.wash
+        }
 
-    def keep_work_under_way(self) -> None:
-        state, plant = self.case.state, self.case.plant
+    def follow(self) -> None:
+        self._keep_work_under_way()
+        self._follow_runs()
+        self._check_ending()
+
+    def _keep_work_under_way(self) -> None:
+        state, plant = self.context.state, self.context.plant
         for cleaning in state.cleaning:
-            self.timelines[cleaning.unit].keep(cleaning.id, cleaning.end)
-        for run in state.stalled:
-            self._keep(run, FOREVER)
-        for run in state.running:
-            end = max(run.end, state.now)
-            self._keep(run, end)
-            for name, amount in plant.tasks[run.task].produces.items():
-                if plant.materials[name].storage is not _TANK:
+            uses = surely_used_by(cleaning, plant.units[cleaning.unit])
+            self._keep(cleaning.id, {cleaning.unit: 1, **uses}, cleaning.end)
+        ends = [(run, max(run.end, state.now)) for run in state.running]
+        for run, end in (*ends, *[(run, FOREVER) for run in state.stalled]):
+            task = plant.tasks[run.task]
+            self._keep(run.id, {run.unit: 1, **task.uses}, end)
+            for name, source in run.sources.items():
+                if source != run.unit and (transfer := plant.materials[name].transfer_time):
+                    self._keep(f"a batch of {name}", {source: 1}, min(end, run.start + transfer))
+            for name, amount in task.outputs(run.size).items():
+                if plant.materials[name].storage is not _TANK and end < FOREVER:
                     self.timelines[run.unit].batch = HeldBatch(name, amount, end)
 
-    def follow_runs(self) -> None:
-        tasks, materials = self.case.plant.tasks, self.case.plant.materials
-        for run in paced(self.case.runs):
-            task, timeline = tasks[run.task], self.timelines[run.unit]
-            continues = False
+    def _keep(self, occupant: str, counts: Mapping[str, int], end: Ticks) -> None:
+        for name, count in counts.items():
+            if count:
+                self.timelines[name].keep(occupant, self.context.state.now, end, count)
+
+    def _follow_runs(self) -> None:
+        tasks, materials = self.context.plant.tasks, self.context.plant.materials
+        timelines, cleanliness = self.timelines, self.cleanliness
+        for run in paced(self.context.runs):
+            task, unit, size = tasks[run.task], run.unit, run.size
+            timeline, continues, transfer = timelines[unit], False, 0
             for name in task.consumes:
                 if materials[name].storage is not _TANK:
-                    continues |= self._take_batch(run, name, task.consumes[name]) is timeline
-            cleanings = timeline.occupy(run)
-            if family := task.family:
-                if not continues and not (timeline.cleaned and timeline.family == family):
-                    self._check_changeover(run, timeline, family, cleanings)
-                timeline.family, timeline.cleaned = family, False
+                    if self._take_batch(run, name, task.inputs(size)[name]) is timeline:
+                        continues = True
+                    else:
+                        transfer = max(transfer, materials[name].transfer_time)
+            work = transfer + (task.durations[unit] if size is None else task.duration(unit, size))
+            if run.end - run.start != work and not task.pausable:
+                self._check_end(run, work, run.start + work)
+            if listed := timeline.occupy(run, 1, task.pausable):
+                self._wash(unit, listed)
+            if task.family and unit in cleanliness:
+                cleanliness[unit].start(run, task.family, continues, listed or ())
             if task.uses:
                 for name, count in task.uses.items():
-                    self._use(run, self.timelines[name], count)
+                    if listed := timelines[name].occupy(run, count, task.pausable):
+                        self._wash(name, listed)
+            if task.pausable:
+                calendars = [timelines[name].availability for name in (unit, *task.uses)]
+                self._check_end(run, work, end_with_pauses(run, work, calendars))
             for name in task.produces:
                 if materials[name].storage is not _TANK:
-                    timeline.batch = HeldBatch(name, task.produces[name], run.end)
+                    timeline.batch = HeldBatch(name, task.outputs(size)[name], run.end)
 
-    def check_ending(self) -> None:
+    def _wash(self, unit: str, listed: list[Changeover]) -> None:
+        if unit in self.cleanliness:
+            self.cleanliness[unit].wash(listed)
+
+    def _check_end(self, run: Operation, work: Ticks, end: Ticks | None) -> None:
+        time = self.context.time
+        slack = 0 if run.size is None else self.context.tolerance.duration
+        if end is not None and abs(run.end - end) <= slack:
+            return
+        deed = f"lasts {time(run.end - run.start)}, but the task takes {time(work)} there"
+        if end != run.start + work:
+            deed += ", and with its pauses ends " + (f"at {time(end)}" if end else "later")
+        raise self.context.broken_by(run, 1, deed)
+
+    def _check_ending(self) -> None:
         for name, timeline in self.timelines.items():
-            timeline.pass_changeovers(FOREVER)
-            if timeline.batch and timeline.batch.material not in self.case.stranded:
-                message = f"a batch of {timeline.batch.material} is left in {name} at the end"
-                raise BrokenRuleError(Violation(9, message))
-
-    def _keep(self, run: Operation, end: Ticks) -> None:
-        self.timelines[run.unit].keep(run.id, end)
-        for name, count in self.case.plant.tasks[run.task].uses.items():
-            self.timelines[name].keep(run.id, end, count)
-
-    def _use(self, run: Operation, timeline: Timeline, count: int) -> None:
-        if timeline.unit.count == count == 1:
-            timeline.occupy(run)
-        else:
-            timeline.share(run, count)
+            self._wash(name, timeline.pass_changeovers(FOREVER))
+            if batch := timeline.batch:
+                if batch.material not in self.context.stranded:
+                    message = f"a batch of {batch.material} is left in {name} at the end"
+                    raise BrokenRuleError(Violation(9, message))
+                timeline.keep(f"a batch of {batch.material}", batch.made, FOREVER)
 
     def _take_batch(self, run: Operation, name: str, amount: Amount) -> Timeline:
-        case, material = self.case, self.case.plant.materials[name]
+        context, material = self.context, self.context.plant.materials[name]
         if material.storage is Storage.SAME_UNIT:
             unit = run.unit
         else:
@@ -84,15 +129,20 @@ class _Units:
         source = self.timelines.get(unit)
         batch = source.batch if source else None
         if not source or not batch or batch.material != name or batch.made > run.start:
-            raise case.broken_by(run, 3, f"takes {name} from {unit}, which holds none then")
-        if batch.quantity != amount:
+            raise context.broken_by(run, 3, f"takes {name} from {unit}, which holds none then")
+        if abs(batch.quantity - amount) > context.tolerance.amount:
             sizes = f"{as_quantity(amount)} of a batch of {as_quantity(batch.quantity)} {name}"
-            raise case.broken_by(run, 3, f"takes {sizes}, but a batch is taken whole")
-        if fault := case.wait_fault(name, material, batch.made, run.start):
-            raise case.broken_by(run, 5, fault)
+            raise context.broken_by(run, 3, f"takes {sizes}, but a batch is taken whole")
+        if fault := context.wait_fault(name, material, batch.made, run.start):
+            raise context.broken_by(run, 5, fault)
+        empty_at = run.start
+        if unit != run.unit:
+            if source.unit.feeds is not None and run.unit not in source.unit.feeds:
+                raise context.broken_by(run, 3, f"takes {name} from {unit}, which does not feed it")
+            empty_at += material.transfer_time
         source.batch = None
-        if run.start > source.free_at:
-            source.free_at, source.occupant = run.start, f"a batch of {name}"
+        if empty_at > batch.made:
+            source.keep(f"a batch of {name}", batch.made, empty_at)
         return source
 
     def _evident_source(self, run: Operation, name: str) -> str:
@@ -105,35 +155,4 @@ class _Units:
         if run.unit in holders or len(holders) == 1:
             return run.unit if run.unit in holders else holders[0]
         doubt = "does not say from which unit" if holders else "no unit holds any then"
-        raise self.case.broken_by(run, 3, f"takes {name}, but {doubt}")
-
-    def _check_changeover(
-        self, run: Operation, timeline: Timeline, family: str, cleanings: list[Changeover] | None
-    ) -> None:
-        needed = timeline.unit.changeover(timeline.family, family).time
-        if not timeline.family or not needed:
-            return
-        for cleaning in cleanings or ():
-            if cleaning.end - cleaning.start >= needed and cleaning.family in (None, family):
-                return
-        change = f"{self.case.time(needed)} from {timeline.family} to {family}"
-        deed = f"needs an unbroken changeover of {change}, after {run.unit} has become empty"
-        raise self.case.broken_by(run, 6, deed)
-
-
-def _new_changeovers(case: Case) -> dict[str, list[Changeover]]:
-    """By unit, those that are still to start and take any time."""
-    by_unit: dict[str, list[Changeover]] = {name: [] for name in case.plant.units}
-    under_way = {cleaning.id for cleaning in case.state.cleaning}
-    for changeover in case.schedule.changeovers:
-        if changeover.id in under_way:
-            continue
-        if changeover.unit not in by_unit:
-            raise broken_by_changeover(case, changeover, 6, "names a unit that does not exist")
-        if changeover.start < case.state.now:
-            raise broken_by_changeover(case, changeover, 6, "starts before the plan does")
-        if changeover.end < changeover.start:
-            raise broken_by_changeover(case, changeover, 6, "ends before it starts")
-        if changeover.end > changeover.start:
-            by_unit[changeover.unit].append(changeover)
-    return by_unit
+        raise self.context.broken_by(run, 3, f"takes {name}, but {doubt}")

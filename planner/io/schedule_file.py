@@ -3,12 +3,12 @@
 from datetime import datetime
 from typing import Annotated
 
-from pydantic import BaseModel, BeforeValidator, Field, ValidationInfo
+from pydantic import BaseModel, BeforeValidator, Field, ValidationInfo, field_validator
 
-from planner.io import Document, InputError, parse_date_time, parse_number, shown
+from planner.io import Document, InputError, parse_date_time, parse_number, parse_quantity, shown
 from planner.io.fields import ANY_CASE, ByName, ListOf, Name
 from planner.model.plant import Plant
-from planner.model.quantities import FOREVER, Ticks
+from planner.model.quantities import FOREVER, Amount, Ticks
 from planner.model.schedule import Changeover, Completion, Operation, Schedule, Status
 
 
@@ -23,11 +23,13 @@ def schedule_in(plant: Plant, document: Document) -> Schedule:
         bound=stated.bound,
         makespan=stated.makespan,
         operations=tuple(
-            Operation(o.id or f"#{number}", o.task, o.unit, o.start, o.end, o.sources or {})
+            Operation(
+                o.id or f"#{number}", o.task, o.unit, o.start, o.end, o.sources or {}, size=o.size
+            )
             for number, o in enumerate(stated.operations or (), start=1)
         ),
         changeovers=tuple(
-            Changeover(c.id or f"#c{number}", c.unit, c.start, c.end, c.family)
+            Changeover(c.id or f"#c{number}", c.unit, c.start, c.end, c.family, wash=bool(c.wash))
             for number, c in enumerate(stated.changeovers or (), start=1)
         ),
         completions=tuple(
@@ -71,10 +73,20 @@ class _WorkEntry(BaseModel):
 class _OperationEntry(_WorkEntry):
     task: Name
     sources: ByName[Name] | None = Field(None, alias="from")
+    size: Amount | None = None
+
+    @field_validator("size", mode="before")
+    @classmethod
+    def _only_with_sizes(cls, size: object, info: ValidationInfo) -> Amount | None:
+        """For a fixed batch it is another tool's own key."""
+        assert isinstance(info.context, Plant)
+        task = info.context.tasks.get(info.data.get("task", ""))
+        return parse_quantity(size) if task and task.sizes and size is not None else None
 
 
 class _ChangeoverEntry(_WorkEntry):
     family: Name | None = None
+    wash: bool | None = None
 
 
 class _CompletionEntry(BaseModel):

@@ -44,7 +44,7 @@ def verify(
     if schedule.status in (Status.INFEASIBLE, Status.UNKNOWN) and not schedule.operations:
         print(f"not valid: the file holds no schedule, only the status {schedule.status}")
         raise typer.Exit(ExitStatus.FAILED)
-    if violation := check(plant, schedule):
+    if violation := check(plant, schedule, rounded=True):
         print(f"not valid: {printable(str(violation))}")
         raise typer.Exit(ExitStatus.FAILED)
     cost, makespan = cost_and_makespan(plant, schedule)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from planner.checker import check
-from planner.model.calendar import Span
+from planner.model.calendar import Outage
 from planner.model.plant import Cleaning, Material, Order, Plant, Storage, Task, Unit
 from planner.model.quantities import FOREVER
 from planner.model.schedule import Blocked, BrokenWait, Completion, Operation, Schedule, Status
@@ -35,7 +35,7 @@ PLAN = Schedule(
         {},
         {"committed": (FINISH._replace(start=11),)},
         {"residues": {"B": Residue("new", cleaned=True)}},
-        {"outages": {"B": (Span(16, FOREVER),)}},
+        {"outages": {"B": (Outage(16, FOREVER),)}},
     ],
 )
 def test_a_plan_that_follows_the_facts_passes(facts):
@@ -50,7 +50,7 @@ def test_a_plan_that_follows_the_facts_passes(facts):
         ({"committed": (FINISH._replace(unit="A"),)}, "was commanded as finish on A"),
         ({"committed": (FINISH._replace(start=13),)}, "no sooner than 13"),
         ({"committed": (FINISH._replace(id="9"),)}, "neither planned nor dropped"),
-        ({"outages": {"B": (Span(5, FOREVER),)}}, "downtime of B from 5 with no end in sight"),
+        ({"outages": {"B": (Outage(5, FOREVER),)}}, "downtime of B from 5 with no end in sight"),
         ({"stalled": (FINISH._replace(id="9"),)}, "busy with 9 with no end in sight"),
         ({"residues": {"B": Residue("old")}}, "changeover of 5 from old to new"),
     ],
