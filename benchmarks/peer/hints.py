@@ -1,43 +1,41 @@
 """Hand CP-SAT a schedule to start from.
 
 Its models name every batch, and a schedule does not. So the batches are traced through the
-schedule, and dealt out in the order in which the models list their runs.
+schedule, and dealt out to the model's runs.
 """
 
 from collections import defaultdict, deque
 
 from ortools.sat.python import cp_model
 
-from benchmarks.peer.models import is_three_stage
+from benchmarks.peer.three_stage import is_three_stage
+from planner.model.plant import Storage
+from planner.model.quantities import AMOUNT_PER_UNIT
 
 _COMPLETION_SECONDS = 60
 
 
-def add_hint(model, schedule):
-    """Hint units and starts. Returns whether that could be completed to a whole solution."""
-    by_task = _trace_batches(model.plant, schedule["operations"])
-    in_model_order = _three_stage_runs if is_three_stage(model.plant) else _chain_runs
-    runs = zip(model.runs, in_model_order(model.plant, by_task), strict=True)
-    hints = {}  # By index, since the runs of one batch may share their choice of unit.
-    for (_, picks, start, *_), operation in runs:
-        hints[start.index] = (start, operation["start"])
-        hints |= {pick.index: (pick, unit == operation["unit"]) for unit, pick in picks.items()}
-    for variable, value in hints.values():
-        model.cp.add_hint(variable, value)
-    return _complete_hint(model.cp)
-
-
-def _complete_hint(cp):
-    """CP-SAT takes up a hint at once only if it sets every variable."""
+def add_hint(m, schedule):
+    """CP-SAT takes up a hint at once only if it sets every variable. Returns whether it does."""
+    by_task = _trace_batches(m.plant, schedule["operations"])
+    match = _three_stage_runs if is_three_stage(m.plant) else _named_runs
+    fixed = m.cp.clone()
+    for run, operation in match(m, by_task, schedule).items():
+        fixed.add(run.start == round(operation["start"] / m.step_length))
+        if run.picks:
+            fixed.add_bool_or([run.picks[operation["unit"]]])
     solver = cp_model.CpSolver()
-    solver.parameters.fix_variables_to_their_hinted_value = True
     solver.parameters.max_time_in_seconds = _COMPLETION_SECONDS
-    if solver.solve(cp) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+    if solver.solve(fixed) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return False
-    cp.clear_hints()
-    for index, value in enumerate(solver.response_proto.solution):
-        cp.add_hint(cp.get_int_var_from_proto_index(index), value)
+    hint_solution(m.cp, solver)
     return True
+
+
+def hint_solution(cp, solver):
+    values = list(solver.response_proto.solution)
+    cp.proto.solution_hint.vars.extend(range(len(values)))
+    cp.proto.solution_hint.values.extend(values)
 
 
 def _trace_batches(plant, operations):
@@ -45,39 +43,53 @@ def _trace_batches(plant, operations):
     by_task, waiting = defaultdict(list), defaultdict(deque)
     operations = [dict(operation) for operation in operations]
 
-    def place(material, unit):
-        return (material, unit if "storage" in plant["materials"][material] else None)
+    def lots(material, unit):
+        return waiting[material, plant.materials[material].storage is Storage.TANK or unit]
 
     for operation in sorted(operations, key=lambda operation: operation["end"]):
-        for material in plant["tasks"][operation["task"]]["produces"]:
-            waiting[place(material, operation["unit"])].append(operation)
+        for material in plant.tasks[operation["task"]].produces:
+            lots(material, operation["unit"]).append(operation)
     for operation in operations:
         by_task[operation["task"]].append(operation)
-        queues = [
-            waiting[place(material, operation["from"].get(material, operation["unit"]))]
-            for material in plant["tasks"][operation["task"]]["consumes"]
-        ]
-        operation["suppliers"] = [queue.popleft() for queue in queues if queue]
+        operation["suppliers"] = {
+            material: queue.popleft()
+            for material in plant.tasks[operation["task"]].consumes
+            if (queue := lots(material, operation["from"].get(material, operation["unit"])))
+        }
     return by_task
 
 
-def _three_stage_runs(plant, by_task):
-    for order in plant["orders"]:
-        product = order["product"]
-        for batch, drain in enumerate(by_task[f"drain_{product}"][: order["quantity"]]):
-            [react] = drain["suppliers"]
-            charge, fill_c = react["suppliers"]
+def _three_stage_runs(m, by_task, schedule):
+    operations = []
+    for order in m.plant.orders:
+        drains = by_task[f"drain_{order.product}"][: order.quantity // AMOUNT_PER_UNIT]
+        for batch, drain in enumerate(drains):
+            [react] = drain["suppliers"].values()
+            charge, fill_c = react["suppliers"].values()
             if batch % 2 == 0:
-                yield by_task[f"ship_{product}"][batch // 2]
-            yield from (charge, react, drain, *charge["suppliers"], fill_c)
+                operations.append(by_task[f"ship_{order.product}"][batch // 2])
+            operations += [charge, react, drain, *charge["suppliers"].values(), fill_c]
+    return dict(zip(m.runs, operations, strict=True))
 
 
-def _chain_runs(plant, by_task):
-    maker = {next(iter(task["produces"])): name for name, task in plant["tasks"].items()}
-    for order in plant["orders"]:
-        chains = [[last] for last in by_task[maker[order["product"]]][: order["quantity"]]]
-        for chain in chains:
-            while chain[0]["suppliers"]:
-                chain.insert(0, chain[0]["suppliers"][0])
-        for chain in sorted(chains, key=lambda chain: chain[0]["start"]):
-            yield from chain
+def _named_runs(m, by_task, schedule):
+    matched = {}
+    made = {task: deque(sorted(runs, key=lambda run: run["end"])) for task, runs in by_task.items()}
+
+    def match(run, operation):
+        if run not in matched:
+            matched[run] = operation
+            for material, maker in run.inputs.items():
+                match(maker, operation["suppliers"][material])
+
+    for order in sorted(schedule["orders"], key=lambda order: order["completed"]):
+        runs = m.last_runs[order["id"]]
+        operations = sorted((made[run.task].popleft() for run in runs), key=_first_start)
+        for run, operation in zip(runs, operations, strict=True):
+            match(run, operation)
+    return matched
+
+
+def _first_start(operation):
+    suppliers = list(operation["suppliers"].values())
+    return _first_start(suppliers[0]) if suppliers else operation["start"]

@@ -4,11 +4,13 @@ from math import ceil
 from pathlib import Path
 from typing import Any
 
-from benchmarks.support.comparison import Entry
-from benchmarks.support.contenders import HINTED_PEER, OURS, PEER
+from benchmarks.support.contenders import HINTED_PEER, MILP, OLD, OURS, PEER
+from benchmarks.support.entries import Entry
 
 _STYLES = {
     OURS: {"label": "batchreach", "color": "#0072b2", "linewidth": 2},
+    OLD: {"label": "older batchreach", "color": "#56b4e9"},
+    MILP: {"label": "MILP", "color": "#cc79a7", "linestyle": "--"},
     PEER: {"label": "CP-SAT", "color": "#d55e00", "linestyle": "--"},
     HINTED_PEER: {"label": "CP-SAT, hinted", "color": "#009e73", "linestyle": "-."},
 }
@@ -43,13 +45,13 @@ def _plot_entry(axes: Any, entry: Entry) -> None:
     for contender, style in _STYLES.items():
         found = sorted(at for run in entry.of(contender) for at, _ in run.trace if at <= end)
         if found:
-            costs = [entry.cost(contender, at) for at in (*found, end)]
+            costs = [entry.cost(at, contender) for at in (*found, end)]
             axes.step([max(at, _EARLIEST) for at in (*found, end)], costs, where="post", **style)
     if best := entry.best_known():
         axes.axhline(best, label="best known", color="grey", linewidth=0.8, linestyle=":")
     axes.set(title=entry.plant, xscale="log", xlim=(_EARLIEST, end))
     axes.xaxis.set_major_formatter("{x:g}")
-    if best and axes.get_ylim()[1] > 3 * best:
+    if best and best > 0 and axes.get_ylim()[1] > 3 * best:
         axes.set_yscale("log")
         axes.yaxis.set_major_formatter("{x:g}")
         axes.yaxis.set_minor_formatter(LogFormatter(minor_thresholds=(2, 0.4)))
