@@ -1,177 +1,205 @@
 """List the runs that an entry needs, by pulling its inputs and pushing on what is in its way.
 
-Time and units play no part here. A chain of urgent items is listed without a break, after all
-else that it needs, so that no batch is started before there is a way to finish it.
+Time and units play no part here. A chain of materials that must go is listed without a break,
+after all else that it needs, so that no batch is started before there is a way to finish it.
 """
 
-from collections.abc import Callable, Iterable
-from typing import Protocol
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
 
-from planner.heuristic.construction.recipes import Recipes
-from planner.heuristic.construction.stock_levels import Ledger
-from planner.model.quantities import Amount, as_quantity
+from planner.automata.network import Flows
+from planner.heuristic.construction.dead_ends import DeadEndError, DeadEnds, LackError
+from planner.heuristic.construction.recipes import Recipe
+from planner.heuristic.construction.route_choice import RouteChoice
+from planner.heuristic.construction.runs import RECEIVE
+from planner.heuristic.construction.sizing import Sizer
+from planner.heuristic.construction.stock_levels import StockLevels
+from planner.heuristic.construction.tanks import Tank
+from planner.model.quantities import Amount
 
-RECEIVE = -1
-"""In place of a task: wait for the next receipt."""
+__all__ = ["MOST_RUNS", "RECEIVE", "Puller"]
 
+MOST_RUNS = 200_000
 _MOST_RUNS_TO_USE_UP = 10_000
 _MOST_TOP_UPS = 24
 
 
-class DeadEndError(Exception):
-    """No way was found; the message says what stands in the way, in the plant's names."""
-
-
-class Choices(Protocol):
-    def makers(self, item: int) -> Iterable[int]: ...
-    def takers(self, item: int) -> Iterable[int]: ...
-    def obstacle(self, entry: int) -> str | None: ...
-    def name(self, entry: int) -> str: ...
-
-
-class Supply:
-    def __init__(self, ledger: Ledger, recipes: Recipes, choices: Choices) -> None:
-        self.ledger, self.stocks, self.choices = ledger, recipes.stocks, choices
-        self.urgent = recipes.urgent
+class Puller:
+    def __init__(
+        self,
+        stock: StockLevels,
+        choice: RouteChoice,
+        sizer: Sizer,
+        dead_ends: DeadEnds,
+        obstacles: Mapping[int, str],
+    ) -> None:
+        self.stock, self.recipes, self.choice, self.sizer = stock, stock.recipes, choice, sizer
+        self.dead_ends, self.obstacles = dead_ends, obstacles
         self.just_in_time = False
-        """Fetch patient inputs after the urgent ones, as a small tank or a recycle may demand."""
+        """Fetch the inputs that keep last, as a small tank or a recycle may demand."""
         self.retreats_left = 0
-        self.most_entries = 0
-        self._pending: list[int] = []
+        self._pending: dict[int, tuple[int, Recipe]] = {}
+        """By depth, the entries that wait for their inputs or for room."""
         self._sought: set[int] = set()
 
-    def run(self, entry: int) -> None:
-        if obstacle := self.choices.obstacle(entry):
-            raise DeadEndError(obstacle)
-        ledger = self.ledger
-        if len(ledger.entries) >= self.most_entries:
-            raise DeadEndError(f"the plan would need more than {self.most_entries} runs")
-        recipe, reserved = ledger.recipes[entry], 0
+    def run(self, entry: int, size: Amount = 0) -> None:
+        stock, depth = self.stock, len(self._pending)
+        if entry in self.obstacles:
+            raise LackError(self.obstacles[entry])
+        if len(stock.entries) >= MOST_RUNS:
+            raise LackError(f"the plan would need more than {MOST_RUNS} runs")
+        recipe, reserved = stock.recipe(entry, size), 0
         takes = recipe.takes[::-1] if self.just_in_time else recipe.takes
-        self._pending.append(entry)
+        self._pending[depth] = entry, recipe
         try:
-            for item, amount in takes:
-                if reserved == recipe.patient and recipe.fills and not self.just_in_time:
-                    self._make_room(entry)
-                if ledger.levels[item] - ledger.reserved[item] < amount:
-                    self._obtain(item, amount)
-                ledger.reserved[item] += amount
+            for material, amount in takes:
+                if reserved == recipe.keeping and recipe.fills and not self.just_in_time:
+                    self._make_room(entry, recipe)
+                if stock.levels[material] - stock.reserved[material] < amount:
+                    self.obtain(material, amount, entry)
+                stock.reserved[material] += amount
                 reserved += 1
-            if recipe.fills:
-                self._make_room(entry)
+            overflowing = self._make_room(entry, recipe) if recipe.fills else ()
         finally:
-            self._pending.pop()
-            for item, amount in takes[:reserved]:
-                ledger.reserved[item] -= amount
-        ledger.enter(entry)
+            del self._pending[depth]
+            for material, amount in takes[:reserved]:
+                stock.reserved[material] -= amount
+        stock.enter(entry, size, recipe, bool(overflowing))
+        for material, tank in overflowing:
+            if not self._take_excess(material, tank):
+                raise self.dead_ends.overflow(entry, material, tank)
 
-    def _obtain(self, item: int, amount: Amount) -> None:
-        ledger = self.ledger
-        if item in self._sought:
-            raise DeadEndError(self._shortage(item, amount))
-        stock = self.stocks[item]
-        if stock.capacity is not None and amount > stock.capacity and not ledger.awaited(item):
-            raise DeadEndError(
-                f"{self.choices.name(self._pending[-1])} takes {as_quantity(amount)} of "
-                f"{stock.name} at once, and its tank holds {as_quantity(stock.capacity)}"
-            )
-        self._sought.add(item)
+    def obtain(self, material: int, amount: Amount, taker: int | None) -> None:
+        stock, recipes = self.stock, self.recipes
+        if material in self._sought:
+            raise self.dead_ends.shortage(taker, material, amount)
+        for tank in recipes.tanks.get(material, ()):
+            may_overflow = stock.receipts.get(material) or recipes.stocks[material].room_at_end
+            if amount > tank.portions * tank.portion and not may_overflow:
+                raise self.dead_ends.more_than_fits(taker, material, amount, tank)
+        self._sought.add(material)
         try:
-            while (before := ledger.free(item)) < amount:
-                self._first_that_works(
-                    self.choices.makers(item),
-                    lambda maker: self._make(maker, item, before),
-                    lambda: self._shortage(item, amount),
-                )
-                if ledger.open and (not self.urgent[item] or len(self._pending) == 1):
-                    self._use_up_side_outputs()
+            while (lacking := amount - stock.levels[material] + stock.reserved[material]) > 0:
+                if not self._first_that_works(self.choice.makers(material), material, lacking):
+                    raise self.dead_ends.shortage(taker, material, amount)
+                if stock.leftovers and (
+                    len(self._pending) <= 1 or not stock.must_go[material % recipes.stock_count]
+                ):
+                    self.try_to_use_up()  # If not, it may work once the pending runs are listed.
         finally:
-            self._sought.discard(item)
+            self._sought.discard(material)
 
-    def _make(self, maker: int, item: int, before: Amount) -> None:
-        if maker == RECEIVE:
-            self.ledger.receive(item)
-            return
-        listed = len(self.ledger.entries)
-        self.run(maker)
-        # Making room may have shipped another order, which is progress too.
-        if self.ledger.free(item) <= before and not self.ledger.shipped_since(listed):
-            name = self.stocks[item].name
-            raise DeadEndError(f"{name} is short: making it takes as much of it as it gives")
+    def push(self, material: int) -> None:
+        pending = [entry for entry, _ in self._pending.values()]
+        takers = [taker for taker in self.choice.takers(material) if taker not in pending]
+        if not self._first_that_works(takers, material, 0):
+            raise self.dead_ends.no_taker(material)
 
-    def _first_that_works(
-        self, options: Iterable[int], attempt: Callable[[int], None], lack: Callable[[], str]
-    ) -> None:
-        mark, failure = self.ledger.mark(), None
-        for option in options:
-            try:
-                attempt(option)
-            except DeadEndError as error:
-                self.ledger.take_back(mark)
-                failure = failure or error
-                self.retreats_left -= 1
-                if self.retreats_left < 0:
-                    break
-            else:
-                return
-        raise failure or DeadEndError(lack())
-
-    def _shortage(self, item: int, amount: Amount) -> str:
-        needs, has = as_quantity(amount), as_quantity(max(0, self.ledger.free(item)))
-        taker = self.choices.name(self._pending[-1])
-        ledger, name = self.ledger, self.stocks[item].name
-        spent = any(item in dict(ledger.recipes[entry].takes) for entry in set(ledger.entries))
-        after = " after the runs ahead of it" if spent else ""
-        return f"{name} is short: {taker} needs {needs}, and {has} is left{after}"
-
-    def _make_room(self, entry: int) -> None:
-        ledger = self.ledger
-        for item, amount in ledger.recipes[entry].fills:
-            stock = self.stocks[item]
-            room = (stock.capacity or 0) - ledger.kept_room.get(item, 0) - amount
-            while (before := ledger.levels[item] + ledger.awaited(item)) > room:
+    def _first_that_works(self, entries: list[int], material: int, lacking: Amount) -> bool:
+        """List one run that makes what is lacking, or else takes the material. False if none."""
+        stock = self.stock
+        mark, before, failure = stock.mark(), stock.levels[material], None
+        for entry in entries:
+            if entry == RECEIVE:
+                stock.receive(material)
+                return True
+            for size in self._sizes(entry, material, lacking) if self.recipes.sized else (0,):
                 try:
-                    self._push(item)
-                except DeadEndError:
-                    break
-                if ledger.levels[item] + ledger.awaited(item) >= before:
-                    break
-            if ledger.levels[item] + ledger.awaited(item) > room:
-                raise DeadEndError(
-                    f"the {as_quantity(amount)} of {stock.name} from {self.choices.name(entry)} "
-                    f"does not fit its tank of {as_quantity(stock.capacity or 0)}"
-                )
+                    self.run(entry, size)
+                    # Making room may have shipped another order, which is progress too.
+                    gained = not lacking or stock.levels[material] > before
+                    if gained or stock.shipped_since(mark[0]):
+                        return True
+                    raise self.dead_ends.no_gain(material)
+                except DeadEndError as error:
+                    stock.take_back(mark)
+                    failure = failure or error
+                    self.retreats_left -= 1
+                    if self.retreats_left < 0:
+                        raise failure from None
+        if failure:
+            raise failure
+        return False
 
-    def _push(self, item: int) -> None:
-        self._first_that_works(
-            (taker for taker in self.choices.takers(item) if taker not in self._pending),
-            self.run,
-            lambda: f"nothing takes the {self.stocks[item].name} that is left over",
+    def _sizes(self, entry: int, material: int, lacking: Amount) -> Iterator[Amount]:
+        modes, sizer, tried = self.recipes.modes, self.sizer, {0}
+        if entry >= len(modes) or not modes[entry].sizing or entry in self.obstacles:
+            yield 0
+            return
+        sizes = (
+            sizer.to_make(entry, material, lacking) if lacking else sizer.to_take(entry, material)
         )
+        for size in sizes:
+            if size not in tried:
+                tried.add(size)
+                yield size
 
-    def _use_up_side_outputs(self) -> None:
-        mark = self.ledger.mark()
+    def _make_room(self, entry: int, recipe: Recipe) -> list[tuple[int, Tank]]:
+        """Returns the tanks that the run overfills for an instant, where that is allowed."""
+        stock, overflowing = self.stock, []
+        for _, tank in recipe.fills:
+            while stock.excess(tank, recipe.net) > 0 and self._lower(tank):
+                pass
+        for material, tank in recipe.fills:
+            if stock.excess(tank, recipe.net) > 0:
+                if not self.recipes.stocks[material].room_at_end or stock.excess(tank) > 0:
+                    raise self.dead_ends.no_room(entry, recipe, material, tank)
+                overflowing.append((material, tank))
+        return overflowing
+
+    def _lower(self, tank: Tank, longest: int = MOST_RUNS) -> bool:
+        """Take something out of the tank, with at most so many runs, or change nothing."""
+        stock = self.stock
+        mark, before = stock.mark(), sum([stock.levels[each] for each in tank.stocks])
+        for material in tank.stocks:
+            if stock.levels[material] > 0:
+                with suppress(DeadEndError):
+                    self.push(material)
+                    lowered = sum([stock.levels[each] for each in tank.stocks]) < before
+                    if lowered and len(stock.entries) - mark[0] <= longest:
+                        return True
+                stock.take_back(mark)
+        return False
+
+    def _take_excess(self, material: int, tank: Tank) -> bool:
+        """Whether the very next entries bring an overfilled tank back within its capacity."""
+        stock = self.stock
+        taken: Flows = ()
+        if self._pending:
+            recipe = self._pending[len(self._pending) - 1][1]
+            ready = all(stock.levels[each] >= amount for each, amount in recipe.takes)
+            if ready and material in dict(recipe.takes):
+                taken = recipe.net
+        while stock.excess(tank, taken) > 0:
+            if not self._lower(tank, longest=1):
+                return False
+        return True
+
+    def try_to_use_up(self, materials: Iterable[int] | None = None) -> bool:
+        mark = self.stock.mark()
         try:
-            self.use_up()
+            self.use_up(materials)
         except DeadEndError:
-            self.ledger.take_back(mark)  # It may yet work once the pending runs are listed.
+            self.stock.take_back(mark)
+            return False
+        return True
 
-    def use_up(self, items: Iterable[int] | None = None) -> None:
-        """Push on the open items, or the given ones and what comes of them, until none is left."""
-        ledger = self.ledger
-        spared = {item for entry in self._pending for item, _ in ledger.recipes[entry].takes}
-        if items is not None:
-            spared |= set(ledger.open) - set(items)
+    def use_up(self, materials: Iterable[int] | None = None) -> None:
+        """Push on the leftovers, or the given ones and what comes of them, until none is left."""
+        stock = self.stock
+        spared = {material for _, recipe in self._pending.values() for material, _ in recipe.takes}
+        if materials is not None:
+            spared |= set(stock.leftovers) - set(materials)
         least: dict[int, Amount] = {}
         top_ups = 0
         for _ in range(_MOST_RUNS_TO_USE_UP):
-            item = next((item for item in reversed(ledger.open) if item not in spared), None)
-            if item is None:
+            material = next((m for m in reversed(stock.leftovers) if m not in spared), None)
+            if material is None:
                 return
-            before = least.setdefault(item, ledger.levels[item])
-            self._push(item)
-            least[item] = min(before, ledger.levels[item])
-            top_ups += ledger.levels[item] >= before and item in ledger.open
+            before = least.setdefault(material, stock.levels[material])
+            self.push(material)
+            least[material] = min(before, stock.levels[material])
+            top_ups += stock.levels[material] >= before and material in stock.leftovers
             if top_ups > _MOST_TOP_UPS:
                 break
-        raise DeadEndError(f"{self.stocks[item or 0].name} cannot be used up within its wait limit")
+        raise self.dead_ends.not_used_up(material or 0)

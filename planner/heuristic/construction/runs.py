@@ -9,6 +9,9 @@ from planner.heuristic.construction.usable_modes import Equipment
 from planner.model.quantities import FOREVER, Amount
 from planner.model.schedule import Blocked
 
+RECEIVE = -1
+"""In place of a task: wait for the next receipt."""
+
 
 @dataclass(frozen=True)
 class Routes:
@@ -45,9 +48,17 @@ class Runs:
     choices: frozenset[tuple[int, ...]]
     """The groups of tasks, with RECEIVE among them, that stood in for each other."""
     shortfall: int
-    """A bit for each blocked order. A more urgent one weighs more than all later ones together."""
+    """A bit for each blocked order, and below those for each missed target.
+
+    A more urgent one weighs more than all later ones together.
+    """
     spare: Mapping[int, Amount] = field(default_factory=dict)
-    """By stock with a shelf life: how much may expire, since no entry needs it."""
+    """By stock with a shelf life: how much may expire, since no entry needs it.
+
+    It includes what is written off, but not the lots that are too old already.
+    """
+    missed_targets: Mapping[int, str] = field(default_factory=dict)
+    """By stock whose target is not reached: why not."""
 
     @cached_property
     def repetitive(self) -> bool:

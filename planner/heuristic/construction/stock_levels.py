@@ -1,96 +1,140 @@
 """Stock levels under a growing list of runs, any tail of which can be taken back."""
 
-from collections import Counter
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from typing import TypeAlias
 
 from planner.automata.commanded_runs import Contents
-from planner.automata.network import Network
-from planner.heuristic.construction.recipes import Recipe, Recipes
-from planner.model.quantities import Amount
+from planner.automata.network import Flows, Network
+from planner.heuristic.construction.recipes import Recipe, recipes_of
+from planner.heuristic.construction.tanks import Tank
+from planner.model.quantities import FOREVER, Amount
 from planner.runtime.interruption import ITEMS_PER_CHECK, checkpoint
 
-Mark = tuple[int, int, int]
+Mark: TypeAlias = tuple[int, int, int]
 
 
-class Ledger:
+class StockLevels:
     """An entry is a task, or beyond the last task, the completion of an order."""
 
-    def __init__(self, network: Network, recipes: Recipes, contents: Contents) -> None:
-        self.urgent = recipes.urgent
-        self.recipes = recipes.by_task + [self._completion(order.takes) for order in network.orders]
-        self._first_order = len(recipes.by_task)
-        self.levels = [0] * len(recipes.stocks)
-        for stock, level in contents.levels.items():
-            self.levels[stock] = level
-        for index in contents.filled:
-            place = network.structure.places[index]
-            self.levels[recipes.batch_items[place.stock, place.quantity]] += place.quantity
-        self.reserved = [0] * len(self.levels)
-        self.stranded: Counter[int] = Counter()
-        self.kept_room = network.reserved
-        self.open = {
-            item: None for item, level in enumerate(self.levels) if level > 0 and self.urgent[item]
+    def __init__(
+        self, network: Network, contents: Contents, written_off: Mapping[int, Amount]
+    ) -> None:
+        self.recipes = recipes = recipes_of(network.structure)
+        self.must_go = recipes.must_go
+        self.by_entry = recipes.by_task + [recipes.of_flows(o.takes) for o in network.orders]
+        self._first_order, self._stock_count = len(recipes.by_task), recipes.stock_count
+        self.levels: dict[int, Amount] = defaultdict(int, contents.levels)
+        """By material, what can be used."""
+        for place, lot in contents.filled.items():
+            stock = network.structure.places[place].stock
+            self.levels[recipes.material(stock, lot.quantity)] += lot.quantity
+        self.dead: dict[int, Amount] = defaultdict(int, network.reserved)
+        """By stock, what only takes up room: expired lots, and the outputs of stalled runs."""
+        for stock, amount in (*_expired(network), *written_off.items()):
+            self.levels[stock] -= amount
+            self.dead[stock] += amount
+        self.reserved: dict[int, Amount] = defaultdict(int)
+        self.stranded: dict[int, Amount] = {}
+        self.leftovers = {
+            material: None
+            for material, level in sorted(self.levels.items())
+            if level > 0 and self.must_go[recipes.stock(material)]
         }
-        """The urgent items that are in stock beyond what is stranded, as an ordered set."""
+        """The materials that must go and are in stock beyond what is stranded, in order."""
         self.receipts = {stock: list(reversed(lots)) for stock, lots in network.receipts.items()}
-        self._all_receipts = network.receipts
-        self._received: list[int] = []
+        """Those that the list has not reached, the next one last. They take no room yet."""
         self.entries: list[int] = []
-        self.counts = [0] * len(self.recipes)
+        self.sizes: list[Amount] = []
+        self.counts = [0] * len(self.by_entry)
+        self.totals = [0] * len(self.by_entry)
+        """By entry, the sum of its sizes."""
         self.breaks: list[int] = []
-        """The lengths of `entries` at which nothing was open."""
+        """The lengths of `entries` at which there were no leftovers."""
+        self._undo: list[Callable[[], None]] = []
 
-    def _completion(self, takes: tuple[tuple[int, Amount], ...]) -> Recipe:
-        return Recipe(takes, sum([not self.urgent[item] for item, _ in takes]), (), ())
+    def recipe(self, entry: int, size: Amount) -> Recipe:
+        return self.recipes.of_run(entry, size) if size else self.by_entry[entry]
 
-    def free(self, item: int) -> Amount:
-        return self.levels[item] - self.reserved[item]
+    def free(self, material: int) -> Amount:
+        return self.levels[material] - self.reserved[material]
 
-    def awaited(self, item: int) -> Amount:
-        return sum(lot.quantity for lot in self.receipts.get(item, ()))
+    def excess(self, tank: Tank, changes: Flows = ()) -> int:
+        return tank.excess(self._taken_up(tank), changes)
+
+    def room(self, stock: int) -> Amount:
+        tanks = self.recipes.tanks.get(stock, ())
+        return min([tank.room(self._taken_up(tank), stock) for tank in tanks], default=FOREVER)
+
+    def _taken_up(self, tank: Tank) -> dict[int, Amount]:
+        return {stock: self.levels[stock] + self.dead[stock] for stock in tank.stocks}
 
     def shipped_since(self, listed: int) -> bool:
         return max(self.entries[listed:]) >= self._first_order
 
-    def enter(self, entry: int) -> None:
-        self._book(entry, 1)
+    def enter(self, entry: int, size: Amount, recipe: Recipe, overflows: bool = False) -> None:
+        self.counts[entry] += 1
+        self.totals[entry] += size
         self.entries.append(entry)
+        self.sizes.append(size)
+        self._change(recipe.net)
         if len(self.entries) % ITEMS_PER_CHECK == 0:
             checkpoint()
-        if not self.open:
+        if not (self.leftovers or overflows):
             self.breaks.append(len(self.entries))
 
-    def receive(self, item: int) -> None:
-        self._received.append(item)
-        self._change(item, self.receipts[item].pop().quantity)
+    def receive(self, stock: int) -> None:
+        lot = self.receipts[stock].pop()
+        self._change(((stock, lot.quantity),))
 
-    def strand(self, item: int) -> None:
-        self.stranded[item] = self.levels[item]
-        self._change(item, 0)
+        def undo() -> None:
+            self.receipts[stock].append(lot)
+            self._change(((stock, -lot.quantity),))
+
+        self._undo.append(undo)
+
+    def strand(self, stock: int) -> None:
+        """Let what is there of a perishable stock stay."""
+        before = self.stranded.get(stock, 0)
+
+        def leave(amount: Amount) -> None:
+            self.stranded[stock] = amount
+            self._change(((stock, 0),))
+
+        leave(self.levels[stock])
+        self._undo.append(lambda: leave(before))
+        if self.entries and not self.leftovers and self.breaks[-1:] != [len(self.entries)]:
+            self.breaks.append(len(self.entries))
 
     def mark(self) -> Mark:
-        return len(self.entries), len(self._received), len(self.breaks)
+        return len(self.entries), len(self._undo), len(self.breaks)
 
     def take_back(self, mark: Mark) -> None:
         while len(self.entries) > mark[0]:
-            self._book(self.entries.pop(), -1)
-        while len(self._received) > mark[1]:
-            item = self._received.pop()
-            self.receipts[item].append(self._all_receipts[item][-len(self.receipts[item]) - 1])
-            self._change(item, -self.receipts[item][-1].quantity)
+            entry, size = self.entries.pop(), self.sizes.pop()
+            self.counts[entry] -= 1
+            self.totals[entry] -= size
+            self._change(tuple([(m, -amount) for m, amount in self.recipe(entry, size).net]))
+        while len(self._undo) > mark[1]:
+            self._undo.pop()()
         del self.breaks[mark[2] :]
 
-    def _book(self, entry: int, sign: int) -> None:
-        self.counts[entry] += sign
-        recipe = self.recipes[entry]
-        for item, amount in recipe.takes:
-            self._change(item, -sign * amount)
-        for item, amount in recipe.gives:
-            self._change(item, sign * amount)
+    def _change(self, changes: Flows) -> None:
+        levels = self.levels
+        for material, amount in changes:
+            levels[material] += amount
+            if self.must_go[material % self._stock_count]:
+                if levels[material] > self.stranded.get(material, 0):
+                    self.leftovers[material] = None
+                else:
+                    self.leftovers.pop(material, None)
 
-    def _change(self, item: int, amount: Amount) -> None:
-        self.levels[item] += amount
-        if self.urgent[item]:
-            if self.levels[item] > self.stranded.get(item, 0):
-                self.open[item] = None
-            else:
-                self.open.pop(item, None)
+
+def _expired(network: Network) -> list[tuple[int, Amount]]:
+    return [
+        (stock, lot.quantity)
+        for stock, lots in network.lots.items()
+        if (life := network.structure.stocks[stock].shelf_life) is not None
+        for lot in lots
+        if lot.made + life < network.now
+    ]

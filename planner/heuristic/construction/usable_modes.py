@@ -13,7 +13,7 @@ class Equipment:
     obstacles: dict[int, str]
     """By task that cannot run anywhere: why not."""
     exits: dict[int, set[int]]
-    """By place: the tasks that can empty it."""
+    """By place: the usable modes that can empty it."""
 
 
 @lru_cache(maxsize=16)
@@ -29,7 +29,7 @@ def equipment_of(
         elif mode.uses or not supply[mode.unit]:
             for unit, count in ((mode.unit, 1), *mode.uses):
                 if supply[unit] < count:
-                    reasons[index] = _lack_of(structure, unit, count, mode.task)
+                    reasons[index] = _lack_of(structure, unit, count, supply[unit], mode.task)
         if not all(mode.empties):
             reasons[index] = f"{structure.tasks[mode.task].name} cannot run where its input is"
     exits = _close_dead_ends(structure, reasons) if structure.places else {}
@@ -41,10 +41,12 @@ def equipment_of(
     return Equipment([index not in reasons for index in range(len(modes))], obstacles, exits)
 
 
-def _lack_of(structure: Structure, unit: int, count: int, task: int) -> str:
+def _lack_of(structure: Structure, unit: int, count: int, there: int, task: int) -> str:
     name, task_name = structure.units[unit].name, structure.tasks[task].name
     if structure.units[unit].size < count:
         return f"{task_name} needs {count} of {name}, more than there are"
+    if there:
+        return f"{task_name} needs {count} of {name}, which has {there} until further notice"
     return f"{task_name} needs {name}, which is down or blocked"
 
 
@@ -67,6 +69,6 @@ def _close_dead_ends(structure: Structure, reasons: dict[int, str]) -> dict[int,
                 reasons[index] = next(causes, f"no task can take {stock} out of {unit}")
                 changed = True
     return {
-        place: {structure.modes[index].task for index in indexes if index not in reasons}
+        place: {index for index in indexes if index not in reasons}
         for place, indexes in takers.items()
     }
