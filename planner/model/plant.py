@@ -168,7 +168,7 @@ class Plant:
         """That of a unit, with these outages beside its own downtime."""
         unit = self.units[name]
         shifts = tuple((self.calendars[hours], count) for hours, count in unit.shifts.items())
-        return Calendar(unit.count, shifts, tuple(Outage(*o) for o in (*unit.downtime, *outages)))
+        return Calendar(unit.count, shifts, (*(Outage(*span) for span in unit.downtime), *outages))
 
 
 def _scaled(amounts: Mapping[str, Amount], size: Amount | None) -> Mapping[str, Amount]:

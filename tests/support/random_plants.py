@@ -1,6 +1,6 @@
-"""Seeded small plants with every feature, and states part of the way through them.
+"""Seeded small plants and states part of the way through them.
 
-All times are whole seconds. Many of the plants have no schedule.
+All times are whole time units. Many of the plants have no schedule.
 """
 
 from random import Random
@@ -11,19 +11,22 @@ from planner.model.plant import Storage
 from planner.model.quantities import AMOUNT_PER_UNIT, FOREVER
 from planner.model.schedule import Changeover, Operation
 from planner.model.state import HeldBatch, Lot, PlantState, Residue, initial_state
+from tests.support.plant_features import add_features
 
 
-def random_plant(seed, products=2, most_ordered=2):
-    return plant_from_mapping(random_plant_file(seed, products, most_ordered))
+def random_plant(seed, products=2, most_ordered=2, features=()):
+    """`features` are names from `plant_features.FEATURES`."""
+    return plant_from_mapping(random_plant_file(seed, products, most_ordered, features))
 
 
-def random_plant_file(seed, products=2, most_ordered=2):
+def random_plant_file(seed, products=2, most_ordered=2, features=()):
     """The plant as its file would hold it."""
     designer = _Designer(Random(seed))
     for product in range(designer.random.randint(max(1, products - 1), products)):
         designer.add_product(f"P{product}", most_ordered)
     designer.add_side_streams()
-    return designer.plant_file(f"random-{seed}")
+    file = designer.plant_file(f"random-{seed}")
+    return add_features(file, features, seed) if features else file
 
 
 class _Designer:
@@ -187,7 +190,8 @@ class _Scene:
             if self.free[unit] == description.count and self.random.random() < 0.15:
                 start = self._soon()
                 end = self.random.choice([start + 2 * self.second] * 4 + [FOREVER])
-                self.outages[unit] = (Outage(start, end),)
+                away = 1 if description.shifts and description.count > 1 else None
+                self.outages[unit] = (Outage(start, end, away),)
         return PlantState(
             now=self.now,
             orders=self.plant.orders,
@@ -226,34 +230,52 @@ class _Scene:
         name = random.choice(names)
         task, activity = tasks[name], random.choice(["run", "hold", "hold", "clean", "rest"])
         if task.family:
-            self.residues[unit] = Residue(task.family, cleaned=activity == "clean")
-        if any(self.room[material] < amount for material, amount in task.produces.items()):
+            self.residues[unit] = self._residue(unit, task.family, cleaned=activity == "clean")
+        size = task.sizes[unit].most if task.sizes else None
+        if any(self.room[material] < amount for material, amount in task.outputs(size).items()):
             return
         if activity == "run":
-            self._run(name, unit)
+            self._run(name, unit, size)
         elif activity == "hold":
-            self._hold(task, unit)
+            self._hold(task, unit, size)
         elif activity == "clean" and task.family and self._is_up(unit, end := self._soon()):
+            if self._has_helped_changeovers(unit):
+                return
             self.free[unit] = 0
             self.cleaning.append(Changeover(f"clean-{unit}", unit, 0, end, task.family))
+
+    def _residue(self, unit, family, cleaned):
+        wash, has_default = (
+            self.plant.units[unit].wash,
+            self.plant.units[unit].default_changeover.time,
+        )
+        runs = self.random.randint(0, wash.every) if wash and not cleaned else 0
+        unknown = has_default and not cleaned and self.random.random() < 0.3
+        return Residue(None if unknown else family, cleaned, runs)
+
+    def _has_helped_changeovers(self, name):
+        """A state does not say what one under way uses."""
+        unit = self.plant.units[name]
+        listed = [cleaning for row in unit.changeovers.values() for cleaning in row.values()]
+        return any(cleaning.uses for cleaning in (*listed, unit.default_changeover))
 
     def _is_up(self, unit, until):
         spans = self.plant.units[unit].downtime
         return not any(span.start < until and span.end > self.now for span in spans)
 
-    def _run(self, name, unit):
+    def _run(self, name, unit, size):
         task, end = self.plant.tasks[name], self._soon()
         needs = {unit: 1, **task.uses}
         if all(self.free[u] >= count and self._is_up(u, end) for u, count in needs.items()):
             for used, count in needs.items():
                 self.free[used] -= count
-            for material, amount in task.produces.items():
+            for material, amount in task.outputs(size).items():
                 self.room[material] -= amount
             runs = self.stalled if self.random.random() < 0.1 else self.running
-            runs.append(Operation(f"run-{unit}", name, unit, 0, end))
+            runs.append(Operation(f"run-{unit}", name, unit, 0, end, size=size))
 
-    def _hold(self, task, unit):
-        for name, amount in task.produces.items():
+    def _hold(self, task, unit, size):
+        for name, amount in task.outputs(size).items():
             if self.plant.materials[name].storage is not Storage.TANK:
                 self.free[unit] = 0
                 self.room[name] -= amount
