@@ -28,6 +28,8 @@ CREATE TABLE snapshots (
 -- Outlives the records, so that a repeat is known however late it comes.
 CREATE TABLE event_ids (id TEXT PRIMARY KEY, seq INTEGER NOT NULL) WITHOUT ROWID;
 """
+SESSION_TABLE = "CREATE TABLE IF NOT EXISTS first_release_session (prefix TEXT NOT NULL);"
+"""One row: the prefix that goes on with the MQTT client id of the first release, or '' for none."""
 _DAMAGED = (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_ERROR)
 
 
@@ -70,6 +72,7 @@ def create(path: Path) -> None:
         database.executescript(
             f"PRAGMA journal_mode = OFF; BEGIN; {_TABLES}"
             f"INSERT INTO identity VALUES ('{secrets.token_hex(6)}');"
+            f"{SESSION_TABLE} INSERT INTO first_release_session VALUES ('');"
             f"PRAGMA application_id = {_APPLICATION}; PRAGMA user_version = {FORMAT}; COMMIT;"
         )
     draft.replace(path)

@@ -1,7 +1,9 @@
 """Read a journal back, checking it on the way."""
 
 import contextlib
+import shutil
 import sqlite3
+import tempfile
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
@@ -9,6 +11,8 @@ from typing import NamedTuple
 
 from daemon.core.step import Record
 from daemon.journal.database import FILE_NAME, JournalError, checksum, connect, damaged, explained
+
+_NOT_WRITABLE = (sqlite3.SQLITE_READONLY, sqlite3.SQLITE_CANTOPEN)
 
 
 class History(NamedTuple):
@@ -26,12 +30,30 @@ def read_journal(path: Path) -> Iterator[History]:
         raise JournalError(f"there is no journal at {path}.")
     with contextlib.ExitStack() as stack:
         with explained(file):
-            database = stack.enter_context(contextlib.closing(connect(file, writable=False)))
+            database = stack.enter_context(_opened(file))
             database.execute("BEGIN")  # One view, whatever the daemon writes or prunes meanwhile.
             [first] = database.execute("SELECT min(seq) FROM records").fetchone()
             [oldest] = database.execute("SELECT min(seq) FROM snapshots").fetchone()
             history = history_from(database, file, None if first == 1 else oldest)
         yield history
+
+
+@contextlib.contextmanager
+def _opened(file: Path) -> Iterator[sqlite3.Connection]:
+    """Even to read, SQLite may have to make files beside it. Where it cannot, a copy is read."""
+    with contextlib.ExitStack() as stack:
+        try:
+            database = connect(file, writable=False)
+        except sqlite3.OperationalError as error:
+            if error.sqlite_errorcode & 0xFF not in _NOT_WRITABLE:
+                raise
+            folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="batchreach-")))
+            shutil.copyfile(file, folder / FILE_NAME)
+            with contextlib.suppress(FileNotFoundError):  # It has the latest records.
+                shutil.copyfile(f"{file.resolve()}-wal", folder / f"{FILE_NAME}-wal")
+            database = connect(folder / FILE_NAME, writable=False)
+        with contextlib.closing(database):
+            yield database
 
 
 def history_from(database: sqlite3.Connection, path: Path, snapshot_seq: int | None) -> History:

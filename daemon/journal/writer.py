@@ -1,13 +1,22 @@
 """The one writer of a state folder."""
 
 import contextlib
+import hashlib
 import os
 import zlib
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from daemon.core.step import Record
-from daemon.journal.database import FILE_NAME, JournalError, checksum, connect, create, explained
+from daemon.journal.database import (
+    FILE_NAME,
+    SESSION_TABLE,
+    JournalError,
+    checksum,
+    connect,
+    create,
+    explained,
+)
 from daemon.journal.reader import History, history_from
 from daemon.journal.state_folder import HighWaterMark, lock
 
@@ -73,6 +82,21 @@ class Journal:
         """The place of the accepted event with this id, even if its record has been pruned."""
         with explained(self.path):
             return self._number("SELECT seq FROM event_ids WHERE id = ?", event_id)
+
+    def client_id(self, prefix: str, prefix_was_used: bool) -> str:
+        """The MQTT client id, which a copy of the folder under another prefix must not share.
+
+        The first release used one id under any prefix, and the broker may hold events for it.
+        Its folder keeps that id for the prefix of its next start, if a daemon has run there.
+        """
+        with self._transaction():
+            self._database.execute(SESSION_TABLE)
+            row = self._database.execute("SELECT prefix FROM first_release_session").fetchone()
+            if row is None:
+                row = (prefix if prefix_was_used else "",)
+                self._database.execute("INSERT INTO first_release_session VALUES (?)", row)
+        of_prefix = hashlib.sha256(f"{self.identity} {prefix}".encode()).hexdigest()[:12]
+        return f"batchreach-{self.identity if row == (prefix,) else of_prefix}"
 
     def store_snapshot(self, state: bytes, taken: float) -> None:
         """`state` includes every record so far; `taken` is in epoch seconds."""

@@ -3,11 +3,10 @@
 import asyncio
 import contextlib
 import logging
-import secrets
 import socket
 import threading
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import aiomqtt
 
@@ -15,8 +14,6 @@ from daemon.mqtt.send_queue import Puback
 from daemon.settings.broker import Broker
 
 IN_FLIGHT = 64
-_SILENT = logging.Logger("paho", logging.CRITICAL)
-"""paho logs every packet, and its errors reach the link as exceptions anyway."""
 
 
 class Message(NamedTuple):
@@ -25,15 +22,29 @@ class Message(NamedTuple):
     retained: bool
 
 
+class _LastError(logging.Logger):
+    """paho logs every packet, and tells only its log why a socket has failed."""
+
+    def __init__(self) -> None:
+        super().__init__("paho", logging.ERROR)
+        self.text: str | None = None
+
+    def handle(self, record: logging.LogRecord) -> None:
+        self.text = record.getMessage()
+
+
 class Client(aiomqtt.Client):
     """Make a new one for each attempt, since aiomqtt keeps state from a failed one."""
 
     def __init__(
         self,
         broker: Broker,
-        session: str | None,
-        will: Message | None,
+        client_id: str,
         deliver: Callable[["Client", Message, Puback], None],
+        *,
+        persistent: bool,
+        will: Message | None,
+        timeout: float,
     ) -> None:
         def take(item: aiomqtt.Message) -> None:
             message = Message(item.topic.value, item.payload, bool(item.retain))
@@ -44,6 +55,8 @@ class Client(aiomqtt.Client):
             def put_nowait(self, item: aiomqtt.Message) -> None:
                 take(item)
 
+        self._last_error = _LastError()
+        self._secure = broker.tls is not None
         super().__init__(
             broker.host,
             broker.port,
@@ -51,12 +64,12 @@ class Client(aiomqtt.Client):
             password=broker.password,
             tls_context=broker.tls,
             keepalive=broker.keepalive,
-            timeout=broker.keepalive,
-            identifier=session or f"batchreach-{secrets.token_hex(6)}",
-            clean_session=session is None,
+            timeout=timeout,
+            identifier=client_id,
+            clean_session=not persistent,
             will=aiomqtt.Will(will.topic, will.payload, 1, will.retained) if will else None,
             queue_type=Inbox,
-            logger=_SILENT,
+            logger=self._last_error,
             max_inflight_messages=IN_FLIGHT,
             socket_options=[(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)],
         )
@@ -72,6 +85,17 @@ class Client(aiomqtt.Client):
     def close_socket(self) -> None:
         """aiomqtt leaves it open when connecting fails."""
         self._client._sock_close()
+
+    def _on_disconnect(self, *arguments: Any, **options: Any) -> None:
+        # aiomqtt would go on waiting for the broker's answer, and then report a timeout.
+        if self._connected.done():
+            super()._on_disconnect(*arguments, **options)
+            return
+        # TLS 1.3 refuses a certificate only after the handshake has ended on our side.
+        suspect = "refuse the client certificate" if self._secure else "need mqtts://"
+        cause = f"the broker closed the connection at once, so it may {suspect}"
+        detail = f" ({self._last_error.text})" if self._last_error.text else ""
+        self._connected.set_exception(aiomqtt.MqttError(cause + detail))
 
     def _on_socket_register_write(self, *_: object) -> None:
         # aiomqtt starts to watch the socket a moment later, when it may have been closed.

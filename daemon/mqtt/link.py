@@ -2,9 +2,11 @@
 
 import asyncio
 import contextlib
+import dataclasses
 import logging
 import math
 import random
+import secrets
 from collections.abc import Callable, Sequence
 from typing import NoReturn
 
@@ -21,6 +23,8 @@ FIRST_RETRY = 0.1
 LONGEST_RETRY = 5.0
 _STEADY = 5.0
 """Seconds that a connection must last before the wait between attempts starts small again."""
+_AUXILIARY_KEEPALIVE = 600
+"""Seconds. A ping waits behind a large message, however slow the link."""
 
 
 class Link:
@@ -29,8 +33,10 @@ class Link:
     The broker gets its puback for a message after `on_message` has run, and behind all that was
     published in answer, so a crash loses neither. `when_handled` may put that off further. If
     `on_message` raises, `run` ends with that error and the message stays unacknowledged.
-    With a `session` name, the broker queues messages while the link is away.
+    If `run` is given a `session` name, the broker queues messages while the link is away.
     `on_problem` runs whenever a connection is lost or an attempt fails.
+    The link does without those of `optional_topics` that the broker refuses.
+    An `auxiliary` link is for large messages, and leaves it to its owner to report and give up.
     """
 
     def __init__(
@@ -42,8 +48,9 @@ class Link:
         on_connect: Callable[[], None] = lambda: None,
         on_problem: Callable[[], None] = lambda: None,
         when_handled: Callable[[Puback], object] = lambda puback: puback(),
-        session: str | None = None,
+        optional_topics: Sequence[str] = (),
         will: Message | None = None,
+        auxiliary: bool = False,
     ) -> None:
         self.broker = broker
         self.connected = asyncio.Event()
@@ -51,12 +58,15 @@ class Link:
         self.problem: str | None = None
         """Why the last attempt failed, or the last connection ended."""
         self._topics = topics
+        self._optional_topics = optional_topics
         self._on_message = on_message
         self._on_connect = on_connect
         self._on_problem = on_problem
         self._when_handled = when_handled
         self._listening = True
-        self._session = session
+        self._auxiliary = auxiliary
+        self._client_id = f"batchreach-{secrets.token_hex(6)}"
+        """Kept, so that a new connection ends one that the broker still takes for alive."""
         self._will = will
         self._queue = SendQueue()
         self._answering = False
@@ -74,7 +84,7 @@ class Link:
     ) -> None:
         """Queue a message. One that meets an outage is dropped, unless `keep` is set.
 
-        `on_confirm` is called once the broker has it.
+        `on_confirm` is called once the broker has it, or a newer retained one has replaced it.
         """
         if keep or self._answering or self.connected.is_set():
             self._queue.put(Outgoing(topic, payload, retain, keep, on_confirm))
@@ -90,14 +100,14 @@ class Link:
                 async with asyncio.timeout(timeout):
                     await self._queue.drained.wait()
 
-    async def run(self) -> NoReturn:
+    async def run(self, session: str | None = None) -> NoReturn:
         """Stay connected until cancelled. Cancelling sends no will: `flush` a farewell first."""
         loop = asyncio.get_running_loop()
         retry = FIRST_RETRY
         while True:
             began = loop.time()
             try:
-                await self._serve_connection()
+                await self._serve_connection(session)
             except* aiomqtt.MqttError as errors:
                 self._report(errors.exceptions[0])
             if self._failure is not None:
@@ -111,13 +121,23 @@ class Link:
 
     def _report(self, error: BaseException) -> None:
         problem = str(error.__cause__ or error)
-        level = logging.DEBUG if problem == self.problem else logging.WARNING
+        level = logging.DEBUG if problem == self.problem or self._auxiliary else logging.WARNING
         log.log(level, "no connection to the broker", broker=str(self.broker), cause=problem)
         self.problem = problem
         self._on_problem()
 
-    async def _serve_connection(self) -> None:
-        client = Client(self.broker, self._session, self._will, self._deliver)
+    async def _serve_connection(self, session: str | None) -> None:
+        broker = self.broker
+        if self._auxiliary:
+            broker = dataclasses.replace(broker, keepalive=_AUXILIARY_KEEPALIVE)
+        client = Client(
+            broker,
+            session or self._client_id,
+            self._deliver,
+            persistent=session is not None,
+            will=self._will,
+            timeout=self.broker.keepalive,
+        )
         try:
             async with client, asyncio.TaskGroup() as tasks:
                 # A broker may want pubacks for a session's queue before it takes a subscription.
@@ -132,20 +152,27 @@ class Link:
         await self._subscribe(client)
         self.problem = None
         self.connected.set()
-        log.info("connected to the broker", broker=str(self.broker))
+        if not self._auxiliary:
+            log.info("connected to the broker", broker=str(self.broker))
         try:
             self._on_connect()
             await anext(client.messages)  # The inbox stays empty: this waits for the end.
         finally:
             self.connected.clear()
+            if self._auxiliary and not self._queue.drained.is_set():
+                client.break_off()  # A farewell would wait behind the rest.
 
     async def _subscribe(self, client: Client) -> None:
         if not self._topics:
             return
-        codes = await client.subscribe([(topic, 1) for topic in self._topics])
-        for topic, code in zip(self._topics, codes, strict=False):
-            if getattr(code, "is_failure", False):
+        topics = [*self._topics, *self._optional_topics]
+        codes = await client.subscribe([(topic, 1) for topic in topics])
+        for topic, code in zip(topics, codes, strict=False):
+            if not getattr(code, "is_failure", False):
+                continue
+            if topic in self._topics:
                 raise aiomqtt.MqttError(f"the broker refuses a subscription to {topic}")
+            log.warning("going on without a subscription that the broker refuses", topic=topic)
 
     async def _send_all(self, client: Client, tasks: asyncio.TaskGroup) -> None:
         window = asyncio.Semaphore(IN_FLIGHT)

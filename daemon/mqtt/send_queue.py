@@ -35,6 +35,9 @@ class SendQueue:
 
     def put(self, item: Outgoing | Puback) -> None:
         retained = isinstance(item, Outgoing) and item.retain and item.topic
+        replaced = self._waiting.get(retained) if retained else None
+        if isinstance(replaced, Outgoing) and replaced.on_confirm:
+            asyncio.get_running_loop().call_soon(replaced.on_confirm)
         self._waiting[retained or next(self._tickets)] = item
         if len(self._waiting) > CAPACITY:
             self._drop_oldest()

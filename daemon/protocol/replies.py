@@ -72,3 +72,13 @@ class DaemonStatus(SparsePayload):
     """`online` means subscribed and able to plan."""
     instance: str | None = None
     """Tells one daemon from another on the same prefix."""
+
+
+class RivalProbe(Payload):
+    """Asks a daemon that runs under the prefix to publish its status again."""
+
+
+class SizeProbe(Payload):
+    """The daemon sends it to itself, to find how large a message the broker passes on."""
+
+    padding: str

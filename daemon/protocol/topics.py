@@ -2,6 +2,10 @@
 
 from enum import StrEnum
 
+RIVAL_PROBE = "status/probe"
+SIZE_PROBE = "status/size"
+"""These two are the daemon's own business."""
+
 
 class Topic(StrEnum):
     EVENTS = "events"

@@ -11,8 +11,7 @@ from daemon.core.recovery import dump
 from daemon.core.step import Message, PlanRequest, Step
 from daemon.journal import Journal, JournalError
 from daemon.monitor import Monitor
-from daemon.mqtt import Link
-from daemon.protocol.topics import Topic
+from daemon.service.publisher import Publisher
 from daemon.service.rate_limit import RateLimit
 from daemon.service.reporter import Reporter
 from daemon.service.restore import restore
@@ -32,14 +31,15 @@ class Engine:
     """Lives on the event loop. After a failure the core may be ahead of the journal, so the
     engine then does nothing more, and `failure` holds the cause."""
 
-    def __init__(self, settings: Settings, journal: Journal, monitor: Monitor, link: Link) -> None:
+    def __init__(
+        self, settings: Settings, journal: Journal, monitor: Monitor, publisher: Publisher
+    ) -> None:
         self._loop = asyncio.get_running_loop()
         self.failure: asyncio.Future[Exception] = self._loop.create_future()
         self._settings = settings
         self._journal = journal
         self._monitor = monitor
-        self._link = link
-        self._prefix = settings.topic_prefix(monitor.plant.name)
+        self._publisher = publisher
         self.barrier = WriteBarrier(journal, self._fail)
         self._reporter = Reporter(monitor)
         self._rate = RateLimit(settings.max_event_rate)
@@ -143,14 +143,8 @@ class Engine:
 
     def _publish(self, message: Message, encoded: bytes) -> None:
         confirm = message.confirm
-        self._link.publish(
-            message.topic.under(self._prefix),
-            encoded,
-            retain=message.topic.retained,
-            # After an outage the core says anew all that still matters, bar passing notices.
-            keep=message.topic is Topic.NOTICES and confirm is None,
-            on_confirm=None if confirm is None else partial(self._delivered, confirm),
-        )
+        on_confirm = None if confirm is None else partial(self._delivered, confirm)
+        self._publisher.publish(message, encoded, on_confirm)
         self._reporter.published(message)
 
     def _delivered(self, confirm: str) -> None:

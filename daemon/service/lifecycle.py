@@ -16,6 +16,7 @@ from daemon.service.engine import Engine
 from daemon.service.errors import ServiceError
 from daemon.service.interpreter import responsive_interpreter
 from daemon.service.online_status import OnlineStatus
+from daemon.service.publisher import Publisher
 from daemon.service.restore import plant_of
 from daemon.service.search_thread import prepare_search
 from daemon.settings import Settings
@@ -43,10 +44,11 @@ class Service:
             on_connect=self._on_connect,
             on_problem=self._on_problem,
             when_handled=lambda puback: self._engine.barrier.when_stored(puback),
-            session=f"batchreach-{journal.identity}",
             will=self._status.will,
         )
-        self._engine: Engine = Engine(settings, journal, monitor, self._link)
+        self._journal = journal
+        self._publisher = Publisher(self._link, self.prefix, settings.max_payload)
+        self._engine: Engine = Engine(settings, journal, monitor, self._publisher)
         self._task = asyncio.create_task(self._run())
 
     async def online(self) -> None:
@@ -75,21 +77,26 @@ class Service:
         self.monitor.started = True
         connection = asyncio.create_task(self._stay_connected())
         housekeeping = asyncio.create_task(self._do_housekeeping())
+        publishing = asyncio.create_task(self._publisher.run())
+        tasks = [connection, housekeeping, publishing]
         try:
-            ends: list[asyncio.Future[Any]] = [connection, housekeeping, self._engine.failure]
+            ends: list[asyncio.Future[Any]] = [*tasks, self._engine.failure]
             done, _ = await asyncio.wait(ends, return_when=asyncio.FIRST_COMPLETED)
             raise done.pop().result()
         finally:
             housekeeping.cancel()
             self._link.stop_listening()
             await self._engine.barrier.drain()
+            await self._publisher.flush()
             await self._status.leave(self._link)
             connection.cancel()
-            await asyncio.gather(connection, housekeeping, return_exceptions=True)
+            publishing.cancel()
+            await asyncio.gather(*tasks, return_exceptions=True)
 
     async def _stay_connected(self) -> NoReturn:
         await self._status.ensure_alone(self._link.broker)
-        await self._link.run()
+        await self._publisher.prepare()
+        await self._link.run(self._journal.client_id(self.prefix, self._status.prefix_was_used))
 
     async def _do_housekeeping(self) -> NoReturn:
         while True:
@@ -104,6 +111,7 @@ class Service:
 
     def _on_problem(self) -> None:
         self._status.connection_lost()
+        self._publisher.connection_lost()
         if self.monitor.connected:
             self.monitor.connection_changed(False)
 

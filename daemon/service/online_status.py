@@ -10,8 +10,8 @@ from pydantic import ValidationError
 
 from daemon.monitor import Monitor
 from daemon.mqtt import Broker, Link, Message
-from daemon.protocol.replies import DaemonStatus
-from daemon.protocol.topics import Topic
+from daemon.protocol.replies import DaemonStatus, RivalProbe
+from daemon.protocol.topics import RIVAL_PROBE, Topic
 from daemon.service.errors import RivalDaemonError
 
 log = structlog.get_logger()
@@ -29,11 +29,13 @@ class OnlineStatus:
         self._prefix = prefix
         self._monitor = monitor
         self._status_topic = Topic.STATUS.under(prefix)
-        self._probe_topic = f"{self._status_topic}/probe"
+        self._probe_topic = f"{prefix}/{RIVAL_PROBE}"
         self._instance = f"{time.time_ns() // 1_000_000:012x}-{secrets.token_hex(3)}"
         self._echoed = False
         self._leaving = False
         self._announced_at = self._rival_seen_at = 0.0
+        self.prefix_was_used = False
+        """`ensure_alone` has found the status of an earlier daemon."""
         self.topics = (self._status_topic, self._probe_topic)
         self.will = Message(self._status_topic, DaemonStatus(state="offline").encode(), True)
 
@@ -42,12 +44,13 @@ class OnlineStatus:
         claimed, asked, answered = asyncio.Event(), asyncio.Event(), asyncio.Event()
 
         def hear(message: Message) -> None:
+            self.prefix_was_used |= message.retained
             if (status := self._status_in(message)) and status.state == "online":
                 (claimed if message.retained else answered).set()
 
         def ask() -> None:
             # A retained status comes before the broker confirms this.
-            link.publish(self._probe_topic, b"{}", on_confirm=asked.set)
+            link.publish(self._probe_topic, RivalProbe().encode(), on_confirm=asked.set)
 
         link = Link(broker, [self._status_topic], hear, on_connect=ask)
         async with asyncio.TaskGroup() as tasks:

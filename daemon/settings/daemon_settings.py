@@ -13,6 +13,11 @@ from planner.io.fields import Count, Name
 from planner.io.values import is_number
 from planner.model.quantities import TICKS_PER_SECOND
 
+LEAST_PAYLOAD = 1000
+"""Bytes. A schedule or state with nothing in its lists fits in this."""
+MOST_PAYLOAD = 255 * 1024 * 1024
+"""MQTT itself ends at 256 MiB, with the topic."""
+
 Number = Annotated[float, BeforeValidator(lambda value: float(parse_number(value)))]
 
 
@@ -63,6 +68,11 @@ class Settings(Policy, ConnectionSettings):
         default=2000,
         ge=1,
         description="Events a second, after a burst of ten times as many. The rest are refused.",
+    )
+    max_payload: Count | None = Field(
+        default=None,
+        ge=LEAST_PAYLOAD,
+        description="Bytes in the largest message to send. Without it: what the broker takes.",
     )
 
     @property

@@ -24,6 +24,7 @@ from simulator.live.external_events import ExternalEvents
 from simulator.live.sender import Sender
 from simulator.live.session import Session
 from simulator.protocol.endpoint import Endpoint
+from simulator.reporting.report import Outcome
 from simulator.scenario import Scenario
 from simulator.scenario.actions import Action
 
@@ -32,6 +33,9 @@ log = structlog.get_logger()
 _RESEND_AFTER: Final = 1.0
 _WAIT_FOR_STATE: Final = 2.0
 """Seconds after which commands are taken to come from someone who publishes no state."""
+_GRACE_ONLINE: Final = 5.0
+_GRACE_OFFLINE: Final = 60.0
+"""Seconds for a daemon to move a plant that would otherwise count as stalled."""
 _READERS: Final[dict[str, TypeAdapter[Any]]] = {
     Topic.STATUS: TypeAdapter(DaemonStatus),
     Topic.STATE: TypeAdapter(StatePayload),
@@ -57,16 +61,20 @@ class PlantClient:
         self._plant_file, self._scenario, self._speed = plant_file, scenario, speed
         self._prefix = prefix
         self._observe = observe
-        topics = [f"{prefix}/{topic}" for topic in (*_READERS, f"{Topic.EVENTS}/#")]
         self._sender = Sender(self._publish)
         self._link = Link(
-            broker, topics, self._on_message, on_connect=lambda: self._sender.repeat_all()
+            broker,
+            [f"{prefix}/{topic}" for topic in _READERS],
+            self._on_message,
+            on_connect=lambda: self._sender.repeat_all(),
+            optional_topics=[f"{prefix}/{Topic.EVENTS}/#"],
         )
         self._external_events = ExternalEvents()
         self._session: Session | None = None
         self._retained: dict[str, Any] = {}
         self._early_commands: list[tuple[float, Payload]] = []
         """With when they came. A daemon's first commands can be ahead of its first state."""
+        self.outcome_if_unfinished = Outcome.STOPPED
         self._online = False
         self._changed = asyncio.Event()
 
@@ -76,7 +84,7 @@ class PlantClient:
         return self._session.endpoint if self._session else None
 
     async def run(self, until_done: bool = False) -> None:
-        """With `until_done`, return once there have been orders and none is left to make."""
+        """With `until_done`, return once there have been orders and none is left, or on a stall."""
         await run_until_first_ends(self._link.run(), self._run_timers(until_done))
 
     def catch_up(self) -> None:
@@ -98,6 +106,9 @@ class PlantClient:
     async def _run_timers(self, until_done: bool) -> None:
         resend_at = time.monotonic() + _RESEND_AFTER
         while not (until_done and self._done()):
+            if until_done and self._stalled():
+                self.outcome_if_unfinished = Outcome.STALLED
+                return
             early = self._early_commands
             if early and time.monotonic() > early[0][0] + _WAIT_FOR_STATE:
                 self._session = self._join(None)
@@ -108,11 +119,25 @@ class PlantClient:
                 resend_at, pause = time.monotonic() + _RESEND_AFTER, _RESEND_AFTER
             if self._session is not None:
                 pause = min(pause, self._session.seconds_to_next_moment())
+                if self._session.endpoint.finished:  # It waits for orders.
+                    self._restart_stall_timer()
             self._changed.clear()
             with contextlib.suppress(TimeoutError):
                 async with asyncio.timeout(pause):
                     await self._changed.wait()
             self.catch_up()
+
+    def _stalled(self) -> bool:
+        if (session := self._session) is None or session.endpoint.finished:
+            return False
+        online = self._online and self._link.connected.is_set()
+        grace = session.endpoint.outbox.clock.span(_GRACE_ONLINE if online else _GRACE_OFFLINE)
+        nothing_is_due = session.endpoint.simulation.next_moment is None
+        return nothing_is_due and session.stall.expired(session.now(), grace)
+
+    def _restart_stall_timer(self) -> None:
+        if self._session is not None:
+            self._session.stall.restart(self._session.now())
 
     def _done(self) -> bool:
         if (endpoint := self.endpoint) is None or not endpoint.finished:
@@ -140,6 +165,7 @@ class PlantClient:
             self._online = payload.state == "online"
             if self._online:
                 self._sender.repeat_all()
+                self._restart_stall_timer()
         elif isinstance(payload, Ack):
             self._sender.receive(payload)
         elif isinstance(payload, StatePayload | SchedulePayload):
@@ -177,6 +203,7 @@ class PlantClient:
         if self._session is not None:
             for event in self._session.endpoint.outbox.take_new():
                 self._observe(event, self._session.now())
+                self._session.stall.observe(event, self._session.now())
                 self._sender.send(event)
             self._changed.set()
 

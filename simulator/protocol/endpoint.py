@@ -137,4 +137,4 @@ class Endpoint:
             if order.order not in listed:
                 self._ship(order, order.completed)
         if not self.outbox.unacknowledged and state.as_of >= self._acknowledged_seq:
-            warehouse.open = listed
+            warehouse.open = warehouse.open | listed if state.truncated else listed

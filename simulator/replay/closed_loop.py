@@ -16,6 +16,7 @@ from planner.model.quantities import Ticks
 from simulator.protocol.endpoint import Endpoint
 from simulator.replay.virtual_daemon import WORK_PER_SECOND, VirtualDaemon
 from simulator.reporting.report import Outcome, Report
+from simulator.reporting.stall import StallTimer
 from simulator.scenario import Scenario
 from simulator.simulation import Simulation
 
@@ -50,11 +51,8 @@ class ClosedLoop:
         self._latency = clock.span(latency)
         self._to_plant: deque[tuple[Ticks, Payload]] = deque()
         self._to_daemon: deque[tuple[Ticks, bytes]] = deque()
-        self._stall_after = 10 * _longest_idle_time(plant) + clock.span(
-            600 + 10 * policy.search_time
-        )
-        downtime = [span.end for unit in plant.units.values() for span in unit.downtime]
-        self._stall_counted_from = max(downtime, default=0)
+        self._stall = StallTimer(plant)
+        self._grace = clock.span(10 * policy.search_time)
         self.daemon.start(0)
 
     def run(self, after_step: Callable[[], object] = lambda: None) -> Report:
@@ -74,7 +72,7 @@ class ClosedLoop:
             (self.daemon.next_moment, self._wake_daemon),
         ]
         pending = [(moment, act) for moment, act in due if moment is not None]
-        if not pending or (plant_moment is None and self._stalled()):
+        if not pending or (plant_moment is None and self._stall.expired(self.now, self._grace)):
             return False
         moment, act = min(pending, key=lambda entry: entry[0])
         self.now = max(self.now, moment)
@@ -82,15 +80,11 @@ class ClosedLoop:
         for event in self.endpoint.outbox.take_new():
             self._observe(event, self.now)
             self._to_daemon.append((self.now + self._latency, event.encode()))
-            if event.type != "operation_refused":
-                self._stall_counted_from = max(self._stall_counted_from, self.now)
+            self._stall.observe(event, self.now)
         return True
 
     def _daemon_has_answered(self) -> bool:
         return not self._to_plant and not self.daemon.replanning
-
-    def _stalled(self) -> bool:
-        return self.now > self._stall_counted_from + self._stall_after
 
     def _move_plant(self) -> None:
         self.simulation.advance(self.now)
@@ -109,9 +103,3 @@ class ClosedLoop:
         if message.topic is not Topic.STATE:
             self._observe(message.payload, now)
             self._to_plant.append((now + self._latency, message.payload))
-
-
-def _longest_idle_time(plant: Plant) -> Ticks:
-    """A scale for how long a sound plan could leave the whole plant idle."""
-    runs = [time for task in plant.tasks.values() for time in task.durations.values()]
-    return max([*runs, *(material.min_wait for material in plant.materials.values())], default=0)

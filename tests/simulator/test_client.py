@@ -1,6 +1,8 @@
 """`batchreach simulate` as a process, through Mosquitto."""
 
 import json
+import os
+import signal
 
 from tests.support.processes import THREE_STAGE
 from tests.support.waiting import wait_until
@@ -109,3 +111,12 @@ def test_another_plant_file_than_the_daemons_is_refused(works):
     simulator = works.processes.simulator(works.broker, *flags, plant=THREE_STAGE)
     assert simulator.wait() == 2
     assert "it has no unit 'mixer'" in simulator.stderr.read_text()
+
+
+def test_until_done_ends_when_the_plant_stalls(works):
+    daemon = works.start("--dispatch", "--speed", 60_000, "--keepalive", 600)
+    works.after(works.place("o-1"), "schedule")
+    works.after(works.place("o-2"), "state")
+    os.kill(daemon.pid, signal.SIGSTOP)  # It seems online, and commands nothing.
+    simulator = works.processes.simulator(works.broker, "--until-done", "--json", plant=works.plant)
+    assert report_of(simulator, status=1)["outcome"] == "stalled"

@@ -27,6 +27,10 @@ class Mosquitto:
         self._process = None
         self._log = folder / f"mosquitto-{self.port}.log"
         self._file = folder / f"mosquitto-{self.port}.conf"
+        self.configure(configuration)
+
+    def configure(self, configuration):
+        """For the next start."""
         self._file.write_text(
             f"user {getpass.getuser()}\nlistener {self.port} 127.0.0.1\n{configuration}\n"
         )

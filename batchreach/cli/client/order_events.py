@@ -1,6 +1,8 @@
 """From a command line or a sheet to order events. The daemon judges the values."""
 
 import hashlib
+import json
+import re
 import secrets
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -40,8 +42,22 @@ def event_from_words(words: Sequence[str], flags: Mapping[str, str]) -> Event:
         raise InputError("say what changes: --product, --quantity, --due or --weight")
     if action == "cancel" and len(fields) > 1:
         raise InputError("cancel takes only the order's id")
+    numbers: Event = {
+        key: _number(text) for key, text in fields.items() if key in ("quantity", "weight")
+    }
     token = secrets.token_hex(8)
-    return {"id": f"cli-{token}", "type": event_type, "order": f"order-{token[:6]}", **fields}
+    return {
+        "id": f"cli-{token}",
+        "type": event_type,
+        "order": f"order-{token[:6]}",
+        **fields,
+        **numbers,
+    }
+
+
+def _number(text: str) -> float | str:
+    """The protocol's clean form is a number. Any other spelling is left to the daemon."""
+    return json.loads(text) if re.fullmatch(r"(0|[1-9][0-9]{0,8})(\.[0-9]{1,6})?", text) else text
 
 
 def sheet_events(

@@ -36,7 +36,10 @@ def simulate(
     seed: SeedFlag = None,
     until: UntilFlag = None,
     until_done: Annotated[
-        bool, typer.Option("--until-done", help="End when the scenario and its orders are done.")
+        bool,
+        typer.Option(
+            "--until-done", help="End when the scenario and its orders are done, or stall."
+        ),
     ] = False,
     as_json: JsonFlag = False,
 ) -> None:
@@ -59,7 +62,7 @@ def simulate(
     if client.endpoint is None:
         log.info("stopped before any daemon was heard")
         return
-    report = client.endpoint.report()
+    report = client.endpoint.report(client.outcome_if_unfinished)
     print_report(report, as_json)
     if not report.sound:
         raise typer.Exit(ExitStatus.FAILED)

@@ -61,10 +61,13 @@ def _headline(state: StatePayload, online: bool) -> str:
 
 
 def _summary(state: StatePayload, schedule: SchedulePayload | None) -> str:
-    orders = f"Orders: {len(state.orders)} open, {state.orders_completed} completed."
+    count = f"at least {len(state.orders)}" if state.truncated else len(state.orders)
+    orders = f"Orders: {count} open, {state.orders_completed} completed."
     if schedule is None:
         return f"{orders} There is no plan yet."
     plan = f"Plan {schedule.version} of {clock_time(schedule.time)}"
+    if schedule.truncated:
+        return f"{orders} {plan} is too large for the broker: the dashboard has all of it."
     if not schedule.operations:
         return f"{orders} {plan} has nothing to run."
     end = max(operation.end_at for operation in schedule.operations)

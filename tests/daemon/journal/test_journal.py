@@ -1,11 +1,16 @@
 import contextlib
+import os
+import re
 import shutil
 import sqlite3
+import tempfile
+from pathlib import Path
 
 import pytest
 
 from daemon.core.step import Record
 from daemon.journal import Journal, JournalError, read_journal
+from tests.support.processes import ROOT
 
 
 def records(first, last):
@@ -105,3 +110,55 @@ def test_a_lost_write_ahead_log_is_noticed(folder, tmp_path):
         shutil.copytree(folder, tmp_path / "copy", ignore=shutil.ignore_patterns("*-wal", "*-shm"))
     with pytest.raises(JournalError, match="ends at record 30, but 35 were stored"):
         Journal(tmp_path / "copy")
+
+
+def test_each_prefix_has_a_client_id_of_its_own_that_stays(folder):
+    ids = []
+    for _ in range(2):
+        with opened(folder) as journal:
+            ids += [journal.client_id(prefix, prefix_was_used=True) for prefix in ("live", "trial")]
+            assert f"batchreach-{journal.identity}" not in ids
+    assert ids[0] == ids[2] != ids[1] == ids[3]
+    assert len(ids[0]) <= 23  # What every broker must take.
+
+
+def test_the_documented_backup_of_a_journal_in_use_can_be_restored(folder, tmp_path, monkeypatch):
+    page = (ROOT / "docs" / "reliability.md").read_text()
+    [statement] = re.findall(r'sqlite3 journal.sqlite "(.*?)"', page)
+    (restored := tmp_path / "restored").mkdir()
+    monkeypatch.chdir(restored)
+    with opened(folder) as journal, contextlib.closing(sqlite3.connect(journal.path)) as database:
+        # The daemon writes on at every step, which makes SQLite's `.backup` start again.
+        database.set_progress_handler(lambda: journal.append(records(*[journal.seq + 1] * 2)), 5)
+        database.execute(statement)
+        assert journal.seq > 31
+    (restored / "copy.sqlite").rename(restored / "journal.sqlite")
+    with opened(restored) as journal:
+        assert journal.seq >= 30
+        assert list(journal.latest().records) == records(21, journal.seq)
+        journal.append(records(*[journal.seq + 1] * 2))
+        assert journal.sync() == journal.seq
+
+
+@contextlib.contextmanager
+def without_privileges():
+    """Root may write anywhere."""
+    user = os.geteuid()
+    os.seteuid(user or 65534)
+    try:
+        yield
+    finally:
+        os.seteuid(user)
+
+
+@pytest.mark.parametrize("endings", [[""], ["", "-wal"], ["", "-wal", "-shm"]])
+def test_a_read_only_folder_is_read_to_its_end(folder, endings):
+    with tempfile.TemporaryDirectory() as name:
+        archive = Path(name)
+        with opened(folder) as journal:
+            journal.append(records(31, 35))
+            for ending in endings:
+                Path(shutil.copy(f"{journal.path}{ending}", archive)).chmod(0o444)
+        archive.chmod(0o555)
+        with without_privileges(), read_journal(archive) as history:
+            assert list(history.records) == records(1, 35 if "-wal" in endings else 30)

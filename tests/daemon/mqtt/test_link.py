@@ -11,8 +11,8 @@ from tests.support.waiting import PATIENCE
 
 
 @contextlib.asynccontextmanager
-async def running(link):
-    task = asyncio.create_task(link.run())
+async def running(link, session=None):
+    task = asyncio.create_task(link.run(session))
     try:
         yield task
     finally:
@@ -70,9 +70,9 @@ async def test_a_message_that_could_not_be_handled_comes_again(mosquitto):
 
     broker = Broker.from_url(mosquitto.url)
     will = Message("p/status", b'{"state": "offline"}', True)
-    failing = Link(broker, ["p/events"], fail, session="one", will=will)
+    failing = Link(broker, ["p/events"], fail, will=will)
     with Listener(mosquitto, "p") as sender:
-        async with running(failing) as task:
+        async with running(failing, "one") as task:
             await until(failing.connected.is_set)
             sender.publish("events", b"precious")
             with pytest.raises(OSError, match="disk full"):
@@ -80,7 +80,7 @@ async def test_a_message_that_could_not_be_handled_comes_again(mosquitto):
         sender.wait_for("status", state="offline")
 
     heard = []
-    async with running(Link(broker, ["p/events"], heard.append, session="one")):
+    async with running(Link(broker, ["p/events"], heard.append), "one"):
         await until(lambda: heard)
     assert heard[0].payload == b"precious"
 

@@ -71,3 +71,14 @@ def test_an_http_port_that_is_taken_stops_the_daemon_before_it_says_anything(wor
     assert daemon.wait() == 1
     assert address in daemon.stderr.read_text()
     assert works.mqtt.payloads("status") == []
+
+
+def test_an_event_published_with_retain_to_a_subscribed_daemon_counts_once(works):
+    """MQTT 3.1.1 clears the flag for subscribers, and sets it only on the stored copy."""
+    daemon = works.start()
+    event = {"type": "material_received", "material": "pigment", "quantity": 1}
+    works.mqtt.publish("events", event, retain=True)
+    works.mqtt.wait_for("acks", status="accepted")
+    daemon.stop()
+    daemon.start().wait_ready()
+    assert works.state()["stocks"]["pigment"] == 1

@@ -1,5 +1,6 @@
 """The example configuration and access rules, run by a real Mosquitto."""
 
+import ssl
 import subprocess
 
 import pytest
@@ -17,23 +18,14 @@ def password_of(user):
     return f"s3cret {user}"
 
 
-def certify(folder, name, *options):
-    key = ["-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256", "-nodes"]
-    files = ["-keyout", f"{name}.key", "-out", f"{name}.pem"]
-    command = ["openssl", "req", "-x509", *key, *files, "-subj", f"/CN={name}", *options]
-    subprocess.run(command, cwd=folder, check=True, capture_output=True)
-
-
 @pytest.fixture
 def certs(tmp_path):
-    folder = tmp_path / "certs"
-    folder.mkdir()
-    for authority in ("ca", "stranger"):
-        certify(folder, authority, "-addext", "keyUsage=keyCertSign")
-    signed = ["-CA", "ca.pem", "-CAkey", "ca.key", "-addext", "basicConstraints=CA:FALSE"]
-    certify(folder, "broker", *signed, "-addext", "subjectAltName=IP:127.0.0.1")
-    certify(folder, "client", *signed)
-    return folder
+    """Those of the plant, with another authority's in `stranger`."""
+    (tmp_path / "certs/stranger").mkdir(parents=True)
+    for folder in ("certs", "certs/stranger"):
+        command = ["sh", EXAMPLES / "make-certificates.sh", "IP:127.0.0.1", "client"]
+        subprocess.run(command, cwd=tmp_path / folder, check=True, capture_output=True)
+    return tmp_path / "certs"
 
 
 @pytest.fixture
@@ -49,9 +41,12 @@ def broker(tmp_path, certs):
         yield mosquitto
 
 
-def tls_flags(certs, authority="ca"):
-    client = ["--cert-file", certs / "client.pem", "--key-file", certs / "client.key"]
-    return ["--ca-file", certs / f"{authority}.pem", *client]
+def tls_flags(certs, authority=".", client="."):
+    flags = ["--ca-file", certs / authority / "ca.pem"]
+    if client:
+        flags += ["--cert-file", certs / client / "client.pem"]
+        flags += ["--key-file", certs / client / "client.key"]
+    return flags
 
 
 def login(user, password=None):
@@ -87,14 +82,40 @@ def test_under_the_example_rules_all_works_and_only_the_daemon_commands(broker, 
         assert b"s3cret" not in file.read_bytes()
 
 
+def test_under_the_example_rules_the_simulator_hears_other_peoples_events(broker, certs):
+    with client_of("plant", broker, certs) as plant, client_of("office", broker, certs) as office:
+        office.publish("events/erp", {"type": "unit_down", "unit": "R1"})
+        plant.wait_for("events/erp", unit="R1")
+
+
+def test_the_certificates_pass_the_strict_checks_of_newer_pythons(broker, certs):
+    context = ssl.create_default_context(cafile=certs / "ca.pem")
+    context.verify_flags |= ssl.VERIFY_X509_STRICT
+    context.load_cert_chain(certs / "client.pem", certs / "client.key")
+    with Listener(
+        broker,
+        prepare=lambda client: (
+            client.tls_set_context(context),
+            client.username_pw_set("plant", password_of("plant")),
+        ),
+    ) as plant:
+        plant.publish("events", {"type": "unit_up", "unit": "R1"})
+        plant.wait_for("events", unit="R1")
+
+
 @pytest.mark.parametrize(
-    ("authority", "password", "cause"),
-    [("stranger", None, "certificate verify failed"), ("ca", "s3cret guess", "Not authorized")],
+    ("certificates", "password", "cause"),
+    [
+        ({"authority": "stranger"}, None, "certificate verify failed"),
+        ({"client": "stranger"}, None, "client certificate"),
+        ({"client": None}, None, "client certificate"),
+        ({}, "s3cret guess", "Not authorized"),
+    ],
 )
-def test_a_wrong_authority_or_password_is_named(
-    broker, certs, processes, authority, password, cause
+def test_a_wrong_certificate_or_password_is_named(
+    broker, certs, processes, certificates, password, cause
 ):
-    flags = ["--broker", broker.url, *tls_flags(certs, authority), "--log-level", "debug"]
+    flags = ["--broker", broker.url, *tls_flags(certs, **certificates), "--log-level", "debug"]
     daemon = processes.daemon(broker, *flags, environment=login("daemon", password))
     status = processes.command(
         "status", *flags, "--timeout", "60", environment=login("daemon", password)
