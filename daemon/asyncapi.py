@@ -1,6 +1,8 @@
 """The AsyncAPI document of the topics, generated from the payload models."""
 
 import inspect
+import re
+from collections.abc import Iterator
 from typing import Any, NamedTuple, get_args
 
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue, models_json_schema
@@ -9,10 +11,10 @@ from pydantic_core import core_schema
 from daemon.protocol.commands import AnyCommand
 from daemon.protocol.events import EVENT_MODELS
 from daemon.protocol.payload import Payload
-from daemon.protocol.replies import Ack, DaemonStatus, Notice
+from daemon.protocol.replies import Ack, DaemonStatus, Notice, RivalProbe, SizeProbe
 from daemon.protocol.schedule import SchedulePayload
 from daemon.protocol.state import StatePayload
-from daemon.protocol.topics import Topic
+from daemon.protocol.topics import RIVAL_PROBE, SIZE_PROBE, Topic
 
 _PROTOCOL_VERSION = "1"
 _MQTT_BINDING_VERSION = "0.2.0"
@@ -21,20 +23,30 @@ _MQTT_BINDING_VERSION = "0.2.0"
 class _Channel(NamedTuple):
     description: str
     models: tuple[type[Payload], ...]
+    actions: tuple[str, ...] = ("send",)
 
 
-_CHANNELS = {
+_EVENTS = tuple(EVENT_MODELS.values())
+_CHANNELS: dict[str, _Channel] = {
     Topic.EVENTS: _Channel(
-        "One event a message, here or on any topic below. The sender repeats it until it is "
-        "acknowledged. A retained copy is ignored.",
-        tuple(EVENT_MODELS.values()),
+        "One event, or an array of them. The sender repeats each until it is acknowledged. "
+        "A copy that the broker has retained is ignored.",
+        _EVENTS,
+        ("receive",),
     ),
+    f"{Topic.EVENTS}/{{path}}": _Channel("The same as events.", _EVENTS, ("receive",)),
     Topic.ACKS: _Channel("The answer to each event.", (Ack,)),
     Topic.SCHEDULE: _Channel("The latest plan.", (SchedulePayload,)),
     Topic.COMMANDS: _Channel("Only from a daemon that dispatches.", get_args(AnyCommand)),
     Topic.STATE: _Channel("The plant as the daemon believes it to be.", (StatePayload,)),
     Topic.NOTICES: _Channel("What a person may want to know.", (Notice,)),
-    Topic.STATUS: _Channel("Whether the daemon is there.", (DaemonStatus,)),
+    Topic.STATUS: _Channel("Whether the daemon is there.", (DaemonStatus,), ("send", "receive")),
+    RIVAL_PROBE: _Channel("Between daemons only.", (RivalProbe,), ("send", "receive")),
+    SIZE_PROBE: _Channel("For the daemon only.", (SizeProbe,), ("send", "receive")),
+}
+_PARAMETERS = {
+    "prefix": "By default, batchreach/ and the plant's name.",
+    "path": "One or more levels of the sender's choice.",
 }
 
 
@@ -70,35 +82,49 @@ def asyncapi_document() -> dict[str, Any]:
                 "variables": {"host": {"default": "127.0.0.1:1883"}},
             }
         },
-        "channels": {topic.value: _channel(topic) for topic in Topic},
-        "operations": {topic.value: _operation(topic) for topic in Topic},
+        "channels": {_channel_id(topic): _channel(topic) for topic in _CHANNELS},
+        "operations": dict(entry for topic in _CHANNELS for entry in _operations(topic)),
         "components": {"schemas": _schemas(models)},
     }
 
 
-def _channel(topic: Topic) -> dict[str, Any]:
-    description, models = _CHANNELS[topic]
+def _channel_id(topic: str) -> str:
+    return "_".join(re.findall(r"\w+", topic))
+
+
+def _channel(topic: str) -> dict[str, Any]:
+    description, models, _ = _CHANNELS[topic]
+    address = f"{{prefix}}/{topic}"
+    messages: dict[str, Any] = {
+        model.__name__: {
+            "summary": inspect.getdoc(model),
+            "payload": {"$ref": f"#/components/schemas/{model.__name__}"},
+        }
+        for model in models
+    }
+    if models is _EVENTS:
+        one_event = {"anyOf": [message["payload"] for message in messages.values()]}
+        messages["EventArray"] = {
+            "summary": "Several events, each of which is acknowledged.",
+            "payload": {"type": "array", "items": one_event},
+        }
     return {
-        "address": topic.under("{prefix}"),
+        "address": address,
         "description": description,
-        "parameters": {"prefix": {"description": "By default, batchreach/ and the plant's name."}},
-        "messages": {
-            model.__name__: {
-                "summary": inspect.getdoc(model),
-                "payload": {"$ref": f"#/components/schemas/{model.__name__}"},
-            }
-            for model in models
+        "parameters": {
+            name: {"description": text} for name, text in _PARAMETERS.items() if name in address
         },
+        "messages": messages,
     }
 
 
-def _operation(topic: Topic) -> dict[str, Any]:
-    binding = {"qos": 1, "retain": topic.retained, "bindingVersion": _MQTT_BINDING_VERSION}
-    return {
-        "action": "receive" if topic is Topic.EVENTS else "send",
-        "channel": {"$ref": f"#/channels/{topic}"},
-        "bindings": {"mqtt": binding},
-    }
+def _operations(topic: str) -> Iterator[tuple[str, dict[str, Any]]]:
+    """The first is named as its channel is."""
+    name, retained = _channel_id(topic), isinstance(topic, Topic) and topic.retained
+    binding = {"qos": 1, "retain": retained, "bindingVersion": _MQTT_BINDING_VERSION}
+    operation = {"channel": {"$ref": f"#/channels/{name}"}, "bindings": {"mqtt": binding}}
+    for number, action in enumerate(_CHANNELS[topic].actions):
+        yield f"{name}_{action}" if number else name, {"action": action, **operation}
 
 
 def _schemas(models: list[type[Payload]]) -> dict[str, Any]:

@@ -1,4 +1,5 @@
 pytest_plugins = [
+    "tests.support.asyncapi",
     "tests.support.brokers",
     "tests.support.browser",
     "tests.support.processes",

@@ -52,7 +52,7 @@ def test_the_plant_schema_catches_mistakes(mistake):
 def test_the_asyncapi_document_is_valid_by_its_specification():
     specification = Path(__file__).parent / "asyncapi-specs" / "3.0.0.json"
     Draft7Validator(json.loads(specification.read_text(encoding="utf-8"))).validate(ASYNCAPI)
-    assert set(ASYNCAPI["channels"]) == set(Topic)
+    assert set(ASYNCAPI["channels"]) >= set(Topic)
 
 
 @pytest.mark.parametrize(
@@ -66,7 +66,9 @@ def test_the_asyncapi_document_is_valid_by_its_specification():
         ({"type": "order_placed", "order": "a", "product": "X", "quantity": -2}, []),
         ({"type": "unit_up"}, []),
         ({"unit": "R1"}, []),
+        ([{"type": "unit_up", "unit": "R1"}], ["EventArray"]),
     ],
 )
 def test_an_event_matches_the_one_message_of_its_type_if_it_is_sound(event, messages):
     assert matching_messages("events", event) == messages
+    assert matching_messages("events/line/2", event) == messages

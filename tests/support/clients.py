@@ -9,7 +9,11 @@ from typing import NamedTuple
 
 from paho.mqtt import client as paho
 
+from tests.support.asyncapi import exchanged
 from tests.support.waiting import PATIENCE, wait_until
+
+_SENT_BY_TESTS = set()
+"""These may be as untidy as a test likes."""
 
 
 class Heard(NamedTuple):
@@ -76,6 +80,7 @@ class Listener:
 
     def publish(self, topic, payload, retain=False):
         data = json.dumps(payload) if isinstance(payload, dict) else payload
+        _SENT_BY_TESTS.add(hash(data.encode() if isinstance(data, str) else data))
         return self._client.publish(f"{self.prefix}/{topic}", data, qos=1, retain=retain)
 
     def send(self, event_type, **fields):
@@ -101,6 +106,8 @@ class Listener:
             payload = json.loads(message.payload)
         except (ValueError, RecursionError):
             return
+        if hash(message.payload) not in _SENT_BY_TESTS:
+            exchanged(topic, payload)
         with self._changed:
             self._heard.setdefault(topic, []).append(Heard(payload, message.retain, arrived))
             if topic == "acks":

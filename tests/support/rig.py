@@ -14,6 +14,7 @@ from daemon.core.recovery import recover
 from daemon.protocol.clock import PlantClock
 from planner.io import load_plant, plant_from_mapping
 from planner.planning import plan
+from tests.support.asyncapi import exchanged
 
 ORIGIN = datetime(2030, 1, 1, tzinfo=UTC)
 WORK = 20
@@ -77,7 +78,9 @@ class Rig:
 
     def carry_out(self, step):
         self.records += step.records
-        self.messages += [(message.topic, message.payload.document()) for message in step.messages]
+        for message in step.messages:
+            self.messages.append((message.topic, message.payload.document()))
+            exchanged(*self.messages[-1])
         if step.request:
             self.requests.append(step.request)
             self.search = step.request
