@@ -5,13 +5,16 @@ from dataclasses import dataclass
 from functools import lru_cache
 from math import gcd
 from typing import Final, NamedTuple
+from zoneinfo import ZoneInfo
 
-from planner.automata.network import Flows, Mode, Network, Structure
-from planner.model.quantities import FOREVER, Ticks
+from planner.automata.network import NONE, Flows, Mode, Network, Structure
+from planner.model.calendar import DAY, OpeningHours
+from planner.model.quantities import AMOUNT_PER_UNIT, FOREVER, TICKS_PER_SECOND, Ticks, times_size
 from planner.model.state import Lot
 from planner.runtime.interruption import paced
 
 _MOST_SETS_OF_UNITS: Final = 24
+_LEAST_CLOCK_CHANGE: Final = 1800 * TICKS_PER_SECOND
 
 
 class Source(NamedTuple):
@@ -28,6 +31,8 @@ class Source(NamedTuple):
     """The most that one run adds to each stock that nothing else makes."""
     units: frozenset[int]
     uses: tuple[tuple[int, int], ...]
+    family: int
+    """NONE unless all its tasks have the same."""
 
 
 class Group(NamedTuple):
@@ -42,7 +47,10 @@ class Group(NamedTuple):
 @dataclass(frozen=True, eq=False)
 class Supply:
     recipes: list[Mode]
-    """One mode of each task. They all have the same inputs, outputs and price."""
+    """One mode of each task. They all have the same inputs, outputs, uses and family."""
+    least_takes: list[Flows]
+    most_gives: list[Flows]
+    """By task, for one run of any size."""
     makers: list[list[int]]
     takers: list[list[int]]
     """Tasks, by stock."""
@@ -70,12 +78,30 @@ def supply_of(structure: Structure) -> Supply:
     for task in paced(sequence):
         taken.update([stock for stock, _ in recipes[task].takes])
         recycled.update([stock for stock, _ in recipes[task].gives if stock in taken])
+    takes, gives = [recipe.takes for recipe in recipes], [recipe.gives for recipe in recipes]
+    for task in [task for task, recipe in enumerate(recipes) if recipe.sizing]:
+        sizings = [s for mode in structure.tasks[task].modes if (s := structure.modes[mode].sizing)]
+        takes[task] = recipes[task].inputs(min([sizing.least for sizing in sizings]))
+        outputs = recipes[task].outputs(max([sizing.most for sizing in sizings]))
+        gives[task] = tuple([(stock, max(1, amount)) for stock, amount in outputs])
     sources = [
-        _source(structure, recipes, makers, tasks)
+        _source(structure, takes, gives, makers, tasks)
         for tasks in paced(_source_tasks(sequence, makers))
     ]
     groups = _groups(structure, sources)
-    return Supply(recipes, makers, takers, sequence, frozenset(recycled), sources, groups)
+    return Supply(
+        recipes, takes, gives, makers, takers, sequence, frozenset(recycled), sources, groups
+    )
+
+
+def least_time(mode: Mode) -> Ticks:
+    return mode.time(mode.sizing.least) if mode.sizing else mode.duration
+
+
+def least_price(mode: Mode) -> float:
+    if not mode.sizing:
+        return mode.price
+    return mode.price + mode.sizing.price * mode.sizing.least / AMOUNT_PER_UNIT
 
 
 def made_from(supply: Supply, stocks: Iterable[int]) -> set[int]:
@@ -94,11 +120,10 @@ def secured_lots(network: Network) -> dict[int, list[Lot]]:
     lots = {stock: list(known) for stock, known in network.lots.items()}
     for stock, receipts in network.receipts.items():
         lots.setdefault(stock, []).extend(receipts)
-    for index, (made, _) in network.filled.items():
-        place = structure.places[index]
-        lots.setdefault(place.stock, []).append(Lot(made, place.quantity))
+    for place, batch in network.filled.items():
+        lots.setdefault(structure.places[place].stock, []).append(batch)
     for run in network.running:
-        for stock, amount in structure.modes[run.mode].gives:
+        for stock, amount in structure.modes[run.mode].outputs(run.size):
             lots.setdefault(stock, []).append(Lot(run.end, amount))
     for known in lots.values():
         known.sort()
@@ -118,16 +143,41 @@ def units_free_at(network: Network) -> list[Ticks]:
 
 
 def time_grain(network: Network) -> Ticks:
-    """What all times have in common. Some cheapest schedule has every event on a multiple of it."""
-    structure = network.structure
-    times = {network.now, *[mode.duration for mode in structure.modes]}
-    times.update([wait or 0 for s in structure.stocks for wait in (s.min_wait, s.max_wait)])
+    """What all times have in common, but for due dates."""
+    times = {network.now, network.horizon, _structure_grain(network.structure)}
     times.update([lot.made for lots in secured_lots(network).values() for lot in lots])
     times.update([run.end for run in network.running])
     times.update([run.not_before for run in network.committed])
-    for unit, start in zip(structure.units, network.units, strict=True):
-        times.update(unit.changeover_times.values(), [start.free_at], *start.downtime)
+    times.update([time for order in network.orders for time in (order.not_before, order.deadline)])
+    times.update([time for claim in network.claims for time in (claim.start, claim.end)])
+    for unit in network.units:
+        times.add(unit.free_at)
+        if unit.calendar.shifts or unit.calendar.outages:
+            times.update([time for time in unit.calendar.exceptions() if time > network.now])
+            times.update([_shift_grain(hours) for hours, _ in unit.calendar.shifts])
     return gcd(*[time for time in times if time < FOREVER]) or 1
+
+
+@lru_cache(maxsize=4)
+def _structure_grain(structure: Structure) -> Ticks:
+    times = {mode.duration for mode in (*structure.modes, *structure.cleanings)}
+    times.update([mode.not_before for mode in structure.modes])
+    for stock in structure.stocks:
+        times.update(
+            [stock.min_wait, stock.max_wait or 0, stock.shelf_life or 0, stock.transfer_time]
+        )
+    for sizing in [mode.sizing for mode in structure.modes if mode.sizing]:
+        is_exact = sizing.on_grid and sizing.duration * sizing.step % AMOUNT_PER_UNIT == 0
+        times.add(times_size(sizing.duration, sizing.step) if is_exact else min(1, sizing.duration))
+    return gcd(*[time for time in times if time < FOREVER])
+
+
+def _shift_grain(hours: OpeningHours) -> Ticks:
+    zero = hours.origin.astimezone(ZoneInfo(hours.timezone))
+    seconds = (zero.hour * 60 + zero.minute) * 60 + zero.second
+    period = DAY if hours.timezone == "UTC" else _LEAST_CLOCK_CHANGE
+    limits = [time for shift in hours.week for time in shift]
+    return gcd(period, seconds * TICKS_PER_SECOND + zero.microsecond, *limits)
 
 
 def _makers_first(
@@ -164,22 +214,27 @@ def _source_tasks(sequence: list[int], makers: list[list[int]]) -> list[list[int
 
 
 def _source(
-    structure: Structure, recipes: list[Mode], makers: list[list[int]], tasks: list[int]
+    structure: Structure,
+    least_takes: list[Flows],
+    most_gives: list[Flows],
+    makers: list[list[int]],
+    tasks: list[int],
 ) -> Source:
     modes = [structure.modes[a] for task in tasks for a in structure.tasks[task].modes]
     gives: dict[int, int] = {}
     for task in tasks:
-        for stock, amount in recipes[task].gives:
+        for stock, amount in most_gives[task]:
             if makers[stock] == tasks:
                 gives[stock] = max(amount, gives.get(stock, 0))
     return Source(
-        tuple(tasks),
-        min([mode.duration for mode in modes]),
-        min([mode.price for mode in modes]),
-        _in_common([recipes[task].takes for task in tasks]),
-        tuple(gives.items()),
-        frozenset([mode.unit for mode in modes]),
-        _in_common([recipes[task].uses for task in tasks]),
+        tasks=tuple(tasks),
+        duration=min(map(least_time, modes)),
+        price=min(map(least_price, modes)),
+        takes=_in_common([least_takes[task] for task in tasks]),
+        gives=tuple(gives.items()),
+        units=frozenset([mode.unit for mode in modes]),
+        uses=_in_common([structure.modes[structure.tasks[task].modes[0]].uses for task in tasks]),
+        family=modes[0].family if len({mode.family for mode in modes}) == 1 else NONE,
     )
 
 

@@ -8,7 +8,7 @@ from itertools import accumulate
 from typing import Final, NamedTuple
 
 from planner.analysis.bounds.relaxation import Relaxation
-from planner.analysis.supply import Group
+from planner.analysis.supply import Group, least_time
 from planner.model.quantities import FOREVER, Ticks
 
 _MOST_LAYERS: Final = 4
@@ -23,15 +23,15 @@ class _Claim(NamedTuple):
     load: float
 
 
-def price_of_queueing(relaxation: Relaxation, completions: list[Ticks]) -> float:
-    """Beyond the prices of these completions."""
+def price_of_queueing(relaxation: Relaxation) -> float:
+    """Beyond the prices of the orders' soonest completions."""
     orders = relaxation.network.orders
     priced = sum(order.open_rate + order.late_rate > 0 for order in orders)
     if priced < 2 or (group := relaxation.bottleneck()) is None:
         return 0.0
     queue = _Queue(relaxation, group)
     being_open, being_late = [], []
-    for order, alone in zip(orders, completions, strict=True):
+    for order, alone in zip(orders, relaxation.completions, strict=True):
         load = sum([queue.content[stock] * amount for stock, amount in order.takes])
         being_open.append(_Claim(order.open_rate, 0, alone, load))
         being_late.append(_Claim(order.late_rate, order.due or 0, alone, load))
@@ -46,8 +46,8 @@ class _Queue:
         self._durations = list(self._loads)
         for mode in structure.modes:
             taken = (mode.unit in units) + sum([n for unit, n in mode.uses if unit in units])
-            self._loads[mode.task] = min(self._loads[mode.task], taken * mode.duration)
-            self._durations[mode.task] = min(self._durations[mode.task], mode.duration)
+            self._loads[mode.task] = min(self._loads[mode.task], taken * least_time(mode))
+            self._durations[mode.task] = min(self._durations[mode.task], least_time(mode))
         tails, self._to_order = self._tails()
         loaded = [task for task, tail in tails.items() if self._loads[task]]
         head = min([relaxation.task_heads[task] for task in loaded], default=0)
@@ -98,9 +98,9 @@ class _Queue:
         supply = self._relaxation.supply
         content: dict[int, float] = dict.fromkeys(supply.recycled, 0.0)
         for task in supply.sequence:
-            recipe = supply.recipes[task]
-            whole = self._loads[task] + sum([content.get(s, 0) * n for s, n in recipe.takes])
-            outputs = [flow for flow in recipe.gives if flow[0] in self._to_order]
+            takes = supply.least_takes[task]
+            whole = self._loads[task] + sum([content.get(s, 0) * n for s, n in takes])
+            outputs = [flow for flow in supply.most_gives[task] if flow[0] in self._to_order]
             for stock, amount in outputs:
                 share = whole / (len(outputs) * amount)
                 content[stock] = min(share, content.get(stock, share))

@@ -88,7 +88,9 @@ def _stocks_held_up(network: Network, limit: _Limit) -> list[int]:
 def _limits_of(network: Network) -> list[_Limit]:
     supply, secured = supply_of(network.structure), secured_lots(network)
     limits = [
-        _Limit(_Kind.OUTAGE, index) for index, unit in enumerate(network.units) if unit.downtime
+        _Limit(_Kind.OUTAGE, index)
+        for index, unit in enumerate(network.units)
+        if unit.calendar.outages
     ]
     for index, stock in enumerate(network.structure.stocks):
         primes_recycle = (
@@ -151,7 +153,9 @@ def _without(network: Network, limits: list[_Limit]) -> Network:
 def _describe(network: Network, limit: _Limit) -> str:
     structure, supply = network.structure, supply_of(network.structure)
     if limit.kind is _Kind.OUTAGE:
-        spans = [_span(*span, structure.time_unit) for span in network.units[limit.part].downtime]
+        spans = [
+            _span(*o[:2], structure.time_unit) for o in network.units[limit.part].calendar.outages
+        ]
         return f"{structure.units[limit.part].name} is down {listed(spans)}"
     stock = structure.stocks[limit.part]
     makers = listed([structure.tasks[task].name for task in supply.makers[limit.part]], "or")

@@ -1,16 +1,28 @@
 """Proofs that there is no schedule which need no search, and take linear time."""
 
+from math import ceil
+from typing import Final
+
+from planner.analysis.diagnosis.dates import missed_date
+from planner.analysis.diagnosis.equipment import Equipment
+from planner.analysis.diagnosis.levels import room_for, starved_tasks
 from planner.analysis.diagnosis.wording import listed, orders_held_up
-from planner.analysis.supply import secured_lots, supply_of
-from planner.automata.implied_cleanings import earliest_fit
-from planner.automata.network import Mode, Network
+from planner.analysis.scope import STOCK_PRICES, WAYS_TO_RUN
+from planner.analysis.supply import Source, secured_lots, supply_of
+from planner.automata.features import features_of
+from planner.automata.network import Network
 from planner.model.quantities import FOREVER, Amount, as_quantity
+
+HOLDS_FOR: Final = WAYS_TO_RUN | STOCK_PRICES
+_FOR_ROUNDING: Final = 1e-9
 
 
 def structural_obstacle(network: Network) -> str | None:
     """Why no schedule obeys the rules, if that is plain. None proves nothing."""
+    if features_of(network) not in HOLDS_FOR:
+        return None
     balance = _Balance(network)
-    return balance.oversized_order() or balance.shortage() or balance.leftover()
+    return balance.oversized() or balance.shortage() or balance.leftover() or missed_date(network)
 
 
 class _Balance:
@@ -24,39 +36,44 @@ class _Balance:
         for order in network.orders:
             for stock, amount in order.takes:
                 self.ordered[stock] += amount
+        self.targets = [0 if network.live or s.unlimited else s.target for s in self.stocks]
+        self.equipment = Equipment(network)
         tasks = range(len(self.structure.tasks))
         self.hindrances = {task: cause for task in tasks if (cause := self._hindrance(task))}
         """Why a task can never run, whatever the stock."""
+        self.hindrances = dict(starved_tasks(network, self.secured)) | self.hindrances
         for task in reversed(self.supply.sequence):
             if task not in self.hindrances and (cause := self._dead_end(task)):
                 self.hindrances[task] = cause
         self.scarcest_input: dict[int, int] = {}
         self.most = self._most_there_can_be()
 
-    def oversized_order(self) -> str | None:
+    def oversized(self) -> str | None:
         for order in self.network.orders:
             for stock, amount in order.takes:
                 if cause := self._too_much_at_once(stock, amount):
                     return f"order {order.id} cannot be completed: it {cause}"
+        for stock, target in enumerate(self.targets):
+            if target and (cause := self._too_much_at_once(stock, target, "asks for")):
+                return f"no schedule can end: the target_stock {cause}"
         return None
 
     def shortage(self) -> str | None:
-        wanted = list(self.ordered)
+        wanted = [sum(needs) for needs in zip(self.ordered, self.targets, strict=True)]
         short = [stock for stock, amount in enumerate(wanted) if amount > self.most[stock]]
         for source in reversed(self.supply.sources):
-            needed = [-((self.secured[s] - wanted[s]) // amount) for s, amount in source.gives]
-            runs = 0 if self.hindrances.keys() >= set(source.tasks) else max([0, *needed])
-            for stock, amount in source.takes if runs else ():
-                wanted[stock] += runs * amount
+            for stock, amount in self._forced_inputs(source, wanted).items():
+                wanted[stock] += amount
                 if wanted[stock] > self.most[stock] and self.most[stock] < FOREVER:
                     short.append(stock)
         if not short:
             return None
         stock = short[-1]  # The furthest upstream is the cause of the others.
+        target = ", its target_stock included," if self.targets[stock] else ""
         return (
             f"{orders_held_up(self.network, [stock])}: {self.stocks[stock].name} is short, with "
-            f"{as_quantity(wanted[stock])} needed and {as_quantity(self.most[stock])} to be had: "
-            f"{self._why_no_more(stock)}"
+            f"{as_quantity(wanted[stock])} needed{target} and {as_quantity(self.most[stock])} "
+            f"to be had: {self._why_no_more(stock)}"
         )
 
     def leftover(self) -> str | None:
@@ -66,48 +83,44 @@ class _Balance:
                 return f"no schedule can end: there is {stock.name}, {cause}"
         return None
 
+    def _forced_inputs(self, source: Source, wanted: list[Amount]) -> dict[int, Amount]:
+        lacking = {stock: wanted[stock] - self.secured[stock] for stock, _ in source.gives}
+        runs = max([0, *[-(-lacking[stock] // amount) for stock, amount in source.gives]])
+        if not runs or self.hindrances.keys() >= set(source.tasks):
+            return {}
+        inputs = {stock: runs * amount for stock, amount in source.takes}
+        if (recipe := self.supply.recipes[source.tasks[0]]).sizing and len(source.tasks) == 1:
+            size = max([lacking[s] / amount for s, amount in recipe.gives if s in lacking])
+            return {s: max(inputs[s], int(size * n + _FOR_ROUNDING)) for s, n in recipe.takes}
+        return inputs
+
     def _hindrance(self, task: int) -> str | None:
-        recipe = self.supply.recipes[task]
-        for stock, amount in recipe.gives:
-            name, capacity = self.stocks[stock].name, self.stocks[stock].capacity
-            if capacity is not None and amount > capacity:
-                return (
-                    f"makes a batch of {as_quantity(amount)} {name}, "
-                    f"which does not fit its capacity of {as_quantity(capacity)}"
-                )
-        for stock, amount in recipe.takes:
+        recipe, modes = self.supply.recipes[task], self.structure.tasks[task].modes
+        sizes = [s.least for mode in modes if (s := self.structure.modes[mode].sizing)]
+        batch = "at least" if sizes else "a batch of"
+        for stock, amount in recipe.outputs(min(sizes, default=None)):
+            room = room_for(self.structure, stock)
+            if room and amount > room.amount and not self._may_pass_through(stock):
+                name = self.stocks[stock].name
+                return f"makes {batch} {as_quantity(amount)} {name}, which does not fit {room.text}"
+        for stock, amount in self.supply.least_takes[task]:
             if cause := self._too_much_at_once(stock, amount):
                 return cause
-        causes = []
-        for mode in self.structure.tasks[task].modes:
-            if not (cause := self._unit_hindrance(self.structure.modes[mode])):
-                return None
-            causes.append(cause)
-        return listed(dict.fromkeys(causes), "or")
+        return self.equipment.hindrance(task)
 
-    def _unit_hindrance(self, mode: Mode) -> str | None:
-        for unit, count in ((mode.unit, 1), *mode.uses):
-            name, start = self.structure.units[unit].name, self.network.units[unit]
-            if count > start.available:
-                return f"needs {name}, which a paused run keeps"
-            if earliest_fit(start.downtime, self.network.now, mode.duration) >= FOREVER:
-                return f"needs {name}, which is down"
-        if not all(mode.empties):
-            batches = [self.stocks[s].name for s, _ in mode.takes if self.stocks[s].in_units]
-            batch = batches[mode.empties.index(())]
-            return f"can get no fitting batch of {batch} on {self.structure.units[mode.unit].name}"
-        return None
+    def _may_pass_through(self, stock: int) -> bool:
+        """What is taken at the instant it is made may need no room."""
+        is_taken = self.supply.takers[stock] or self.ordered[stock]
+        return self.stocks[stock].room_at_end and bool(is_taken)
 
-    def _too_much_at_once(self, index: int, amount: Amount) -> str | None:
-        stock = self.stocks[index]
-        if stock.capacity is None or amount <= max(stock.capacity, self.secured[index]):
+    def _too_much_at_once(self, index: int, amount: Amount, verb: str = "takes") -> str | None:
+        room = room_for(self.structure, index)
+        if not room or self._may_pass_through(index) or amount <= self.secured[index]:
             return None
-        if amount <= stock.capacity + sum(r.quantity for r in self.network.receipts.get(index, ())):
+        if amount <= room.amount + sum(r.quantity for r in self.network.receipts.get(index, ())):
             return None
-        return (
-            f"takes {as_quantity(amount)} {stock.name} at once, "
-            f"more than its capacity of {as_quantity(stock.capacity)}"
-        )
+        name = self.stocks[index].name
+        return f"{verb} {as_quantity(amount)} {name} at once, more than {room.text}"
 
     def _dead_end(self, task: int) -> str | None:
         for stock, _ in self.supply.recipes[task].gives:
@@ -119,11 +132,16 @@ class _Balance:
         stock, takers = self.stocks[index], self.supply.takers[index]
         if not (stock.in_units or stock.max_wait is not None) or self.ordered[index]:
             return None
-        if not self.hindrances.keys() >= set(takers):
+        # A task that gives some back cannot be the last to take it.
+        able = [task for task in takers if task not in self.hindrances]
+        if any(task not in self.supply.makers[index] for task in able):
             return None
         duty = "which must leave its unit" if stock.in_units else "which has a max_wait"
         if not takers:
             return f"{duty}, but nothing takes it"
+        if able:
+            names = listed([self.structure.tasks[task].name for task in able], "or")
+            return f"{duty}, but only {names} takes it, and each run of that leaves some more"
         return f"{duty}, but {self.structure.tasks[takers[0]].name} {self.hindrances[takers[0]]}"
 
     def _most_there_can_be(self) -> list[Amount]:
@@ -133,12 +151,17 @@ class _Balance:
         for task in self.supply.sequence:
             if task in self.hindrances:
                 continue
-            recipe, runs = self.supply.recipes[task], FOREVER
-            for stock, amount in recipe.takes:
-                if most[stock] < FOREVER and most[stock] // amount < runs:
-                    runs, self.scarcest_input[task] = most[stock] // amount, stock
+            recipe = self.supply.recipes[task]
+            runs: float = FOREVER
+            for (stock, amount), (_, least) in zip(
+                recipe.takes, self.supply.least_takes[task], strict=True
+            ):
+                # With sizes, this counts units of size in place of runs.
+                enough = most[stock] / amount if recipe.sizing else most[stock] // amount
+                if most[stock] < FOREVER and (enough := enough * (most[stock] >= least)) < runs:
+                    runs, self.scarcest_input[task] = enough, stock
             for stock, amount in recipe.gives:
-                most[stock] = min(FOREVER, most[stock] + runs * amount)
+                most[stock] = min(FOREVER, most[stock] + ceil(runs * amount))
         return most
 
     def _reachable(self) -> set[int]:
@@ -162,7 +185,8 @@ class _Balance:
         if not self.supply.makers[stock]:
             return "no task makes it"
         names, causes = self.structure.tasks, []
-        for task in self.supply.makers[stock]:
+        makers, takers = self.supply.makers[stock], self.supply.takers[stock]
+        for task in [task for task in makers if task not in takers] or makers:
             cause = self.hindrances.get(task) or f"runs out of {self._root_of_shortage(task)}"
             causes.append(f"{names[task].name} {cause}")
         return listed(causes)

@@ -64,6 +64,15 @@ def reason(plant, state=None):
             bakery({"crumbs": {"max_wait": 9}}, bake={"produces": {"bread": 1, "crumbs": 1}}),
             "bake makes crumbs, which has a max_wait, but nothing takes it",
         ),
+        (
+            bakery(
+                {"dough": {"capacity": 3}},
+                mix={"produces": {"dough": 2}},
+                bake={"consumes": {"dough": 3}},
+            ),
+            "bake takes 3 dough at once, but that tank only ever holds 0 or 2: "
+            "a further batch of mix would exceed its capacity of 3",
+        ),
     ],
 )
 def test_a_plain_obstacle_needs_no_search(plant, cause):
@@ -77,14 +86,6 @@ def test_a_plain_obstacle_needs_no_search(plant, cause):
         (
             bakery({"dough": {"max_wait": 1}}, bake={"consumes": {"dough": 2}}),
             "dough cannot be taken within its max_wait of 1 on its way from mix to bake",
-        ),
-        (
-            bakery(
-                {"dough": {"capacity": 3}},
-                mix={"produces": {"dough": 2}},
-                bake={"consumes": {"dough": 3}},
-            ),
-            "dough does not fit its capacity of 3 on its way from mix to bake",
         ),
         (
             bakery(
