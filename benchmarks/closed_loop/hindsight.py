@@ -14,7 +14,8 @@ from planner.options import SearchOptions
 from planner.planning import plan
 from simulator.reporting.statistics import History
 from simulator.scenario import Scenario
-from simulator.scenario.actions import BreakDown, PlaceOrder
+from simulator.scenario.actions import PlaceOrder
+from simulator.scenario.unit_actions import BreakDown
 
 
 class Hindsight:

@@ -24,7 +24,8 @@ from daemon.mqtt import Broker
 from planner.model.quantities import AMOUNT_PER_UNIT, TICKS_PER_SECOND
 from simulator.live import PlantClient
 from simulator.scenario import Scenario
-from simulator.scenario.actions import BreakDown, Deliver, PlaceOrder
+from simulator.scenario.actions import Deliver, PlaceOrder
+from simulator.scenario.unit_actions import BreakDown
 from tests.support.brokers import Mosquitto
 from tests.support.processes import Daemon
 

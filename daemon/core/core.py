@@ -3,13 +3,13 @@
 from collections.abc import Callable
 
 from daemon.core.belief import entries
-from daemon.core.belief.effect import Impact
+from daemon.core.belief.effect import Effect, Impact
 from daemon.core.belief.fold import blank_belief
 from daemon.core.belief.model import Belief
 from daemon.core.context import Context
 from daemon.core.deviation import impact_of_progress
 from daemon.core.dispatch.execution import PlanExecution
-from daemon.core.dispatch.order_completion import announce
+from daemon.core.dispatch.order_completion import announce, complete_if_all_shipped
 from daemon.core.intake.event_reader import EventReader, Reading, identify
 from daemon.core.planning.plan import Plan
 from daemon.core.planning.plan_notices import PlanNotices
@@ -17,11 +17,12 @@ from daemon.core.planning.replanner import Replanner
 from daemon.core.plant_change import check_plant_change
 from daemon.core.policy import Policy
 from daemon.core.publishing.state_publisher import StatePublisher
-from daemon.core.step import PlanRequest, Step
+from daemon.core.step import Message, PlanRequest, Step
 from daemon.core.supervision.alarms import answer_due
 from daemon.core.supervision.watchdog import Watchdog
 from daemon.protocol.clock import PlantClock
-from daemon.protocol.events import OrderCancelled, OrderChanged, Snapshot
+from daemon.protocol.decoding import listed_names
+from daemon.protocol.events import OrderCancelled, OrderChanged, OrderShipped, Snapshot
 from daemon.protocol.replies import Ack
 from daemon.protocol.schedule import Cause
 from daemon.protocol.topics import Topic
@@ -64,7 +65,7 @@ class Core:
     def start(self, clock: PlantClock, now: Ticks) -> Step:
         belief = self._stored or blank_belief(self._plant, clock)
         self._context = context = Context(self._plant, self._policy, belief)
-        self._reader = EventReader(belief, self._policy.max_open_orders, self._older_events)
+        self._reader = EventReader(belief, self._policy, self._older_events)
         self._replanner = Replanner(context)
         self._plan_notices = PlanNotices(context)
         self._execution = PlanExecution(context, self._replanner)
@@ -87,6 +88,7 @@ class Core:
         return self._close()
 
     def receive(self, payload: bytes, now: Ticks) -> Step:
+        """Take one event. `split_payload` takes an array of them apart."""
         self._open(now)
         reading = self._reader.read(payload, self.plan)
         entry, seq = reading.entry, self.belief.seq + 1
@@ -96,8 +98,8 @@ class Core:
             self._answer(reading, Ack(id=entry.id, status="rejected", seq=seq, reason=entry.reason))
             self._context.write(entry)
         else:
+            reading.ignored += self._take(entry).ignored
             self._answer(reading, Ack(id=reading.id, status="accepted", seq=seq))
-            self._take(entry)
         return self._close()
 
     def turn_away(self, payload: bytes, reason: str, now: Ticks, *, retry: bool = True) -> Step:
@@ -147,12 +149,14 @@ class Core:
 
     def _answer(self, reading: Reading, ack: Ack) -> None:
         step = self._context.step
+        if reading.ignored:
+            ack = ack.model_copy(update={"ignored": listed_names(reading.ignored)})
         step.ack, step.event_type = ack, reading.type
-        self._context.send(Topic.ACKS, ack)
+        step.messages.insert(0, Message(Topic.ACKS, ack))
         if reading.remark:
             self._context.tell(reading.remark)
 
-    def _take(self, entry: entries.Accepted) -> None:
+    def _take(self, entry: entries.Accepted) -> Effect:
         context, event = self._context, entry.event
         progress = impact_of_progress(context, self.plan, entry)
         effect = context.write(entry)
@@ -167,7 +171,10 @@ class Core:
             self._execution.cancel_new_work(f"order {event.order} needs less")
         if isinstance(event, Snapshot) and event.runs is not None:
             self._cancel_ignored_commands(entry.happened)
+        if isinstance(event, OrderShipped | OrderChanged):
+            complete_if_all_shipped(context, event.order)
         self._execution.plant_changed()
+        return effect
 
     def _cancel_ignored_commands(self, snapshot_at: Ticks) -> None:
         for command in list(self.belief.commands.values()):

@@ -1,8 +1,8 @@
 """What the plant, the ERP system and people tell the daemon."""
 
-from typing import Annotated, Any, Literal, get_args
+from typing import Annotated, Literal, get_args
 
-from pydantic import Field, ValidatorFunctionWrapHandler, field_validator
+from pydantic import Field
 
 from daemon.protocol.fields import (
     Count,
@@ -13,7 +13,7 @@ from daemon.protocol.fields import (
     Price,
     Quantity,
     Remark,
-    read_quantity,
+    Yield,
 )
 from daemon.protocol.payload import SparsePayload
 
@@ -48,6 +48,7 @@ class OrderChanged(BaseEvent):
     order: Name
     product: Name | None = None
     quantity: Quantity | None = None
+    """Of the whole order, with what has been shipped of it."""
     due: Due | None = None
     weight: Price | None = None
 
@@ -57,6 +58,14 @@ class OrderCancelled(BaseEvent):
 
     type: Literal["order_cancelled"] = "order_cancelled"
     order: Name
+
+
+class OrderShipped(BaseEvent):
+    """Part of an order has left the stock. The rest stays open."""
+
+    type: Literal["order_shipped"] = "order_shipped"
+    order: Name
+    quantity: Quantity
 
 
 class OperationStarted(BaseEvent):
@@ -78,14 +87,17 @@ class OperationFinished(BaseEvent):
 
     type: Literal["operation_finished"] = "operation_finished"
     operation: Name
-    produced: dict[Name, Quantity] | Quantity | None = None
+    produced: Yield | None = None
     """The real yield by material, or one number for a task with one output."""
 
-    @field_validator("produced", mode="wrap")
-    @classmethod
-    def _one_number(cls, value: Any, validate: ValidatorFunctionWrapHandler) -> Any:
-        """Left to the union, a bad number would be blamed for not being a mapping."""
-        return validate(value) if value is None or isinstance(value, dict) else read_quantity(value)
+
+class OperationCorrected(BaseEvent):
+    """Replaces the yield of a finished run."""
+
+    type: Literal["operation_corrected"] = "operation_corrected"
+    operation: Name
+    produced: Yield
+    """By material, or one number for a task with one output. An output left out stays."""
 
 
 class OperationDelayed(BaseEvent):
@@ -122,6 +134,10 @@ class UnitDown(BaseEvent):
     since: Point | None = None
     until: Point | None = None
     """When it should be back. Without it, the unit is not planned on."""
+    outage: Name | None = None
+    """An id for it. The same id again moves it."""
+    count: Count | None = None
+    """How many of a pool are away. By default all."""
 
 
 class UnitUp(BaseEvent):
@@ -129,6 +145,19 @@ class UnitUp(BaseEvent):
 
     type: Literal["unit_up"] = "unit_up"
     unit: Name
+    outage: Name | None = None
+    """The one that has ended. By default, all that are in progress."""
+    count: Count | None = None
+    """How many of a pool are back. By default all."""
+
+
+class OutageCancelled(BaseEvent):
+    """Withdraws an announced outage, or one from the plant file. By default, the next one."""
+
+    type: Literal["outage_cancelled"] = "outage_cancelled"
+    unit: Name
+    outage: Name | None = None
+    since: Point | None = None
 
 
 class StockEvent(BaseEvent):
@@ -145,18 +174,23 @@ class StockCounted(StockEvent):
 
 
 class MaterialReceived(StockEvent):
-    """Stock has arrived. It settles the earliest expected receipts of the material."""
+    """Stock has arrived. It settles the `receipt` that it names, or else the earliest ones."""
 
     type: Literal["material_received"] = "material_received"
+    receipt: Name | None = None
+    partial: bool | None = None
+    """The rest of the receipt is still to come."""
 
 
 class ReceiptExpected(StockEvent):
     """Stock is to arrive. It is planned with, and used once `material_received` reports it.
 
-    A quantity of 0 withdraws all that is expected of the material.
+    A quantity of 0 withdraws the `receipt`, or without one all that is expected of the material.
     """
 
     type: Literal["receipt_expected"] = "receipt_expected"
+    receipt: Name | None = None
+    """An id for it. The same id again moves or resizes it."""
 
 
 class BatchScrapped(BaseEvent):
@@ -193,6 +227,8 @@ class ReportedOutage(SparsePayload):
     unit: Name
     since: Point | None = None
     until: Point | None = None
+    outage: Name | None = None
+    count: Count | None = None
 
 
 class Snapshot(BaseEvent):
@@ -207,8 +243,8 @@ class Snapshot(BaseEvent):
     """Batches that wait in units."""
     down: list[ReportedOutage] | None = None
     """Units out of service."""
-    families: dict[Name, Name] | None = None
-    """By unit, the family that it last ran or was cleaned for."""
+    families: dict[Name, Name | None] | None = None
+    """By unit, the family that it last ran or was cleaned for; null if nobody knows."""
     shipped: list[Name] | None = None
     """The latest orders, a hundred if there are so many, that have been taken from `stocks`."""
 
@@ -217,13 +253,16 @@ AnyEvent = (
     OrderPlaced
     | OrderChanged
     | OrderCancelled
+    | OrderShipped
     | OperationStarted
     | OperationFinished
+    | OperationCorrected
     | OperationDelayed
     | OperationFailed
     | OperationRefused
     | UnitDown
     | UnitUp
+    | OutageCancelled
     | StockCounted
     | MaterialReceived
     | ReceiptExpected

@@ -1,10 +1,18 @@
 """The kinds of value in an event, read as plants and people really write them."""
 
+import re
+from contextlib import suppress
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, date, datetime, timedelta
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, ValidationInfo, WithJsonSchema
+from pydantic import (
+    BeforeValidator,
+    ValidationInfo,
+    ValidatorFunctionWrapHandler,
+    WithJsonSchema,
+    WrapValidator,
+)
 
 from daemon.protocol.limits import REMARK_LENGTH
 from planner.io import InputError, TimeFrame, limits, parse_date_time, parse_quantity, shown
@@ -13,9 +21,22 @@ from planner.io.fields import Name, Price
 from planner.io.values import parse_bounded
 from planner.model.quantities import AMOUNT_PER_UNIT, Amount
 
-__all__ = ["Arrival", "Count", "Due", "Moment", "Name", "Point", "Price", "Quantity", "Remark"]
+__all__ = [
+    "Arrival",
+    "Count",
+    "Due",
+    "Moment",
+    "Name",
+    "Point",
+    "Price",
+    "Quantity",
+    "Remark",
+    "Yield",
+]
 
 _LARGEST_COUNT = (1 << 63) - 1
+_EIGHT_DIGITS = re.compile(r"(\d{8})(?:\.0*)?", re.ASCII)
+_NEAR_YEARS = 10
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,7 +49,11 @@ class Arrival:
     """What to add to the sender's clock."""
 
     def date_time(self, value: object) -> datetime:
-        return parse_date_time(value, self.frame.zone, near=self.frame.start)
+        written = self._eight_digit_date(value) or value
+        return parse_date_time(written, self.frame.zone, near=self.frame.start)
+
+    def is_date_time(self, value: object) -> bool:
+        return self._eight_digit_date(value) is not None or self.frame.is_date_time(value)
 
     def corrected(self, value: object) -> datetime:
         try:
@@ -41,6 +66,21 @@ class Arrival:
             return self.frame.moment_at(self.frame.point(value)).astimezone(UTC)
         except OverflowError:
             raise InputError(f"{shown(value)} is too far from now") from None
+
+    def _eight_digit_date(self, value: object) -> date | None:
+        """The date near today that the value spells, with its year first or last."""
+        found = isinstance(value, str | int | float) and _EIGHT_DIGITS.fullmatch(str(value).strip())
+        if not found:
+            return None
+        digits, dates = found[1], set()
+        year_last = digits[4:] + digits[:4], digits[4:] + digits[2:4] + digits[:2]
+        for reading in (digits, *year_last):
+            with suppress(ValueError):
+                dates.add(date.fromisoformat(reading))
+        near = sorted(day for day in dates if abs(day.year - self.frame.start.year) <= _NEAR_YEARS)
+        if len(near) > 1:
+            raise InputError(f"{shown(value)} is ambiguous: write {near[0]} or {near[1]}")
+        return near[0] if near else None
 
 
 def amount_of(quantity: float) -> Amount:
@@ -61,13 +101,13 @@ def _moment(value: object, info: ValidationInfo) -> datetime:
 
 def _point(value: object, info: ValidationInfo) -> datetime:
     arrival = _arrival(info)
-    return (arrival.corrected if arrival.frame.is_date_time(value) else arrival.after_span)(value)
+    return (arrival.corrected if arrival.is_date_time(value) else arrival.after_span)(value)
 
 
 def _due(value: object, info: ValidationInfo) -> datetime:
     """A due date is agreed on, not read off the sender's clock, so skew does not apply."""
     arrival = _arrival(info)
-    return (arrival.date_time if arrival.frame.is_date_time(value) else arrival.after_span)(value)
+    return (arrival.date_time if arrival.is_date_time(value) else arrival.after_span)(value)
 
 
 def read_count(value: object) -> int:
@@ -75,6 +115,11 @@ def read_count(value: object) -> int:
     if number != int(number):
         raise InputError(f"must be a whole number, not {shown(value)}")
     return int(number)
+
+
+def _yield(value: object, validate: ValidatorFunctionWrapHandler) -> Any:
+    """Left to the union, a bad number would be blamed for not being a mapping."""
+    return validate(value) if isinstance(value, dict) else read_quantity(value)
 
 
 def _remark(value: object) -> str:
@@ -94,6 +139,7 @@ Quantity = Annotated[
     BeforeValidator(read_quantity),
     WithJsonSchema({"type": "number", "minimum": 0, "maximum": limits.QUANTITY}),
 ]
+Yield = Annotated[dict[Name, Quantity] | Quantity, WrapValidator(_yield)]
 Count = Annotated[int, BeforeValidator(read_count)]
 Remark = Annotated[str, BeforeValidator(_remark)]
 Moment = Annotated[datetime, BeforeValidator(_moment), _time_schema(_DATE_TIME)]

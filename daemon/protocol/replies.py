@@ -4,6 +4,8 @@ from datetime import datetime
 from enum import StrEnum
 from typing import Literal
 
+from pydantic import Field
+
 from daemon.protocol.payload import Number, Payload, SparsePayload
 
 
@@ -19,6 +21,8 @@ class Ack(Payload):
     """Why it was rejected."""
     retry: bool = False
     """It was rejected only because too many events came at once, and should be sent again."""
+    ignored: list[str] = Field(default=[])
+    """The names of the fields, nested ones too, that the daemon made no use of."""
 
 
 class NoticeType(StrEnum):
@@ -37,6 +41,7 @@ class NoticeType(StrEnum):
     RECEIPT_OVERDUE = "receipt_overdue"
     UNIT_OVERDUE = "unit_overdue"
     SNAPSHOT_REQUESTED = "snapshot_requested"
+    COUNT_IN_DOUBT = "count_in_doubt"
     STATE_CORRECTED = "state_corrected"
     CLOCK_SKEWED = "clock_skewed"
 
@@ -51,6 +56,8 @@ class Notice(SparsePayload):
     order: str | None = None
     product: str | None = None
     quantity: Number | None = None
+    shipped: Number | None = None
+    """The part of a completed order's `quantity` that `order_shipped` had taken before."""
     due: datetime | None = None
     weight: Number | None = None
     expected: datetime | None = None

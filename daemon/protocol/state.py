@@ -15,12 +15,18 @@ class Outage(Payload):
     """Null while no end is in sight."""
     planned: bool = False
     """It is downtime from the plant file."""
+    outage: str | None = None
+    """Its id, if it was given one."""
+    count: int | None = None
+    """How many of a pool are away. Null for all."""
 
 
 class UnitState(Payload):
     activity: Literal["idle", "running", "cleaning", "holding", "down"]
     family: str | None
     """The family that it last ran or was cleaned for."""
+    family_unknown: bool = False
+    """Nobody knows what is in it, so its next run needs the longest changeover."""
     in_use: int
     """How many of a pool are taken; for any other unit, 0 or 1."""
 
@@ -72,6 +78,8 @@ class OrderState(Payload):
 
 
 class OpenOrder(OrderState):
+    shipped: Number = 0
+    """What has left ahead. `quantity` is the rest."""
     expected: datetime | None
     """When the latest plan completes it."""
     blocked: str | None
@@ -86,6 +94,8 @@ class ExpectedReceipt(Payload):
     material: str
     quantity: Number
     at: datetime
+    receipt: str | None = None
+    """Its id, if it was given one."""
 
 
 class Recent(Payload):

@@ -11,6 +11,7 @@ from daemon.core.recovery import dump
 from daemon.core.step import Message, PlanRequest, Step
 from daemon.journal import Journal, JournalError
 from daemon.monitor import Monitor
+from daemon.protocol.decoding import split_payload
 from daemon.service.publisher import Publisher
 from daemon.service.rate_limit import RateLimit
 from daemon.service.reporter import Reporter
@@ -65,20 +66,21 @@ class Engine:
         self._ask(self._core.connected)
 
     def receive(self, topic: str, payload: bytes, retained: bool) -> None:
-        """When this returns, the event is in the journal or has been refused."""
+        """When this returns, each event is in the journal or has been refused."""
         if self.failure.done():
             raise self.failure.result()
         if retained:
             self._reporter.retained_event_ignored(topic)
             return
         arrived = time.monotonic()
-        try:
-            step = self._decide_on(payload, arrived)
-            self._execute(step)
-        except Exception as error:
-            self._fail(error)
-            raise
-        self._reporter.event_handled(step, arrived)
+        for event in split_payload(payload):
+            try:
+                step = self._decide_on(event, arrived)
+                self._execute(step)
+            except Exception as error:
+                self._fail(error)
+                raise
+            self._reporter.event_handled(step, arrived)
 
     def do_housekeeping(self) -> None:
         """Call this about once a second."""

@@ -12,6 +12,7 @@ from planner.model.quantities import Ticks, as_quantity
 from simulator.bounded_dict import BoundedDict
 from simulator.execution.outbox import Outbox
 from simulator.execution.variation import Deviation, RunVariation
+from simulator.physics import outages
 from simulator.physics.equipment import Breakdown, Equipment, Job, Run
 from simulator.physics.interlocks import TIMING, Subject, subjects
 from simulator.reporting.statistics import Statistics
@@ -41,6 +42,8 @@ class Executor:
         self.now: Ticks = 0
         self.progress: BoundedDict[Progress] = BoundedDict()
         """By operation id."""
+        self.last_finished: dict[str, Run] = {}
+        """By unit."""
 
     def report(self, event: events.AnyEvent, disturbs: Iterable[Subject] = ()) -> str:
         return self.outbox.put(event, self.now, disturbs)
@@ -53,6 +56,7 @@ class Executor:
         for run in self.equipment.runs.values():
             if run.paused_at is None:
                 yield run.end if run.warn_at is None else min(run.end, run.warn_at)
+        yield from outages.moments(self.equipment, self.now)
         yield from (outage.end for outage in self.equipment.down.values() if outage.end is not None)
 
     def catch_up(self) -> None:
@@ -60,6 +64,7 @@ class Executor:
         for unit, outage in list(self.equipment.down.items()):
             if outage.end is not None and outage.end <= self.now:
                 self.repair(unit)
+        outages.catch_up(self.equipment, self.now)
         for run in [run for run in self.equipment.runs.values() if run.paused_at is None]:
             if run.end <= self.now:
                 self.end(run)
@@ -112,6 +117,8 @@ class Executor:
             return
         disturbs = [] if run.on_time else [TIMING]
         produced = None
+        if job.task is not None:
+            self.last_finished[job.unit] = run
         if job.task is not None and run.outputs != self.plant.tasks[job.task].produces:
             self.statistics.disturbances["short_yields"] += 1
             produced = {name: float(as_quantity(amount)) for name, amount in run.outputs.items()}
@@ -138,9 +145,13 @@ class Executor:
         self.report(down, [Subject("unit", unit), TIMING])
 
     def repair(self, unit: str) -> None:
-        if unit in self.equipment.down:
-            self.statistics.unit_down(unit, self.equipment.down[unit].since, self.now)
-            self.equipment.repair(unit, self.now)
+        if (down := self.equipment.down.get(unit)) is None:
+            return
+        self.statistics.unit_down(unit, down.since, self.now)
+        self.equipment.repair(unit, self.now)
+        ends_as_announced = down.outage and down.end is not None and down.end <= self.now
+        if not ends_as_announced:
+            outages.end_absences(self.equipment, unit, self.now)
             self.report(events.UnitUp(unit=unit), [TIMING])
 
     def _note(self, operation: str, stage: Stage) -> None:

@@ -1,13 +1,21 @@
 """What comes into the plant and leaves it: deliveries and orders."""
 
 import bisect
+from typing import NamedTuple
 
 from daemon.protocol import events
-from planner.model.plant import Order, Receipt
+from planner.model.plant import Order
 from planner.model.quantities import Amount, Ticks, as_quantity
 from simulator.bounded_dict import BoundedDict
 from simulator.execution.executor import Executor
 from simulator.physics.interlocks import Subject
+
+
+class Delivery(NamedTuple):
+    material: str
+    quantity: Amount
+    at: Ticks
+    id: str | None = None
 
 
 class Warehouse:
@@ -15,10 +23,26 @@ class Warehouse:
         self._executor = executor
         self.open = {order.id: order for order in executor.plant.orders}
         self.shipped: BoundedDict[None] = BoundedDict()
-        self.expected = sorted(executor.plant.receipts, key=lambda receipt: receipt.at)
+        self.shipped_ahead: dict[str, Amount] = {}
+        """By open order, the part of it that has left."""
+        self.expected: list[Delivery] = []
+        for receipt in executor.plant.receipts:
+            self.expect(Delivery(*receipt))
 
-    def expect(self, receipt: Receipt) -> None:
-        bisect.insort(self.expected, receipt, key=lambda receipt: receipt.at)
+    def expect(self, delivery: Delivery) -> None:
+        """It takes the place of one with its id. One of nothing only withdraws."""
+        if delivery.id is not None:
+            self.withdraw(delivery.material, delivery.id)
+        elif not delivery.quantity:
+            self.expected = [each for each in self.expected if each.material != delivery.material]
+        if delivery.quantity:
+            bisect.insort(self.expected, delivery, key=lambda each: each.at)
+
+    def withdraw(self, material: str, name: str) -> Delivery | None:
+        found = next((d for d in self.expected if (d.material, d.id) == (material, name)), None)
+        if found:
+            self.expected.remove(found)
+        return found
 
     def settle_receipts(self, material: str, quantity: Amount) -> None:
         """So much has come early, and settles the earliest expected receipts."""
@@ -33,9 +57,11 @@ class Warehouse:
     def catch_up(self) -> None:
         executor = self._executor
         while self.expected and self.expected[0].at <= executor.now:
-            material, quantity, _ = self.expected.pop(0)
+            material, quantity, _, name = self.expected.pop(0)
             executor.equipment.deliver(material, quantity, executor.now)
-            received = events.MaterialReceived(material=material, quantity=as_quantity(quantity))
+            received = events.MaterialReceived(
+                material=material, quantity=as_quantity(quantity), receipt=name
+            )
             executor.report(received)
 
     def place(self, order: Order) -> None:
@@ -59,6 +85,10 @@ class Warehouse:
             cancelled = events.OrderCancelled(order=order_id)
             self._executor.report(cancelled, [Subject("material", order.product)])
 
+    def ship_part(self, order_id: str, quantity: Amount) -> None:
+        self._executor.equipment.draw(self.open[order_id].product, quantity, self._executor.now)
+        self.shipped_ahead[order_id] = self.shipped_ahead.get(order_id, 0) + quantity
+
     def ship(self, order: Order, at: Ticks) -> None:
         """Take an order from stock, once, when the daemon says that it is complete."""
         executor = self._executor
@@ -67,9 +97,10 @@ class Warehouse:
             return
         self.open.pop(order.id, None)
         self.shipped[order.id] = None
-        ready = tank.ready_at(order.quantity)
+        rest = order.quantity - self.shipped_ahead.pop(order.id, 0)
+        ready = tank.ready_at(rest) if rest else 0
         if ready is None or ready > executor.now + executor.equipment.tolerance:
             executor.statistics.short_shipments += 1
             executor.statistics.faults.append(f"order {order.id}: its {order.product} is not ready")
-        executor.equipment.draw(order.product, order.quantity, at)
+        executor.equipment.draw(order.product, rest, at)
         executor.statistics.order_completed(order, at)

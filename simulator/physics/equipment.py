@@ -46,7 +46,8 @@ class Batch(NamedTuple):
 class UnitFamily(NamedTuple):
     """The family a unit last ran, or has since been cleaned for."""
 
-    family: str
+    family: str | None
+    """None after a changeover that failed: anything may be left in it."""
     cleaned: bool = False
 
 
@@ -56,6 +57,19 @@ class Breakdown(NamedTuple):
     """When it will be repaired, if that is settled."""
     announced: bool = False
     """Whether the plant tells `end` in advance."""
+    outage: "AnnouncedOutage | None" = None
+    """What it was announced as, if it is no breakdown."""
+
+
+class AnnouncedOutage(NamedTuple):
+    """One that lies ahead, or that takes only part of a pool."""
+
+    unit: str
+    since: Ticks
+    end: Ticks | None
+    away: int | None = None
+    """How many of a pool. None is all."""
+    id: str | None = None
 
 
 class Equipment:
@@ -74,6 +88,8 @@ class Equipment:
         self.families: dict[str, UnitFamily] = {}
         self.runs: dict[str, Run] = {}
         self.down: dict[str, Breakdown] = {}
+        self.announced: list[AnnouncedOutage] = []
+        self.downtime = {name: list(unit.downtime) for name, unit in plant.units.items()}
         self.load: Counter[str] = Counter()
         self.overflows = 0
         self._taken_late = 0
@@ -83,6 +99,13 @@ class Equipment:
         if job.task is not None:
             claims.update(self.plant.tasks[job.task].uses)
         return claims
+
+    def present(self, unit: str, now: Ticks) -> int:
+        """How many of a pool are not away."""
+        away = [
+            each.away or 0 for each in self.announced if each.unit == unit and each.since <= now
+        ]
+        return self.plant.units[unit].count - sum(away)
 
     def holders(self, job: Job) -> dict[str, str | None]:
         """For each input that waits in a unit, the unit it would come from, if there is one."""
@@ -157,6 +180,8 @@ class Equipment:
         del self.runs[run.job.id]
         self.load.subtract(run.claims)
         if run.fails:
+            if run.job.task is None:
+                self.families[run.job.unit] = UnitFamily(None)
             return
         if run.job.task is None and run.job.family is not None:
             self.families[run.job.unit] = UnitFamily(run.job.family, cleaned=True)
@@ -169,6 +194,12 @@ class Equipment:
     def deliver(self, material: str, quantity: Amount, now: Ticks) -> None:
         self.tanks[material].add(quantity, now)
         self.overflows += self.tanks[material].overflowing
+
+    def correct(self, run: Run, material: str, quantity: Amount, now: Ticks) -> None:
+        """A finished run gave this quantity after all."""
+        tank = self.tanks[material]
+        tank.set_level(max(0, tank.level + quantity - run.outputs[material]), now)
+        run.outputs = {**run.outputs, material: quantity}
 
     def draw(self, material: str, quantity: Amount, now: Ticks) -> None:
         for made in self.tanks[material].take(quantity):

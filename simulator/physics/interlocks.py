@@ -60,7 +60,7 @@ def _obstacles(equipment: Equipment, job: Job, now: Ticks) -> Iterator[Obstacle]
     for material, holder in holders.items():
         if holder is None:
             yield Obstacle(f"no batch of {material} waits for it", Subject("material", material))
-    yield from _units_taken(equipment, job, set(holders.values()))
+    yield from _units_taken(equipment, job, set(holders.values()), now)
     if job.task is not None:
         task = equipment.plant.tasks[job.task]
         if job.unit not in holders.values() and equipment.cleaning_time(job.unit, task.family):
@@ -70,11 +70,13 @@ def _obstacles(equipment: Equipment, job: Job, now: Ticks) -> Iterator[Obstacle]
     yield from _downtime(equipment, job, now)
 
 
-def _units_taken(equipment: Equipment, job: Job, emptied: set[str | None]) -> Iterator[Obstacle]:
+def _units_taken(
+    equipment: Equipment, job: Job, emptied: set[str | None], now: Ticks
+) -> Iterator[Obstacle]:
     for unit, count in equipment.claims(job).items():
         if unit in equipment.down:
             yield Obstacle(f"{unit} is down", Subject("unit", unit))
-        if equipment.load[unit] + count > equipment.plant.units[unit].count:
+        if equipment.load[unit] + count > equipment.present(unit, now):
             yield Obstacle(f"{unit} is busy", Subject("unit", unit))
         if unit in equipment.held and unit not in emptied:
             yield Obstacle(f"{unit} holds {equipment.held[unit].material}", Subject("unit", unit))
@@ -116,6 +118,6 @@ def _inputs_not_ready(
 def _downtime(equipment: Equipment, job: Job, now: Ticks) -> Iterator[Obstacle]:
     end = now + equipment.nominal_duration(job)
     for unit in equipment.claims(job):
-        for span in equipment.plant.units[unit].downtime:
+        for span in equipment.downtime[unit]:
             if now + equipment.tolerance < span.end and end - equipment.tolerance > span.start:
                 yield Obstacle(f"it would run into the downtime of {unit}", TIMING, span.end)

@@ -2,10 +2,10 @@
 
 from daemon.protocol import events
 from daemon.protocol.state import RunState, StatePayload
-from planner.model.plant import Receipt
 from planner.model.quantities import AMOUNT_PER_UNIT, as_quantity
 from simulator.execution.executor import Executor, Progress, Stage
-from simulator.physics.equipment import Batch, Breakdown, Job, Run, UnitFamily
+from simulator.execution.warehouse import Delivery
+from simulator.physics.equipment import AnnouncedOutage, Batch, Breakdown, Job, Run, UnitFamily
 from simulator.simulation import Simulation
 
 _SHIPPED_LISTED = 100
@@ -36,15 +36,33 @@ def snapshot(simulation: Simulation) -> events.Snapshot:
             events.ReportedBatch(unit=unit, material=batch.material, made=wall(batch.made))
             for unit, batch in equipment.held.items()
         ],
-        down=[
-            events.ReportedOutage(
-                unit=unit, since=wall(down.since), until=wall(down.end if down.announced else None)
-            )
-            for unit, down in equipment.down.items()
-        ],
+        down=_outages(simulation.executor),
         families={unit: last.family for unit, last in equipment.families.items()},
         shipped=list(simulation.warehouse.shipped)[-_SHIPPED_LISTED:],
     )
+
+
+def _outages(executor: Executor) -> list[events.ReportedOutage]:
+    whole = [
+        AnnouncedOutage(
+            unit,
+            down.since,
+            down.end if down.announced else None,
+            id=down.outage.id if down.outage else None,
+        )
+        for unit, down in executor.equipment.down.items()
+    ]
+    partial = [each for each in executor.equipment.announced if each.since <= executor.now]
+    return [
+        events.ReportedOutage(
+            unit=unit,
+            since=executor.wall(since),
+            until=executor.wall(end),
+            count=count,
+            outage=name,
+        )
+        for unit, since, end, count, name in (*whole, *partial)
+    ]
 
 
 def start_from_state(simulation: Simulation, state: StatePayload) -> None:
@@ -59,8 +77,8 @@ def start_from_state(simulation: Simulation, state: StatePayload) -> None:
             batch.material, _amount(batch.quantity), ticks(batch.made)
         )
     for name, unit in state.units.items():
-        if unit.family is not None:
-            equipment.families[name] = UnitFamily(unit.family, cleaned=True)
+        if unit.family is not None or unit.family_unknown:
+            equipment.families[name] = UnitFamily(unit.family, cleaned=not unit.family_unknown)
     for ended in state.recent.work:
         executor.progress[ended.operation] = Progress(
             Stage.FAILED if ended.failed else Stage.FINISHED, 0
@@ -68,14 +86,23 @@ def start_from_state(simulation: Simulation, state: StatePayload) -> None:
     for run in state.runs:
         _resume(executor, run)
     for outage in state.down:
-        if not outage.planned:
+        if not outage.planned and outage.count is None:
             # Nobody else is left to repair a unit whose repair had no date.
             end = executor.now if outage.until is None else ticks(outage.until)
             equipment.break_down(outage.unit, Breakdown(executor.now, end, announced=True))
+    for outage in (*(each for each in state.down if each.count), *state.downtime):
+        if not outage.planned:
+            until = None if outage.until is None else ticks(outage.until)
+            announced = AnnouncedOutage(
+                outage.unit, ticks(outage.since), until, outage.count, outage.outage
+            )
+            equipment.announced.append(announced)
+    warehouse.shipped_ahead = {o.order: _amount(o.shipped) for o in state.orders if o.shipped}
     warehouse.shipped.update(dict.fromkeys(order.order for order in state.recent.orders))
     warehouse.open, warehouse.expected = {}, []
     for receipt in state.receipts:
-        warehouse.expect(Receipt(receipt.material, _amount(receipt.quantity), ticks(receipt.at)))
+        amount, at = _amount(receipt.quantity), ticks(receipt.at)
+        warehouse.expect(Delivery(receipt.material, amount, at, receipt.receipt))
 
 
 def _resume(executor: Executor, run: RunState) -> None:

@@ -70,7 +70,7 @@ class JournalReplay:
             case entries.Commanded() if not self._policy.dispatch:
                 self._policy = self._policy.model_copy(update={"dispatch": True})
             case entries.Completed():
-                self.statistics.order_completed(*self.belief.shipments[-1])
+                self.statistics.order_completed(*self.belief.shipments[-1][:2])
             case entries.Accepted(event=events.OrderCancelled()):
                 self.statistics.cancelled += 1
             case entries.Accepted(event=events.UnitDown() | events.UnitUp() | events.Snapshot()):

@@ -4,10 +4,10 @@ from abc import abstractmethod
 
 from daemon.protocol import events
 from planner.io.fields import FileModel, Name, PositiveQuantity, Price, Quantity, TimeSpan
-from planner.model.plant import Order, Receipt, Storage
+from planner.model.plant import Order, Storage
 from planner.model.quantities import as_quantity
 from simulator.execution.executor import Executor
-from simulator.execution.warehouse import Warehouse
+from simulator.execution.warehouse import Delivery, Warehouse
 from simulator.physics.deadlock import deadlocked_units
 from simulator.physics.equipment import Equipment, Job, Run
 from simulator.physics.interlocks import Subject, obstacle
@@ -53,28 +53,48 @@ class CancelOrder(Action):
         warehouse.cancel(self.id)
 
 
-class BreakDown(Action):
-    unit: Name
-    repair: TimeSpan | None = None
-    announced: bool = True
+class ShipPart(Action):
+    id: Name
+    quantity: PositiveQuantity
 
     def apply(self, executor: Executor, warehouse: Warehouse) -> None:
-        end = None if self.repair is None else executor.now + self.repair
-        executor.break_down(self.unit, end, self.announced)
+        order = warehouse.open.get(self.id)
+        if (
+            order is None
+            or warehouse.shipped_ahead.get(self.id, 0) + self.quantity > order.quantity
+        ):
+            return
+        ready = executor.equipment.tanks[order.product].ready_at(self.quantity)
+        if ready is not None and ready <= executor.now:
+            warehouse.ship_part(self.id, self.quantity)
+            shipped = events.OrderShipped(order=self.id, quantity=as_quantity(self.quantity))
+            executor.report(shipped, [Subject("material", order.product)])
 
 
-class Repair(Action):
+class CorrectYield(Action):
+    """The unit's last run turns out to have given another quantity of a tank's material."""
+
     unit: Name
+    material: Name
+    quantity: Quantity
 
     def apply(self, executor: Executor, warehouse: Warehouse) -> None:
-        executor.repair(self.unit)
+        run, tank = executor.last_finished.get(self.unit), executor.equipment.tanks[self.material]
+        if run is None or self.material not in run.outputs:
+            return
+        if tank.level + self.quantity >= run.outputs[self.material]:
+            executor.equipment.correct(run, self.material, self.quantity, executor.now)
+            produced = {self.material: float(as_quantity(self.quantity))}
+            corrected = events.OperationCorrected(operation=run.job.id, produced=produced)
+            executor.report(corrected, [Subject("material", self.material)])
 
 
 class FailRun(Action):
     unit: Name
+    changeover: bool = False
 
     def apply(self, executor: Executor, warehouse: Warehouse) -> None:
-        if (run := _run_on(executor.equipment, self.unit)) is not None:
+        if (run := _run_on(executor.equipment, self.unit, self.changeover)) is not None:
             run.fails = True
             executor.end(run)
 
@@ -115,8 +135,28 @@ class Deliver(Action):
 
     def apply(self, executor: Executor, warehouse: Warehouse) -> None:
         executor.outbox.disturb([Subject("material", self.material)])
-        warehouse.expect(Receipt(self.material, self.quantity, executor.now))
+        warehouse.expect(Delivery(self.material, self.quantity, executor.now))
         warehouse.catch_up()
+
+
+class ExpectDelivery(Action):
+    id: Name
+    material: Name
+    quantity: Quantity
+    after: TimeSpan = 0
+
+    def apply(self, executor: Executor, warehouse: Warehouse) -> None:
+        if not self.quantity and not warehouse.withdraw(self.material, self.id):
+            return
+        at = executor.now + self.after
+        warehouse.expect(Delivery(self.material, self.quantity, at, self.id))
+        expected = events.ReceiptExpected(
+            receipt=self.id,
+            material=self.material,
+            quantity=as_quantity(self.quantity),
+            at=executor.wall(at),
+        )
+        executor.report(expected, [Subject("material", self.material)])
 
 
 class CountStock(Action):
@@ -151,8 +191,9 @@ def _start_by_hand(executor: Executor, task: str, only_unit: str | None = None) 
     return False
 
 
-def _run_on(equipment: Equipment, unit: str) -> Run | None:
-    return next((r for r in equipment.runs.values() if r.job.unit == unit and r.job.task), None)
+def _run_on(equipment: Equipment, unit: str, changeover: bool = False) -> Run | None:
+    runs = (run for run in equipment.runs.values() if (run.job.task is None) == changeover)
+    return next((run for run in runs if run.job.unit == unit), None)
 
 
 def _deadlocks(equipment: Equipment, job: Job) -> bool:

@@ -15,7 +15,7 @@ from planner.io.plants.consistency import Mistake
 from planner.io.values import parse_count
 from planner.model.plant import Plant
 from simulator.execution.variation import RunVariation
-from simulator.scenario import actions
+from simulator.scenario import actions, unit_actions
 from simulator.scenario.names import unknown_names
 from simulator.scenario.streams import (
     Arrivals,
@@ -40,11 +40,16 @@ class Step(FileModel):
     order: actions.PlaceOrder | None = None
     change: actions.ChangeOrder | None = None
     cancel: actions.CancelOrder | None = None
-    breakdown: actions.BreakDown | None = None
-    repair: actions.Repair | None = None
+    ship: actions.ShipPart | None = None
+    outage: unit_actions.AnnounceOutage | None = None
+    cancel_outage: unit_actions.CancelOutage | None = None
+    breakdown: unit_actions.BreakDown | None = None
+    repair: unit_actions.Repair | None = None
     fail: actions.FailRun | None = None
+    correct: actions.CorrectYield | None = None
     delay: actions.DelayRun | None = None
     start: actions.StartByHand | None = None
+    expect: actions.ExpectDelivery | None = None
     deliver: actions.Deliver | None = None
     count: actions.CountStock | None = None
     scrap: actions.ScrapBatch | None = None
@@ -153,6 +158,6 @@ def _ambiguous_order_ids(scenario: Scenario, plant: Plant) -> Iterator[Mistake]:
             if step.order.id in known:
                 yield ["script", index, "order", "id"], f"duplicate order id {shown(step.order.id)}"
             known.add(step.order.id)
-        for key, action in [("change", step.change), ("cancel", step.cancel)]:
+        for key, action in [("change", step.change), ("cancel", step.cancel), ("ship", step.ship)]:
             if action and action.id not in known and action.id.rpartition("-")[0] not in names:
                 yield ["script", index, key, "id"], unknown_name("order", action.id, known)

@@ -8,6 +8,7 @@ from planner.io import shown, unknown_name
 from planner.io.plants.consistency import Mistake, order_product_mistake
 from planner.model.plant import Plant, Storage
 from simulator.scenario.actions import StartByHand
+from simulator.scenario.unit_actions import AnnounceOutage
 
 
 def unknown_names(
@@ -25,6 +26,8 @@ def unknown_names(
         units = plant.tasks[value.task].durations
         if value.unit not in units:
             yield (*path, "unit"), f"{shown(value.task)} runs only on {', '.join(units)}"
+    if isinstance(value, AnnounceOutage) and (value.count or 0) > plant.units[value.unit].count:
+        yield (*path, "count"), f"{shown(value.unit)} counts only {plant.units[value.unit].count}"
 
 
 def _wrong_name(kind: str, name: str, plant: Plant) -> str | None:

@@ -14,11 +14,11 @@ from planner.model.plant import Plant
 from planner.model.quantities import AMOUNT_PER_UNIT, TICKS_PER_SECOND, Ticks
 from simulator.scenario.actions import (
     Action,
-    BreakDown,
     CancelOrder,
     PlaceOrder,
     StartSomethingByHand,
 )
+from simulator.scenario.unit_actions import BreakDown
 
 Value = TypeVar("Value")
 

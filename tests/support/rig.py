@@ -1,10 +1,12 @@
 """The daemon's core in memory, with the real planner and a clock that the test moves."""
 
 import json
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from functools import cache
 from itertools import count
 
+import pytest
 import yaml
 
 from batchreach.resources import config_folder
@@ -12,12 +14,14 @@ from daemon.core.core import Core
 from daemon.core.policy import Policy
 from daemon.core.recovery import recover
 from daemon.protocol.clock import PlantClock
+from daemon.protocol.decoding import split_payload
 from planner.io import load_plant, plant_from_mapping
 from planner.planning import plan
 from tests.support.asyncapi import exchanged
 
 ORIGIN = datetime(2030, 1, 1, tzinfo=UTC)
 WORK = 20
+NEEDS_NEW_PLANNER = pytest.mark.xfail(strict=True, reason="the planner does not do this yet")
 
 LINE = """
 units: {mixer: {}, oven: {}}
@@ -91,6 +95,19 @@ class Rig:
         """Hand in raw bytes, and let no time pass."""
         return self.carry_out(self.core.receive(payload, self.now)).ack
 
+    def post_all(self, events):
+        """Hand in an array, as the daemon's shell does."""
+        return [self.post(event) for event in split_payload(json.dumps(events).encode())]
+
+    def refusal(self, type, **fields):
+        """Hand in an event that must be rejected. Returns the reason."""
+        ack = self.tell(type, **fields)
+        assert ack.status == "rejected"
+        return ack.reason
+
+    def promised(self, order):
+        return next(each["completed"] for each in self.schedule["orders"] if each["id"] == order)
+
     def tell(self, type, **fields):
         """Hand in an event, and let no time pass."""
         event = {"id": f"e{next(self._ids)}", "type": type, **fields}
@@ -140,10 +157,13 @@ class Rig:
             self.end_search() if ends <= wake_at else self.carry_out(self.core.tick(self.now))
         raise AssertionError("the core never comes to rest")
 
+    def as_planned(self, state):
+        return state
+
     def end_search(self):
         request, self.search, found = self.search, None, []
         work = 0 if request.stop.is_set() else WORK / request.options.time_limit
-        arguments = request.plant, request.state, request.with_work_limit(work)
+        arguments = request.plant, self.as_planned(request.state), request.with_work_limit(work)
         best = plan(*arguments, previous=request.previous, on_improvement=found.append)
         self.carry_out(self.core.planned(request, found[0], self.now, final=False))
         self.carry_out(self.core.planned(request, best, self.now, final=True))
@@ -180,3 +200,10 @@ class Rig:
     @property
     def completed(self):
         return [notice["order"] for notice in self.notices("order_completed")]
+
+
+class CarelessRig(Rig):
+    """Its planner takes a unit of unknown family for clean, so only dispatch can keep it safe."""
+
+    def as_planned(self, state):
+        return replace(state, residues={u: r for u, r in state.residues.items() if r.family})

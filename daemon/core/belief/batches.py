@@ -1,7 +1,7 @@
 """Batches that wait in units."""
 
 from daemon.core.belief.model import Belief
-from daemon.core.belief.records import MissingBatch, Run, Stamp
+from daemon.core.belief.records import Ended, MissingBatch, Stamp
 from planner.model.state import HeldBatch
 
 _MISSING_KEPT = 64
@@ -28,7 +28,7 @@ def take_batch(belief: Belief, material: str, unit: str | None, stamp: Stamp) ->
         belief.missing_batches = [*belief.missing_batches[1 - _MISSING_KEPT :], missing]
 
 
-def leave_batch(belief: Belief, run: Run, batch: HeldBatch, stamp: Stamp) -> None:
+def leave_batch(belief: Belief, run: Ended, batch: HeldBatch, stamp: Stamp) -> None:
     """Put what a run made in its unit, unless it is already known to have left again."""
     for missing in belief.missing_batches:
         same = missing.material == batch.material and missing.unit in (run.unit, None)

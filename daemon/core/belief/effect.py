@@ -25,6 +25,8 @@ class Effect:
     notices: list[Notice] = field(default_factory=list)
     doubt: str | None = None
     """Why the belief may be wrong, so that a snapshot is worth asking for."""
+    ignored: list[str] = field(default_factory=list)
+    """The event's fields that turned out to be of no use."""
 
     def raise_to(self, impact: Impact) -> None:
         self.impact = max(self.impact, impact)

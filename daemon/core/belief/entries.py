@@ -4,7 +4,7 @@ from typing import ClassVar, Final, get_args
 
 from pydantic import BaseModel
 
-from daemon.core.belief.records import Command
+from daemon.core.belief.records import Command, ImpliedStart
 from daemon.core.belief.stored_plant import StoredPlant
 from daemon.protocol.clock import PlantClock
 from daemon.protocol.events import Event
@@ -35,6 +35,7 @@ class Accepted(BaseModel):
     happened: Ticks
     key: str | None
     """By which a repeat is known."""
+    implied_start: ImpliedStart | None = None
 
 
 class Rejected(BaseModel):

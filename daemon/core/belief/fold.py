@@ -5,10 +5,21 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from daemon.core.belief import entries, materials, operations, orders, outages, snapshots
-from daemon.core.belief.effect import Effect
+from daemon.core.belief import (
+    downtime,
+    entries,
+    materials,
+    operations,
+    orders,
+    outages,
+    receipts,
+    residues,
+    runs,
+    snapshots,
+)
+from daemon.core.belief.effect import Effect, Impact
 from daemon.core.belief.model import Belief, remember
-from daemon.core.belief.records import Stamp
+from daemon.core.belief.records import ExpectedReceipt, Stamp
 from daemon.core.belief.sources import Source
 from daemon.core.belief.tank import Tank
 from daemon.protocol import events
@@ -20,16 +31,19 @@ _HANDLERS: dict[type[events.AnyEvent], Callable[[Belief, Any, Stamp, Effect], No
     events.OrderPlaced: orders.placed,
     events.OrderChanged: orders.changed,
     events.OrderCancelled: orders.cancelled,
+    events.OrderShipped: orders.shipped,
     events.OperationStarted: operations.started,
     events.OperationFinished: operations.finished,
+    events.OperationCorrected: operations.corrected,
     events.OperationDelayed: operations.delayed,
     events.OperationFailed: operations.failed,
     events.OperationRefused: operations.refused,
     events.UnitDown: outages.went_down,
     events.UnitUp: outages.came_up,
+    events.OutageCancelled: downtime.cancelled,
     events.StockCounted: materials.counted,
-    events.MaterialReceived: materials.received,
-    events.ReceiptExpected: materials.expected,
+    events.MaterialReceived: receipts.received,
+    events.ReceiptExpected: receipts.expected,
     events.BatchScrapped: materials.scrapped,
     events.Snapshot: snapshots.replace_belief,
 }
@@ -77,6 +91,10 @@ def _apply_event(belief: Belief, entry: entries.Accepted, effect: Effect) -> Non
         remember(belief.event_ids, entry.key, belief.seq)
     superseded = _track_sequence(belief, event.source, event.source_seq, may_restart=True)
     stamp = Stamp(entry.happened, event.time is not None, superseded)
+    if implied := entry.implied_start:
+        runs.begin(belief, replace(implied.job), Stamp(implied.at, False, superseded), effect)
+        # No search that is running knows of this start.
+        effect.raise_to(Impact.DISTURBANCE)
     _HANDLERS[type(event)](belief, event, stamp, effect)
 
 
@@ -94,7 +112,8 @@ def _track_sequence(
 
 def _adopt_plant(belief: Belief, plant: Plant) -> None:
     """Stock that is known stays. Only a material that is new starts with the file's."""
-    known, belief.tanks, belief.plant = belief.tanks, {}, plant
+    known, before = belief.tanks, belief.plant
+    belief.tanks, belief.plant = {}, downtime.without_withdrawn_downtime(belief, plant)
     for name, material in plant.materials.items():
         if material.storage is Storage.TANK and not material.unlimited:
             tank = belief.tanks[name] = known.get(name) or Tank()
@@ -103,13 +122,20 @@ def _adopt_plant(belief: Belief, plant: Plant) -> None:
                 tank.add(material.initial, Stamp(belief.now if belief.seq > 1 else 0))
     belief.receipts = [receipt for receipt in belief.receipts if receipt.material in belief.tanks]
     by_unit: dict[str, Any]
-    for by_unit in (belief.residues, belief.outages, belief.refusals, belief.last_start):
+    for by_unit in (
+        belief.residues,
+        belief.residue_at,
+        belief.outages,
+        belief.refusals,
+        belief.last_start,
+    ):
         for unit in by_unit.keys() - plant.units.keys():
             del by_unit[unit]
+    residues.carry_over(belief, before)
 
 
 def _take_orders_and_receipts(belief: Belief) -> None:
     for order in belief.plant.orders:
         orders.open_order(belief, order)
     for receipt in belief.plant.receipts:
-        materials.expect(belief, receipt)
+        receipts.expect(belief, ExpectedReceipt(*receipt))

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 from daemon.core.belief.model import Belief
 from daemon.core.belief.outages import end_of_work, given_up_at, is_open, pauses
-from daemon.core.belief.records import Outage, Run
+from daemon.core.belief.records import ExpectedReceipt, Outage, Run
+from planner.model import calendar
 from planner.model.calendar import Span
-from planner.model.plant import Receipt
 from planner.model.quantities import FOREVER, Ticks
 
 
@@ -41,7 +41,8 @@ class Forecast:
         if not self.belief.outages:
             return run.anchor + run.work
         belief, now = self.belief, self.belief.now
-        spans = [span for unit in belief.units_of(run) for span in self.outages(unit)]
+        outages = [each for unit in belief.units_of(run) for each in self.outages(unit)]
+        spans = [Span(start, end) for start, end, away in outages if away is None]
         due = end_of_work(run.anchor, run.work, sorted([*pauses(belief, run), *spans]))
         # An overdue run cannot end either, while its unit is down.
         return max([due, *(span.end for span in spans if span.start <= now)])
@@ -50,7 +51,7 @@ class Forecast:
         due = self.due(run)
         return due if due >= FOREVER else self.guess(due, self.length(run))
 
-    def arrival(self, receipt: Receipt) -> Ticks:
+    def arrival(self, receipt: ExpectedReceipt) -> Ticks:
         return self.guess(receipt.at, 4 * self.typical_run)
 
     def repair(self, outage: Outage) -> Ticks:
@@ -61,7 +62,8 @@ class Forecast:
         guess = self.guess(outage.until, outage.until - outage.since)
         return min(guess, given_up_at(self.belief, outage))
 
-    def outages(self, unit: str) -> list[Span]:
+    def outages(self, unit: str) -> list[calendar.Outage]:
         """Those that are not over, beside the plant file's."""
-        spans = (Span(each.since, self.repair(each)) for each in self.belief.outages.get(unit, ()))
-        return [span for span in spans if span.end > self.belief.now]
+        reported = self.belief.outages.get(unit, ())
+        outages = (calendar.Outage(each.since, self.repair(each), each.count) for each in reported)
+        return [each for each in outages if each.end > self.belief.now]

@@ -10,12 +10,14 @@ from daemon.core.belief.records import (
     Command,
     EarlyEvents,
     Ended,
+    ExpectedReceipt,
     Job,
     MissingBatch,
     Outage,
     Outcome,
     Refusals,
     Run,
+    SettledReceipt,
     Shipment,
     Stamp,
 )
@@ -23,7 +25,8 @@ from daemon.core.belief.sources import Source
 from daemon.core.belief.stored_plant import StoredPlant
 from daemon.core.belief.tank import Tank
 from daemon.protocol.clock import PlantClock
-from planner.model.plant import Order, Receipt, Storage
+from planner.model.calendar import Span
+from planner.model.plant import Order, Storage
 from planner.model.quantities import Amount, Ticks
 from planner.model.state import HeldBatch, Residue
 
@@ -51,7 +54,12 @@ class Belief:
     orders: dict[str, Order] = field(default_factory=dict)
     demand: dict[str, Amount] = field(default_factory=dict)
     """The sum of the open orders, by product."""
+    shipped_ahead: dict[str, Amount] = field(default_factory=dict)
+    """By open order, what has left of it. Its entry in `orders` is the rest."""
     order_changed_at: dict[str, Ticks] = field(default_factory=dict)
+    """By order, from a snapshot of the first release: when any of its fields last changed."""
+    fields_changed_at: dict[str, dict[str, Ticks]] = field(default_factory=dict)
+    """By order and field."""
     closed_orders: dict[str, str] = field(default_factory=dict)
     """By id, `completed` or `cancelled`."""
     shipments: list[Shipment] = field(default_factory=list)
@@ -60,10 +68,16 @@ class Belief:
     orders_completed: int = 0
 
     tanks: dict[str, Tank] = field(default_factory=dict)
-    receipts: list[Receipt] = field(default_factory=list)
+    receipts: list[ExpectedReceipt] = field(default_factory=list)
     """Earliest first."""
+    settled_receipts: list[SettledReceipt] = field(default_factory=list)
+    """The latest, so that a late report of one does not add it again."""
     held: dict[str, HeldBatch] = field(default_factory=dict)
     residues: dict[str, Residue] = field(default_factory=dict)
+    residue_at: dict[str, Ticks] = field(default_factory=dict)
+    """By unit, the time of the evidence for its residue."""
+    withdrawn_downtime: dict[str, list[Span]] = field(default_factory=dict)
+    """By unit, what has been cancelled of the plant file's. `plant` is without it."""
     outages: dict[str, list[Outage]] = field(default_factory=dict)
     repaired_at: dict[str, Ticks] = field(default_factory=dict)
     refusals: dict[str, Refusals] = field(default_factory=dict)
@@ -83,11 +97,18 @@ class Belief:
     last_start: dict[str, Ticks] = field(default_factory=dict)
     """By unit."""
     surveyed: Ticks | None = None
-    """The time of the last snapshot that gave one."""
+    """The time of the last snapshot of both runs and stocks."""
 
     def knows(self, operation: str) -> bool:
         """Whether the operation has been commanded, or is under way or over."""
         return operation in self.runs or operation in self.commands or operation in self.ended
+
+    def job(self, operation: str) -> Job | None:
+        """The run, command or ended work with this id. A refusal may not have named its work."""
+        ended = (
+            self.ended.get(operation) if self.outcome(operation) is not Outcome.REFUSED else None
+        )
+        return self.runs.get(operation) or self.commands.get(operation) or ended
 
     def outcome(self, operation: str) -> Outcome | None:
         ended = self.ended.get(operation)

@@ -9,12 +9,14 @@ from daemon.core.belief.records import (
     EarlyEvents,
     Ended,
     Job,
-    Move,
     Outcome,
     Refusals,
     Stamp,
 )
+from daemon.core.belief.residues import UNKNOWN, cleaned_by, note_residue
+from daemon.core.belief.yields import Yield, real_yield, rebook_yield
 from daemon.protocol.events import (
+    OperationCorrected,
     OperationDelayed,
     OperationFailed,
     OperationFinished,
@@ -32,7 +34,10 @@ def has_started(belief: Belief, operation: str) -> bool:
 
 
 def started(belief: Belief, event: OperationStarted, stamp: Stamp, effect: Effect) -> None:
-    if has_started(belief, event.operation) or event.unit is None:
+    if has_started(belief, event.operation):
+        (belief.runs.get(event.operation) or belief.ended[event.operation]).start_inferred = False
+        return
+    if event.unit is None:
         return
     job = Job(
         id=event.operation,
@@ -41,12 +46,27 @@ def started(belief: Belief, event: OperationStarted, stamp: Stamp, effect: Effec
         family=None if event.task else event.family,
         sources=dict(event.sources or {}),
     )
+    if event.task and event.family not in (None, belief.plant.tasks[event.task].family):
+        effect.ignored.append("family")
     effect.raise_to(Impact.PROGRESS)
-    runs.begin(belief, job, stamp, effect)
+    runs.begin(belief, job, stamp, effect, inferred=False)
+    if (run := belief.runs.get(job.id)) and event.time and stamp.at == 0:
+        # All else that is older than the journal counts from time 0, but this run ends sooner.
+        run.started = run.anchor = min(belief.clock.ticks(event.time), 0)
+        belief.last_start[run.unit] = run.started
+        if run.task is None:
+            belief.residue_at.pop(run.unit, None)
 
 
 def finished(belief: Belief, event: OperationFinished, stamp: Stamp, effect: Effect) -> None:
     _ended(belief, event.operation, stamp, Outcome.FINISHED, event.produced, effect)
+
+
+def corrected(belief: Belief, event: OperationCorrected, _: Stamp, effect: Effect) -> None:
+    job = belief.ended[event.operation]
+    job.outcome = Outcome.FINISHED
+    belief.presumed.pop(job.id, None)
+    rebook_yield(belief, job, real_yield(belief, job, event.produced, effect), Stamp(job.ended))
 
 
 def failed(belief: Belief, event: OperationFailed, stamp: Stamp, effect: Effect) -> None:
@@ -104,7 +124,7 @@ def _back_off(belief: Belief, unit: str) -> None:
 
 
 def _ended(
-    belief: Belief, name: str, stamp: Stamp, outcome: Outcome, produced: runs.Yield, effect: Effect
+    belief: Belief, name: str, stamp: Stamp, outcome: Outcome, produced: Yield, effect: Effect
 ) -> None:
     if name in belief.commands:
         runs.begin_commanded(belief, name, stamp, effect)
@@ -125,23 +145,20 @@ def _early_events(belief: Belief, operation: str) -> EarlyEvents:
 
 
 def _correct_presumption(
-    belief: Belief, job: Ended, stamp: Stamp, outcome: Outcome, produced: runs.Yield, effect: Effect
+    belief: Belief, job: Ended, stamp: Stamp, outcome: Outcome, produced: Yield, effect: Effect
 ) -> None:
     """The planned yield has been counted already, so only the difference is left."""
-    counted_at = job.ended
-    job.outcome, job.ended = outcome, max(job.started, min(job.ended, stamp.at))
+    truly = stamp._replace(at=max(job.started, min(job.ended, stamp.at)))
+    job.outcome = outcome
     belief.presumed.pop(job.id, None)
     effect.raise_to(Impact.PROGRESS)
-    task = belief.plant.tasks.get(job.task or "")
-    real = {}
     if outcome is Outcome.FAILED:
         runs.report_failure(belief, job, effect)
-    elif task:
-        real = runs.real_yield(belief, job, produced, effect)
-    for material, planned in (task.produces if task else {}).items():
-        batch = belief.held.get(job.unit)
-        if tank := belief.tank(material):
-            truly = stamp._replace(at=job.ended)
-            tank.amend(Move(counted_at, planned), real.get(material, 0), truly)
-        elif not real.get(material) and batch and batch == (material, planned, counted_at):
-            del belief.held[job.unit]
+        rebook_yield(belief, job, {}, truly)
+        return
+    rebook_yield(belief, job, real_yield(belief, job, produced, effect), truly)
+    if job.task is None and belief.residues.get(job.unit) == UNKNOWN:
+        note_residue(
+            belief, job.unit, cleaned_by(belief.plant, job.unit, job.family), Stamp(job.started)
+        )
+        effect.raise_to(Impact.OPPORTUNITY)

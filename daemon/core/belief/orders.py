@@ -1,27 +1,32 @@
-"""Orders: placed, changed, cancelled and completed."""
+"""Orders: placed, changed, shipped, cancelled and completed."""
 
 from daemon.core.belief.effect import Effect, Impact
 from daemon.core.belief.model import RECENT, Belief, remember
 from daemon.core.belief.records import Shipment, Stamp
-from daemon.protocol.events import OrderCancelled, OrderChanged, OrderPlaced
+from daemon.core.belief.rounding import snapped
+from daemon.protocol.events import OrderCancelled, OrderChanged, OrderPlaced, OrderShipped
 from daemon.protocol.fields import amount_of
 from planner.model.plant import Order
-from planner.model.quantities import Amount
 
-_SHIPPING_SECONDS = 60.0
-"""How long a plant may take to act on `order_completed`."""
+ORDER_FIELDS = ("product", "quantity", "due", "weight")
+
+
+def given_fields(event: OrderPlaced | OrderChanged) -> list[str]:
+    """Null leaves a field as it was, except for `due`."""
+    written = [name for name in ORDER_FIELDS if name in event.model_fields_set]
+    return [name for name in written if name == "due" or getattr(event, name) is not None]
 
 
 def order_after(belief: Belief, event: OrderPlaced | OrderChanged) -> Order:
-    """The order as the event would leave it."""
+    """The open part of the order, as the event would leave it."""
     order = belief.orders.get(event.order) or Order(event.order, "", 0)
-    due = order.due
+    due, shipped = order.due, belief.shipped_ahead.get(event.order, 0)
     if "due" in event.model_fields_set:
         due = belief.clock.ticks(event.due) if event.due else None
     return Order(
         order.id,
         event.product or order.product,
-        order.quantity if event.quantity is None else amount_of(event.quantity),
+        order.quantity if event.quantity is None else amount_of(event.quantity) - shipped,
         due,
         order.weight if event.weight is None else event.weight,
     )
@@ -40,11 +45,15 @@ def placed(belief: Belief, event: OrderPlaced, _: Stamp, effect: Effect) -> None
 
 
 def changed(belief: Belief, event: OrderChanged, stamp: Stamp, effect: Effect) -> None:
-    if stamp.at < belief.order_changed_at.get(event.order, stamp.at):
-        return
-    if stamp.reported:
-        belief.order_changed_at[event.order] = stamp.at
+    changed_at = belief.fields_changed_at.setdefault(event.order, {})
     before, after = belief.orders.get(event.order), order_after(belief, event)
+    for name in given_fields(event):
+        newest = changed_at.get(name, belief.order_changed_at.get(event.order, stamp.at))
+        if before and stamp.at < newest:
+            after = after._replace(**{name: getattr(before, name)})
+            effect.ignored.append(name)
+        else:
+            changed_at[name] = stamp.at
     if after != before:
         open_order(belief, after)
         less = before and (after.product != before.product or after.quantity < before.quantity)
@@ -56,30 +65,33 @@ def cancelled(belief: Belief, event: OrderCancelled, _: Stamp, effect: Effect) -
         effect.raise_to(Impact.DISTURBANCE)
 
 
+def shipped(belief: Belief, event: OrderShipped, stamp: Stamp, effect: Effect) -> None:
+    order, tank = belief.orders[event.order], belief.tank(belief.orders[event.order].product)
+    amount = snapped(amount_of(event.quantity), order.quantity, tank.level if tank else 0)
+    amount = min(amount, order.quantity)
+    if tank:
+        tank.take(amount, stamp, belief.slack(stamp))
+    belief.shipped_ahead[order.id] = belief.shipped_ahead.get(order.id, 0) + amount
+    open_order(belief, order._replace(quantity=order.quantity - amount))
+    effect.raise_to(Impact.DISTURBANCE)
+
+
 def complete(belief: Belief, order_id: str) -> None:
+    ahead = belief.shipped_ahead.get(order_id, 0)
     if (order := _close(belief, order_id, "completed")) is None:
         return
     if tank := belief.tank(order.product):
         tank.remove_oldest(order.quantity)
-    shipment = Shipment(order, belief.now)
+    shipment = Shipment(order._replace(quantity=order.quantity + ahead), belief.now, ahead)
     belief.shipments = [*belief.shipments[1 - RECENT :], shipment]
     remember(belief.unannounced, order.id, shipment)
     belief.orders_completed += 1
 
 
-def unshipped(belief: Belief, product: str, stamp: Stamp, shipped: list[str] | None) -> Amount:
-    """How much of a count belongs to completed orders that had not left the plant by then."""
-    earliest = stamp.at - (0 if shipped is None else belief.clock.span(_SHIPPING_SECONDS))
-    return sum(
-        order.quantity
-        for order, at in belief.shipments
-        if order.product == product and at > earliest and order.id not in (shipped or ())
-    )
-
-
 def _close(belief: Belief, order_id: str, fate: str) -> Order | None:
     remember(belief.closed_orders, order_id, fate)
-    belief.order_changed_at.pop(order_id, None)
+    for by_order in (belief.order_changed_at, belief.fields_changed_at, belief.shipped_ahead):
+        by_order.pop(order_id, None)
     if order := belief.orders.pop(order_id, None):
         belief.demand[order.product] -= order.quantity
     return order

@@ -18,20 +18,26 @@ def went_down(belief: Belief, event: UnitDown, stamp: Stamp, effect: Effect) -> 
 
 
 def report_down(belief: Belief, report: UnitDown | ReportedOutage, stamp: Stamp) -> None:
+    known = belief.outages.get(report.unit, [])
+    moved = next((each for each in known if each.id and each.id == report.outage), None)
     since = belief.clock.ticks(report.since) if report.since else stamp.at
     until = belief.clock.ticks(report.until) if report.until else None
     announced = since > belief.now + belief.clock.span(_GRACE_SECONDS[0])
-    outage = Outage(since, until, settled=announced and until is not None)
+    outage = Outage(since, until, announced and until is not None, report.outage)
+    outage.count = away(belief, report) if report.count or not moved else moved.count
     repaired = belief.repaired_at.get(report.unit)
     if repaired is not None and since <= stamp.at < repaired:
-        outage = Outage(since, repaired, settled=True)
+        outage.until, outage.settled = repaired, True
     elif until is not None and until <= stamp.at:
         # Still down past its own estimate: it will take a while longer.
         outage.until = stamp.at + max((stamp.at - since) // 4, belief.clock.span(1.0))
     others = []
-    for other in belief.outages.get(report.unit, ()):
+    for other in known:
         ongoing = not announced and not outage.settled and is_open(belief, other, stamp.at)
-        if ongoing or other.since == since:
+        if other is moved:
+            if ongoing and not report.since:
+                outage.since = min(outage.since, other.since)
+        elif is_same_outage(other, outage.id, outage.count) and (ongoing or other.since == since):
             outage.since = min(outage.since, other.since)
         else:
             others.append(other)
@@ -39,19 +45,37 @@ def report_down(belief: Belief, report: UnitDown | ReportedOutage, stamp: Stamp)
     belief.outages[report.unit] = _without_old_outages(belief, outages)
 
 
+def away(belief: Belief, report: UnitDown | ReportedOutage) -> int | None:
+    """How many of a pool the report takes. None is all."""
+    return report.count if (report.count or 0) < belief.plant.units[report.unit].count else None
+
+
+def is_same_outage(outage: Outage, name: str | None, count: int | None) -> bool:
+    """Without an id, a second report at one time restates the first of its kind."""
+    return outage.id == name and (name is not None or (outage.count is None) == (count is None))
+
+
 def came_up(belief: Belief, event: UnitUp, stamp: Stamp, effect: Effect) -> None:
-    if not stamp.superseded and report_up(belief, event.unit, stamp):
+    if stamp.superseded:
+        return
+    ending = open_outages(belief, event.unit, stamp.at)
+    if event.outage is None and event.count is None:
+        belief.repaired_at[event.unit] = max(stamp.at, belief.repaired_at.get(event.unit, 0))
+    ending = [each for each in ending if event.outage in (None, each.id)]
+    size, back = belief.plant.units[event.unit].count, event.count
+    for outage in ending:
+        absent = outage.count or size
+        if back is not None and back < absent:
+            outage.count = absent - back if back else outage.count
+        else:
+            outage.until, outage.settled = stamp.at, True
+        back = None if back is None else max(0, back - absent)
+    if belief.refusals.pop(event.unit, None) is not None or ending:
         effect.raise_to(Impact.OPPORTUNITY)
 
 
-def report_up(belief: Belief, unit: str, stamp: Stamp) -> bool:
-    """Returns whether the unit had been down."""
-    if stamp.reported:
-        belief.repaired_at[unit] = max(stamp.at, belief.repaired_at.get(unit, stamp.at))
-    ending = [each for each in belief.outages.get(unit, ()) if is_open(belief, each, stamp.at)]
-    for outage in ending:
-        outage.until, outage.settled = stamp.at, True
-    return belief.refusals.pop(unit, None) is not None or bool(ending)
+def open_outages(belief: Belief, unit: str, at: Ticks) -> list[Outage]:
+    return [each for each in belief.outages.get(unit, ()) if is_open(belief, each, at)]
 
 
 def given_up_at(belief: Belief, outage: Outage) -> Ticks:
@@ -69,7 +93,7 @@ def is_open(belief: Belief, outage: Outage, at: Ticks) -> bool:
 
 
 def is_down(belief: Belief, unit: str) -> bool:
-    return any(is_open(belief, each, belief.now) for each in belief.outages.get(unit, ()))
+    return any(each.count is None for each in open_outages(belief, unit, belief.now))
 
 
 def is_paused(belief: Belief, run: Run) -> bool:
@@ -82,6 +106,7 @@ def pauses(belief: Belief, run: Run) -> list[Span]:
         Span(outage.since, FOREVER if outage.until is None else outage.until)
         for unit in belief.units_of(run)
         for outage in belief.outages.get(unit, ())
+        if outage.count is None
     )
 
 

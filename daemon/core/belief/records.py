@@ -13,7 +13,7 @@ class Stamp(NamedTuple):
 
     at: Ticks
     reported: bool = False
-    """The plant said so. Otherwise it is only known to have happened by then."""
+    """The plant said so. Otherwise it is the time of arrival, or inferred."""
     superseded: bool = False
     """Its source has since sent a snapshot, which includes it."""
 
@@ -29,12 +29,21 @@ class Job:
     sources: dict[str, str] = field(default_factory=dict)
 
 
+class ImpliedStart(NamedTuple):
+    """A scheduled job that an event shows to have started, although nobody reported that."""
+
+    job: Job
+    at: Ticks
+
+
 @dataclass(slots=True, kw_only=True)
 class Run(Job):
     started: Ticks
     anchor: Ticks
     work: Ticks
     """What was left to do at `anchor`. Outages since then put off the end."""
+    start_inferred: bool = False
+    """Its `operation_started` has not come."""
 
 
 @dataclass(slots=True, kw_only=True)
@@ -64,6 +73,9 @@ class Ended(Job):
     started: Ticks
     ended: Ticks
     outcome: Outcome
+    start_inferred: bool = False
+    produced: dict[str, Amount] | None = None
+    """The yield that has been booked. The first release did not keep it."""
 
 
 @dataclass(slots=True)
@@ -91,6 +103,23 @@ class Outage:
     until: Ticks | None
     settled: bool = False
     """Its end needs no `unit_up`: that has come, or the outage was announced ahead."""
+    id: str | None = None
+    count: int | None = None
+    """How many of a pool are away. None is all."""
+
+
+class ExpectedReceipt(NamedTuple):
+    material: str
+    quantity: Amount
+    at: Ticks
+    id: str | None = None
+
+
+class SettledReceipt(NamedTuple):
+    receipt: ExpectedReceipt
+    at: Ticks
+    reported: bool
+    """Its `material_received` has come. Otherwise it has only shown in a count."""
 
 
 class Refusals(NamedTuple):
@@ -103,6 +132,8 @@ class Refusals(NamedTuple):
 class Shipment(NamedTuple):
     order: Order
     at: Ticks
+    shipped_ahead: Amount = 0
+    """The part of the order that `order_shipped` had taken from stock before."""
 
 
 class Move(NamedTuple):

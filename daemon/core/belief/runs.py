@@ -1,24 +1,22 @@
 """What starting and ending do to the plant, also when they are heard in the wrong order."""
 
-from daemon.core.belief.batches import holder_of, leave_batch, take_batch
+from daemon.core.belief.batches import holder_of, take_batch
 from daemon.core.belief.effect import Effect, Impact, notice
-from daemon.core.belief.model import Belief, remember
+from daemon.core.belief.model import REORDER_SECONDS, Belief, remember
 from daemon.core.belief.outages import expect_end
-from daemon.core.belief.records import Ended, Job, Outcome, Run, Stamp
-from daemon.protocol.fields import amount_of
+from daemon.core.belief.records import EarlyEvents, Ended, Job, Outcome, Run, Stamp
+from daemon.core.belief.residues import UNKNOWN, changeover_time, cleaned_by, note_residue
+from daemon.core.belief.yields import Yield, book_yield, real_yield, rebook_yield
 from daemon.protocol.replies import NoticeType
 from planner.model.plant import Storage
-from planner.model.quantities import Amount, Ticks, as_quantity
-from planner.model.state import HeldBatch, Residue
+from planner.model.quantities import Ticks
+from planner.model.state import Residue
 
-Yield = dict[str, float] | float | None
-
-
-def changeover_time(belief: Belief, unit: str, before: str | None, family: str) -> Ticks:
-    return belief.plant.units[unit].changeover(before, family).time if before else 0
+_LONGEST_SWAP_SECONDS = 60.0
+"""How long an end without a `time` waits for its start."""
 
 
-def begin(belief: Belief, job: Job, stamp: Stamp, effect: Effect) -> None:
+def begin(belief: Belief, job: Job, stamp: Stamp, effect: Effect, *, inferred: bool = True) -> None:
     command = belief.commands.pop(job.id, None)
     belief.ended.pop(job.id, None)
     belief.refusals.pop(job.unit, None)
@@ -32,18 +30,21 @@ def begin(belief: Belief, job: Job, stamp: Stamp, effect: Effect) -> None:
             _presume_finished(belief, belief.runs[earlier], stamp, effect)
     overtaken_at = _end_conflicting_runs(belief, job, stamp, effect)
     run = _new_run(belief, job, stamp.at)
+    run.start_inferred = inferred
     _take_inputs(belief, run, stamp)
+    if run.task and (family := belief.plant.tasks[run.task].family):
+        note_residue(belief, run.unit, Residue(family), stamp)
     if overtaken_at is None and not belief.before_snapshot(stamp):
         _occupy(belief, run, effect)
     belief.runs[run.id] = run
-    early = belief.early.pop(run.id, None)
+    early = _early_events(belief, run, stamp)
     if early and early.expected_end is not None:
         expect_end(belief, run, early.expected_end, run.started)
     if early and early.ended:
         outcome = Outcome.FAILED if early.failed else Outcome.FINISHED
         end(belief, run, early.ended, outcome, early.produced, effect)
     elif belief.before_snapshot(stamp):
-        end(belief, run, stamp, Outcome.FINISHED, None, effect)
+        end(belief, run, stamp, Outcome.FINISHED if run.task else Outcome.PRESUMED, None, effect)
     elif overtaken_at is not None:
         _presume_finished(belief, run, stamp._replace(at=overtaken_at), effect)
 
@@ -59,21 +60,24 @@ def end(
     belief: Belief, run: Run, stamp: Stamp, outcome: Outcome, produced: Yield, effect: Effect
 ) -> None:
     del belief.runs[run.id]
-    record_end(belief, run, run.started, max(stamp.at, run.started), outcome)
+    ended = record_end(belief, run, run.started, max(stamp.at, run.started), outcome)
+    ended.start_inferred, ended.produced = run.start_inferred, {}
     if outcome is Outcome.FAILED:
         report_failure(belief, run, effect)
     elif run.task:
-        planned = belief.plant.tasks[run.task].produces
-        for material, amount in real_yield(belief, run, produced, effect).items():
-            if tank := belief.tank(material):
-                tank.add(amount, stamp)
-            elif amount and belief.waits_in_unit(material):
-                leave_batch(belief, run, HeldBatch(material, planned[material], stamp.at), stamp)
-    elif run.family and belief.last_start.get(run.unit, 0) <= run.started:
-        belief.residues[run.unit] = Residue(run.family, cleaned=True)
+        book_yield(belief, ended, real_yield(belief, ended, produced, effect), stamp)
+    if run.task is None:
+        residue = (
+            cleaned_by(belief.plant, run.unit, run.family)
+            if outcome is Outcome.FINISHED
+            else UNKNOWN
+        )
+        note_residue(belief, run.unit, residue, stamp._replace(at=run.started))
+        if outcome is Outcome.FINISHED and residue == UNKNOWN:
+            effect.raise_to(Impact.DISTURBANCE)
 
 
-def record_end(belief: Belief, job: Job, started: Ticks, ended: Ticks, outcome: Outcome) -> None:
+def record_end(belief: Belief, job: Job, started: Ticks, ended: Ticks, outcome: Outcome) -> Ended:
     entry = Ended(
         id=job.id,
         unit=job.unit,
@@ -85,22 +89,16 @@ def record_end(belief: Belief, job: Job, started: Ticks, ended: Ticks, outcome: 
         outcome=outcome,
     )
     remember(belief.ended, job.id, entry)
+    return entry
 
 
-def real_yield(belief: Belief, job: Job, produced: Yield, effect: Effect) -> dict[str, Amount]:
-    planned = belief.plant.tasks[job.task].produces if job.task else {}
-    if not isinstance(produced, dict):
-        produced = {} if produced is None or len(planned) != 1 else dict.fromkeys(planned, produced)
-    real = {m: amount_of(produced[m]) if m in produced else planned[m] for m in planned}
-    for material, amount in real.items():
-        if amount != planned[material]:
-            effect.raise_to(Impact.DISTURBANCE)
-        if amount < planned[material]:
-            made, meant = as_quantity(amount), as_quantity(planned[material])
-            message = f"{job.task} on {job.unit} made {made} of {material}, not {meant}"
-            subject = {"operation": job.id, "material": material, "quantity": made}
-            effect.notices.append(notice(belief, NoticeType.SHORT_YIELD, message, **subject))
-    return real
+def resume(belief: Belief, job: Ended) -> None:
+    """A run that was presumed to have finished turns out to be under way still."""
+    rebook_yield(belief, job, {}, Stamp(job.ended))
+    del belief.ended[job.id]
+    belief.presumed.pop(job.id, None)
+    belief.runs[job.id] = run = _new_run(belief, job, job.started)
+    run.start_inferred = job.start_inferred
 
 
 def report_failure(belief: Belief, job: Job, effect: Effect) -> None:
@@ -110,12 +108,22 @@ def report_failure(belief: Belief, job: Job, effect: Effect) -> None:
     effect.notices.append(notice(belief, NoticeType.OPERATION_FAILED, message, **subject))
 
 
+def _early_events(belief: Belief, run: Run, stamp: Stamp) -> EarlyEvents | None:
+    """What was heard ahead of this start, unless it was of an earlier run under the same id."""
+    early = belief.early.pop(run.id, None)
+    if early is None or early.ended is None:
+        return early
+    both_timed = stamp.reported and early.ended.reported
+    slack = belief.clock.span(REORDER_SECONDS if both_timed else _LONGEST_SWAP_SECONDS)
+    return early if stamp.at <= early.ended.at + slack else None
+
+
 def _new_run(belief: Belief, job: Job, at: Ticks) -> Run:
     if job.task:
         work = belief.plant.tasks[job.task].durations[job.unit]
     else:
         residue = belief.residues.get(job.unit)
-        work = changeover_time(belief, job.unit, residue and residue.family, job.family or "")
+        work = changeover_time(belief.plant, job.unit, residue, job.family or "")
     return Run(
         id=job.id,
         unit=job.unit,
@@ -178,5 +186,3 @@ def _occupy(belief: Belief, run: Run, effect: Effect) -> None:
             effect.doubt = (
                 f"{run.id} started on {unit}, which was believed to hold {batch.material}"
             )
-    if run.task and (family := belief.plant.tasks[run.task].family):
-        belief.residues[run.unit] = Residue(family)

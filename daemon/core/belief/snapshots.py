@@ -7,8 +7,16 @@ from daemon.core.belief.effect import Effect, Impact, notice
 from daemon.core.belief.materials import recount
 from daemon.core.belief.model import Belief
 from daemon.core.belief.operations import has_started
-from daemon.core.belief.outages import expect_end, is_down, report_down, report_up
+from daemon.core.belief.outages import (
+    away,
+    expect_end,
+    is_down,
+    is_same_outage,
+    open_outages,
+    report_down,
+)
 from daemon.core.belief.records import Ended, Job, Outcome, Run, Stamp
+from daemon.core.belief.residues import UNKNOWN, families_of, note_residue
 from daemon.protocol.events import ReportedBatch, ReportedOutage, ReportedRun, Snapshot
 from daemon.protocol.fields import amount_of
 from daemon.protocol.replies import NoticeType
@@ -17,6 +25,8 @@ from planner.model.quantities import Amount, Ticks
 from planner.model.state import HeldBatch, Lot, Residue
 
 _CANCEL_PATIENCE_SECONDS = 5.0
+_ID_REUSED_SECONDS = 1.0
+"""A run that is listed so long after the end of its id is a new one."""
 _DIFFERENCES_NAMED = 8
 
 
@@ -29,7 +39,7 @@ def batch_size(plant: Plant, material: str, unit: str) -> Amount | None:
 def replace_belief(belief: Belief, event: Snapshot, stamp: Stamp, effect: Effect) -> None:
     if belief.before_snapshot(stamp):
         return
-    before = _summary(belief)
+    before, residues = _summary(belief), dict(belief.residues)
     if event.down is not None:
         _replace_outages(belief, event.down, stamp)
     if event.runs is not None:
@@ -37,17 +47,15 @@ def replace_belief(belief: Belief, event: Snapshot, stamp: Stamp, effect: Effect
     if event.held is not None:
         _replace_held(belief, event.held, stamp)
     if event.stocks is not None:
-        _replace_stocks(belief, event, stamp)
+        _replace_stocks(belief, event, stamp, effect)
     for unit, family in (event.families or {}).items():
-        believed = belief.residues.get(unit)
-        unchanged_since = belief.last_start.get(unit, 0) <= stamp.at
-        if unchanged_since and (believed is None or believed.family != family):
-            belief.residues[unit] = Residue(family)
+        _replace_family(belief, unit, family, stamp)
     _clear_doubts(belief, event, stamp)
     after = _summary(belief)
     differing = sorted(key for key in before | after if before.get(key) != after.get(key))
     effect.doubt = None
-    effect.raise_to(Impact.DISTURBANCE if differing else Impact.OPPORTUNITY)
+    changed = differing or belief.residues != residues
+    effect.raise_to(Impact.DISTURBANCE if changed else Impact.OPPORTUNITY)
     if differing:
         more = " and more" if len(differing) > _DIFFERENCES_NAMED else ""
         message = f"a snapshot corrected {', '.join(differing[:_DIFFERENCES_NAMED])}{more}"
@@ -68,10 +76,16 @@ def _by(belief: Belief, moment: datetime | None, stamp: Stamp) -> Ticks:
 
 
 def _replace_outages(belief: Belief, down: list[ReportedOutage], stamp: Stamp) -> None:
-    for unit in belief.outages.keys() - {outage.unit for outage in down}:
-        report_up(belief, unit, stamp)
-    for outage in down:
-        report_down(belief, outage, stamp)
+    for unit in belief.outages:
+        listed = [each for each in down if each.unit == unit]
+        for outage in open_outages(belief, unit, stamp.at):
+            if not any(is_same_outage(outage, each.outage, away(belief, each)) for each in listed):
+                outage.until, outage.settled = stamp.at, True
+        if not listed:
+            belief.repaired_at[unit] = max(stamp.at, belief.repaired_at.get(unit, 0))
+            belief.refusals.pop(unit, None)
+    for report in down:
+        report_down(belief, report, stamp)
 
 
 def _replace_runs(belief: Belief, listed: list[ReportedRun], stamp: Stamp, effect: Effect) -> None:
@@ -83,6 +97,11 @@ def _replace_runs(belief: Belief, listed: list[ReportedRun], stamp: Stamp, effec
     for entry in listed:
         name, ended = entry.operation, belief.ended.get(entry.operation)
         if ended and ended.outcome is Outcome.PRESUMED and ended.ended < stamp.at:
+            if (ended.task, ended.unit) == (entry.task, entry.unit):
+                runs.resume(belief, ended)
+            else:
+                del belief.ended[name]
+        elif ended and ended.ended + belief.clock.span(_ID_REUSED_SECONDS) < stamp.at:
             del belief.ended[name]
         if not has_started(belief, name):
             family = None if entry.task else entry.family
@@ -94,6 +113,8 @@ def _replace_runs(belief: Belief, listed: list[ReportedRun], stamp: Stamp, effec
                 planned = min(command.start, stamp.at) if command else stamp.at
                 run.started = _by(belief, entry.started, stamp) if entry.started else planned
                 belief.last_start[run.unit] = run.anchor = run.started
+                if run.task is None:
+                    belief.residue_at.pop(run.unit, None)
         if name in belief.runs and entry.expected_end:
             expect_end(belief, belief.runs[name], belief.clock.ticks(entry.expected_end), stamp.at)
 
@@ -113,11 +134,37 @@ def _replace_held(belief: Belief, listed: list[ReportedBatch], stamp: Stamp) -> 
         if batch is None or batch.material != entry.material:
             size = batch_size(belief.plant, entry.material, entry.unit) or 0
             batch = HeldBatch(entry.material, size, stamp.at)
+            _infer_family(belief, entry, stamp)
         made = _by(belief, entry.made, stamp) if entry.made else batch.made
         belief.held[entry.unit] = batch._replace(made=made)
 
 
-def _replace_stocks(belief: Belief, event: Snapshot, stamp: Stamp) -> None:
+def _infer_family(belief: Belief, batch: ReportedBatch, stamp: Stamp) -> None:
+    """A batch that nobody knew of has left its family in the unit."""
+    tasks = belief.plant.tasks.values()
+    families = {
+        t.family for t in tasks if batch.material in t.produces and batch.unit in t.durations
+    }
+    if any(families):
+        residue = Residue(families.pop()) if len(families) == 1 else UNKNOWN
+        note_residue(belief, batch.unit, residue, stamp)
+
+
+def _replace_family(belief: Belief, unit: str, family: str | None, stamp: Stamp) -> None:
+    """Work that is under way on the unit decides its family itself."""
+    for run in belief.runs.values():
+        sets_family = run.task is None or belief.plant.tasks[run.task].family
+        if run.unit == unit and sets_family and run.started <= stamp.at:
+            return
+    believed = belief.residues.get(unit)
+    residue = Residue(family) if family in families_of(belief.plant, unit) else UNKNOWN
+    note_residue(
+        belief, unit, believed if believed and believed.family == family else residue, stamp
+    )
+
+
+def _replace_stocks(belief: Belief, event: Snapshot, stamp: Stamp, effect: Effect) -> None:
+    effect.ignored += [name for name in event.stocks or () if name not in belief.tanks]
     for material in belief.tanks:
         entry, lots = (event.stocks or {}).get(material, 0.0), None
         if isinstance(entry, list):
@@ -126,7 +173,7 @@ def _replace_stocks(belief: Belief, event: Snapshot, stamp: Stamp) -> None:
             lots = lots if all(lot.made for lot in entry) else None
         else:
             level = amount_of(entry)
-        recount(belief, material, level, stamp, lots, event.shipped)
+        recount(belief, material, level, stamp, effect, lots, event.shipped)
 
 
 def _clear_doubts(belief: Belief, event: Snapshot, stamp: Stamp) -> None:
@@ -146,9 +193,9 @@ def _clear_doubts(belief: Belief, event: Snapshot, stamp: Stamp) -> None:
     if event.stocks is None:
         return
     for ended in belief.ended.values():
-        if ended.outcome is Outcome.PRESUMED and ended.ended <= stamp.at:
+        # Stocks settle what a run has made, but not whether a changeover was completed.
+        if ended.task and ended.outcome is Outcome.PRESUMED and ended.ended <= stamp.at:
             ended.outcome = Outcome.FINISHED
-    if stamp.reported:
-        belief.surveyed = stamp.at
+    belief.surveyed = stamp.at
     if event.source_seq is not None:
         belief.sources[event.source or ""].surveyed = event.source_seq

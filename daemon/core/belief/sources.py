@@ -34,6 +34,10 @@ class Source:
     def close_gaps(self) -> None:
         self.gaps = [gap._replace(noticed=None) for gap in self.gaps]
 
+    def predates_snapshot(self, number: int) -> bool:
+        """Whether a late event with this number is one that its last snapshot includes."""
+        return number < self.surveyed and any(gap.first <= number <= gap.last for gap in self.gaps)
+
     def lacks_before(self, number: int) -> bool:
         return number > self.highest + 1 or any(gap.first < number for gap in self.gaps)
 

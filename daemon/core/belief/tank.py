@@ -8,7 +8,8 @@ from daemon.core.belief.records import Move, Stamp
 from planner.model.quantities import Amount, Ticks
 from planner.model.state import Lot
 
-_MOVES_KEPT = 32
+_MOVES_KEPT = 256
+_DEBTS_KEPT = 32
 _LOTS_KEPT = 10_000
 
 
@@ -23,6 +24,8 @@ class Tank:
     """The latest changes, to add to a count that arrives after them."""
     owed: list[Move] = field(default_factory=list)
     """Taken without being there, and the time by which it must have been made."""
+    seen_without_orders: Ticks = -1
+    """The last count that showed the goods of all completed orders to have left."""
 
     @property
     def level(self) -> Amount:
@@ -37,30 +40,36 @@ class Tank:
         return None if amount > 0 else 0
 
     def add(self, amount: Amount, stamp: Stamp) -> None:
-        if not self._note(amount, stamp):
-            return
-        debts, self.owed = self.owed, []
-        for debt in debts:
-            paid = min(amount, debt.change) if stamp.at <= debt.at else 0
-            amount -= paid
-            if paid < debt.change:
-                self.owed.append(Move(debt.at, debt.change - paid))
-        self._put(Lot(stamp.at, amount))
+        if self._note(amount, stamp):
+            self._fill(amount, stamp.at)
 
     def take(self, amount: Amount, stamp: Stamp, slack: Ticks = 0) -> None:
         """What is lacking is owed, by a lot made up to `slack` later that is yet to be heard of."""
-        if self._note(-amount, stamp) and (lacking := self.remove_oldest(amount)):
-            self.owed = [*self.owed[1 - _MOVES_KEPT :], Move(stamp.at + slack, lacking)]
+        if self._note(-amount, stamp):
+            self._drain(amount, stamp.at + slack)
 
-    def amend(self, presumed: Move, amount: Amount, stamp: Stamp) -> None:
-        """Put what was really added, and when, in the place of what was presumed."""
-        if presumed in self.moves:
-            self.moves.remove(presumed)
-        on_top = not self._included_in_count(Stamp(presumed.at))
-        surplus = amount * self._note(amount, stamp) - presumed.change * on_top
-        if surplus:
-            unnoted = Stamp(max(presumed.at, self.counted or 0))
-            (self.add if surplus > 0 else self.take)(abs(surplus), unnoted)
+    def amend(self, booked: Move, amount: Amount, stamp: Stamp) -> None:
+        """Put what was really added, and when, in the place of what was booked."""
+        if booked in self.moves:
+            self.moves.remove(booked)
+        on_top = not self.count_includes(Stamp(booked.at))
+        surplus = amount * self._note(amount, stamp) - booked.change * on_top
+        at = max(booked.at, self.counted or 0)
+        if surplus > 0:
+            self._fill(surplus, at)
+        elif surplus < 0:
+            # The lot itself shrinks first, so that older ones keep their age.
+            self.lots.sort(key=lambda lot: lot.made != booked.at)
+            self._drain(-surplus, at)
+            self.lots.sort()
+
+    def level_at(self, at: Ticks) -> Amount:
+        """What a count at that time should have found, orders aside."""
+        return self.level - sum(move.change for move in self.moves if move.at > at)
+
+    def remembers(self, at: Ticks) -> bool:
+        """Whether all moves since then are still known."""
+        return len(self.moves) < _MOVES_KEPT or at >= min(move.at for move in self.moves)
 
     def remove_oldest(self, amount: Amount) -> Amount:
         """Returns how much was lacking."""
@@ -73,33 +82,45 @@ class Tank:
         return amount
 
     def count(self, level: Amount, stamp: Stamp, lots: Iterable[Lot] | None = None) -> None:
-        if self._included_in_count(stamp):
+        if self.count_includes(stamp):
             return
         if lots is not None:
             self.lots = []
             for lot in lots:
                 self._put(lot)
-        if stamp.reported:
-            self.counted = stamp.at
-            for at, change in (move for move in self.moves if move.at > stamp.at):
-                level += change
-                if lots is not None:
-                    self._put(Lot(at, change))
+        self.counted = stamp.at
+        for at, change in (move for move in self.moves if move.at > stamp.at):
+            level += change
+            if lots is not None:
+                self._put(Lot(at, change))
         self.owed = []
         surplus = max(level, 0) - self.level
         if surplus < 0:
             self.remove_oldest(-surplus)
         self._put(Lot(stamp.at, surplus))
 
-    def _included_in_count(self, stamp: Stamp) -> bool:
+    def count_includes(self, stamp: Stamp) -> bool:
         return stamp.superseded or (self.counted is not None and stamp.at < self.counted)
 
     def _note(self, change: Amount, stamp: Stamp) -> bool:
-        if self._included_in_count(stamp):
+        if self.count_includes(stamp):
             return False
-        if stamp.reported:
+        if change:
             self.moves = [*self.moves[1 - _MOVES_KEPT :], Move(stamp.at, change)]
         return True
+
+    def _fill(self, amount: Amount, at: Ticks) -> None:
+        debts, self.owed = self.owed, []
+        for debt in debts:
+            paid = min(amount, debt.change) if at <= debt.at else 0
+            amount -= paid
+            if paid < debt.change:
+                self.owed.append(Move(debt.at, debt.change - paid))
+        self._put(Lot(at, amount))
+
+    def _drain(self, amount: Amount, made_by: Ticks) -> None:
+        if lacking := self.remove_oldest(amount):
+            self.owed = [*self.owed[1 - _DEBTS_KEPT :], Move(made_by, lacking)]
 
     def _put(self, lot: Lot) -> None:
         if lot.quantity <= 0:

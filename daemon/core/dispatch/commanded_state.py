@@ -14,6 +14,7 @@ from typing import NamedTuple
 from daemon.core.belief.forecast import Forecast
 from daemon.core.belief.outages import is_paused
 from daemon.core.belief.records import Command, Job
+from daemon.core.belief.residues import cleaned_by
 from planner.model.plant import Storage
 from planner.model.quantities import FOREVER, Amount, Ticks
 from planner.model.state import Residue
@@ -123,7 +124,7 @@ class CommandedState:
     def _occupy(self, job: Job, end: Ticks) -> None:
         self.occupants[job.unit].append(Share(job.id, 1))
         if job.task is None:
-            self.residues[job.unit] = Residue(job.family or "", cleaned=True)
+            self.residues[job.unit] = cleaned_by(self.belief.plant, job.unit, job.family)
             return
         task = self.belief.plant.tasks[job.task]
         for unit, count in task.uses.items():

@@ -5,11 +5,12 @@ from dataclasses import dataclass, field
 
 from daemon.core.belief.outages import is_down
 from daemon.core.belief.records import Job
-from daemon.core.belief.runs import changeover_time
+from daemon.core.belief.residues import changeover_time
 from daemon.core.dispatch.commanded_state import CommandedState, Share
 from daemon.core.planning.live_state import unavailable
+from planner.model.calendar import Outage
 from planner.model.plant import Task
-from planner.model.quantities import Amount, Ticks
+from planner.model.quantities import FOREVER, Amount, Ticks
 
 
 class Impossible(Exception):
@@ -93,10 +94,18 @@ class Conditions:
         occupants = commanded.occupants[unit]
         if size == 1:
             occupants = occupants[-1:]  # It waits for the others itself.
+        size -= self._most_away(unit)
         if not self._wait_to_finish(occupants, sum(o.amount for o in occupants) + count - size):
             raise Impossible(f"{unit} is too small")
         if unit in commanded.emptied_by:
             self.after_start[commanded.emptied_by[unit]] = None
+
+    def _most_away(self, pool: str) -> int:
+        """How many of the pool are away at the worst instant of the job."""
+        start = max(self.planned, self.commanded.belief.now)
+        outages = self.commanded.forecast.outages(pool)
+        instants = [start, *(o.start for o in outages if start < o.start < start + self.duration)]
+        return max(sum(o.away or 0 for o in outages if o.start <= at < o.end) for at in instants)
 
     def _wait_for_room(self, material: str, rise: Amount) -> None:
         commanded, tank = self.commanded, self.commanded.belief.tank(material)
@@ -132,7 +141,7 @@ class Conditions:
         unit, residue = self.job.unit, self.commanded.residues.get(self.job.unit)
         if residue is None or (residue.family == family and residue.cleaned):
             return
-        if changeover_time(self.commanded.belief, unit, residue.family, family):
+        if changeover_time(self.commanded.belief.plant, unit, residue, family):
             raise Impossible(f"{unit} is not clean for {family}")
 
     def _avoid_downtime(self) -> None:
@@ -140,15 +149,15 @@ class Conditions:
         belief = self.commanded.belief
         planned = max(self.planned, belief.now)
         for unit in belief.units_of(self.job):
-            downtime = belief.plant.units[unit].downtime + unavailable(
-                self.commanded.forecast, unit
-            )
-            for start, end in downtime:
+            downtime = [Outage(*span) for span in belief.plant.units[unit].downtime]
+            for start, end, away in (*downtime, *unavailable(self.commanded.forecast, unit)):
                 if end <= max(belief.now, start):
                     continue
                 if end <= planned:
                     self.not_before = max(self.not_before, end)
-                elif self.expires is None or start - self.duration < self.expires:
+                elif away is None and start - self.duration < (
+                    FOREVER if self.expires is None else self.expires
+                ):
                     self.expires = start - self.duration
         if self.expires is not None and max(self.earliest, planned) > self.expires:
             raise Impossible("it would run into downtime")

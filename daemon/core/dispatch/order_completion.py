@@ -33,6 +33,12 @@ def complete_orders(context: Context, schedule: Schedule) -> tuple[int, Ticks]:
     return shipped, due
 
 
+def complete_if_all_shipped(context: Context, name: str) -> None:
+    if not context.belief.orders[name].quantity:
+        context.write(Completed(order=name))
+        announce(context, context.belief.shipments[-1])
+
+
 def announce(context: Context, shipment: Shipment) -> None:
     order, wall = shipment.order, context.belief.clock.wall
     quantity = as_quantity(order.quantity)
@@ -43,6 +49,7 @@ def announce(context: Context, shipment: Shipment) -> None:
         order=order.id,
         product=order.product,
         quantity=quantity,
+        shipped=as_quantity(shipment.shipped_ahead) or None,
         due=None if order.due is None else wall(order.due),
         weight=plain_number(order.weight),
     )

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import timedelta
 
 from daemon.core.belief.effect import notice
@@ -10,8 +10,10 @@ from daemon.core.belief.entries import Accepted, Rejected
 from daemon.core.belief.model import Belief
 from daemon.core.belief.operations import has_started
 from daemon.core.intake.device_clocks import DeviceClocks, Placement
+from daemon.core.intake.implied_starts import implied_start
 from daemon.core.intake.validation import validate
 from daemon.core.planning.plan import Plan
+from daemon.core.policy import Policy
 from daemon.protocol import events
 from daemon.protocol.decoding import Fields, event_type, read_event, read_fields, salvage
 from daemon.protocol.fields import Arrival, read_count
@@ -20,6 +22,8 @@ from planner.io import InputError, parse_name, time_frame
 from planner.model.quantities import Ticks
 
 _CLOCK_NOISE_SECONDS = 1.0
+_RESET_CLOCK_SECONDS = 365 * 86_400.0
+"""A time so long before time 0 is from a clock that has lost its setting."""
 
 
 @dataclass(slots=True)
@@ -31,12 +35,13 @@ class Reading:
     first_seq: int = 0
     """For a repeat, the place of its first copy in the journal."""
     remark: Notice | None = None
+    ignored: list[str] = field(default_factory=list)
 
 
 def identify(payload: bytes) -> Reading:
     """Only the id and the type, as far as they can be read."""
     try:
-        fields = read_fields(payload)
+        fields = read_fields(payload).fields
     except InputError:
         return Reading()
     return Reading(salvage(fields, "id", parse_name), event_type(fields))
@@ -44,18 +49,21 @@ def identify(payload: bytes) -> Reading:
 
 class EventReader:
     def __init__(
-        self, belief: Belief, max_open_orders: int, older_events: Callable[[str], int | None]
+        self, belief: Belief, policy: Policy, older_events: Callable[[str], int | None]
     ) -> None:
         self._belief = belief
-        self._max_open_orders = max_open_orders
+        self._policy = policy
         self._older_events = older_events
         self.device_clocks = DeviceClocks()
 
     def read(self, payload: bytes, plan: Plan | None) -> Reading:
-        reading, fields = Reading(), {}
+        reading = Reading()
+        fields: Fields = {}
         try:
-            fields = read_fields(payload)
-            reading = Reading(salvage(fields, "id", parse_name), event_type(fields))
+            fields, ignored = read_fields(payload)
+            reading = Reading(
+                salvage(fields, "id", parse_name), event_type(fields), ignored=ignored
+            )
             key = reading.id or _content_key(fields, payload)
             if key and (seq := self._belief.event_ids.get(key) or self._older_events(key)):
                 reading.first_seq = seq
@@ -84,8 +92,11 @@ class EventReader:
             if placement.newly_skewed:
                 reading.remark = self._skew_notice(event, skew.total_seconds())
         event = self._completed(event, plan)
-        validate(belief, event, self._max_open_orders)
-        return Accepted(event=event, happened=placement.happened, key=key)
+        entry = Accepted(event=event, happened=placement.happened, key=key)
+        if plan and (implied := implied_start(belief, plan, event, placement.happened)):
+            entry.implied_start = implied
+        validate(belief, entry, self._policy.max_open_orders)
+        return entry
 
     def _place(self, event: events.AnyEvent, plan: Plan | None) -> Placement:
         belief = self._belief
@@ -93,7 +104,9 @@ class EventReader:
             return Placement(belief.now, 0, False)
         written, noise = belief.clock.ticks(event.time), belief.clock.span(_CLOCK_NOISE_SECONDS)
         earliest = self._earliest(event, plan)
-        found = self.device_clocks.place(event.source, written, earliest, belief.now, noise)
+        # People enter work afterwards, and without commands nothing says that it was not done then.
+        credible = earliest if self._policy.dispatch else -belief.clock.span(_RESET_CLOCK_SECONDS)
+        found = self.device_clocks.place(event.source, written, credible, belief.now, noise)
         return found._replace(happened=max(found.happened, earliest))
 
     def _earliest(self, event: events.AnyEvent, plan: Plan | None) -> Ticks:
@@ -103,7 +116,7 @@ class EventReader:
             return command.issued
         if name in belief.runs and not isinstance(event, events.OperationStarted):
             return belief.runs[name].started
-        return plan.named_at.get(name, 0) if plan else 0
+        return plan.named_at.get(name, 0) if plan and self._policy.dispatch else 0
 
     def _completed(self, event: events.AnyEvent, plan: Plan | None) -> events.AnyEvent:
         """Fill in what an event leaves out about an operation that the daemon issued."""

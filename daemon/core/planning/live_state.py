@@ -7,11 +7,12 @@ from functools import lru_cache
 from daemon.core.belief.forecast import Forecast
 from daemon.core.belief.model import Belief
 from daemon.core.belief.records import Outcome
-from planner.model.calendar import Outage, Span
-from planner.model.plant import Order, Plant
+from daemon.core.belief.residues import cleaned_by
+from planner.model.calendar import Outage
+from planner.model.plant import Order, Plant, Receipt
 from planner.model.quantities import FOREVER, Ticks
 from planner.model.schedule import Changeover, Operation, Schedule
-from planner.model.state import PlantState, Residue
+from planner.model.state import PlantState
 
 
 def live_state(forecast: Forecast) -> PlantState:
@@ -37,11 +38,14 @@ def live_state(forecast: Forecast) -> PlantState:
         elif all(run.unit != command.unit for run in belief.runs.values()):
             cleaning.append(Changeover(command.id, command.unit, start, end, command.family))
     cleaning = [each for each in cleaning if each.end < FOREVER]
-    cleaned = {each.unit: Residue(each.family, cleaned=True) for each in cleaning if each.family}
+    cleaned = {each.unit: cleaned_by(belief.plant, each.unit, each.family) for each in cleaning}
     return PlantState(
         now=belief.now,
         orders=tuple(belief.orders.values()),
-        receipts=tuple(each._replace(at=forecast.arrival(each)) for each in belief.receipts),
+        receipts=tuple(
+            Receipt(each.material, each.quantity, forecast.arrival(each))
+            for each in belief.receipts
+        ),
         lots={name: tuple(tank.lots) for name, tank in belief.tanks.items() if tank.lots},
         held=dict(belief.held),
         residues=belief.residues | cleaned,
@@ -50,7 +54,7 @@ def live_state(forecast: Forecast) -> PlantState:
         stalled=tuple(stalled),
         committed=tuple(committed),
         outages={
-            unit: tuple(Outage(*span) for span in spans)
+            unit: spans
             for unit in belief.outages.keys() | belief.refusals.keys()
             if (spans := unavailable(forecast, unit))
         },
@@ -58,12 +62,12 @@ def live_state(forecast: Forecast) -> PlantState:
     )
 
 
-def unavailable(forecast: Forecast, unit: str) -> tuple[Span, ...]:
-    """The unit's outages, and the rest that it is given after a refusal."""
+def unavailable(forecast: Forecast, unit: str) -> tuple[Outage, ...]:
+    """The unit's outages, and the time for which it is left alone after a refusal."""
     belief, spans = forecast.belief, forecast.outages(unit)
     refusals = belief.refusals.get(unit)
     if refusals and refusals.until > belief.now:
-        spans.append(Span(belief.now, refusals.until))
+        spans.append(Outage(belief.now, refusals.until))
     return tuple(spans)
 
 

@@ -7,7 +7,8 @@ from typing import Any
 
 from daemon.core.belief.model import Belief
 from daemon.core.belief.outages import given_up_at, is_paused
-from daemon.core.belief.records import Job, Outcome
+from daemon.core.belief.records import Job, Outage, Outcome
+from daemon.core.belief.residues import UNKNOWN
 from daemon.core.context import Context
 from daemon.core.planning.plan import Plan
 from daemon.core.publishing.schedule import clock_fields
@@ -32,7 +33,7 @@ def state_payload(context: Context, plan: Plan | None) -> StatePayload:
         "now": in_time_units(belief.now, belief.plant.time_unit),
         "stocks": {name: as_quantity(tank.level) for name, tank in belief.tanks.items()},
         "held": _held(belief),
-        "units": _units(belief, {outage["unit"] for outage in present}),
+        "units": _units(belief, {outage["unit"] for outage in present if not outage["count"]}),
         "runs": _runs(context),
         "commanded": [
             _work(c, issued=_wall(belief, c.issued), cancelling=c.cancelled is not None)
@@ -42,14 +43,19 @@ def state_payload(context: Context, plan: Plan | None) -> StatePayload:
         "downtime": future[:_OUTAGES_LISTED],
         "orders": _open_orders(belief, plan),
         "receipts": [
-            {"material": material, "quantity": as_quantity(amount), "at": _wall(belief, at)}
-            for material, amount, at in belief.receipts
+            {
+                "material": material,
+                "quantity": as_quantity(amount),
+                "at": _wall(belief, at),
+                "receipt": name,
+            }
+            for material, amount, at, name in belief.receipts
         ],
         "orders_completed": belief.orders_completed,
         "recent": {
             "work": _recent_work(belief),
             "orders": [
-                _order(belief, o, completed=_wall(belief, at)) for o, at in belief.shipments
+                _order(belief, o, completed=_wall(belief, at)) for o, at, _ in belief.shipments
             ],
             "outages": past[-_OUTAGES_LISTED:],
         },
@@ -81,7 +87,13 @@ def _open_orders(belief: Belief, plan: Plan | None) -> list[Fields]:
     expected = {each.order: each.at for each in plan.schedule.completions} if plan else {}
     blocked = {each.order: each.reason for each in plan.schedule.blocked} if plan else {}
     return [
-        _order(belief, order, expected=_wall(belief, expected.get(name)), blocked=blocked.get(name))
+        _order(
+            belief,
+            order,
+            expected=_wall(belief, expected.get(name)),
+            blocked=blocked.get(name),
+            shipped=as_quantity(belief.shipped_ahead.get(name, 0)),
+        )
         for name, order in belief.orders.items()
     ]
 
@@ -126,6 +138,7 @@ def _units(belief: Belief, down: set[str]) -> dict[str, Fields]:
         name: {
             "activity": activities.get(name, "idle"),
             "family": belief.residues[name].family if name in belief.residues else None,
+            "family_unknown": belief.residues.get(name) == UNKNOWN,
             "in_use": in_use[name] or int(name in belief.held),
         }
         for name in belief.plant.units
@@ -134,20 +147,18 @@ def _units(belief: Belief, down: set[str]) -> dict[str, Fields]:
 
 def _outages(belief: Belief) -> tuple[list[Fields], list[Fields], list[Fields]]:
     """Those that are over, those that last, and those to come."""
-    spans = [
-        (outage.since, given_up_at(belief, outage), outage.until, unit, False)
-        for unit, outages in belief.outages.items()
-        for outage in outages
-    ] + [
-        (start, end, end, name, True)
+    outages = [(unit, each, False) for unit, known in belief.outages.items() for each in known] + [
+        (name, Outage(start, end, settled=True), True)
         for name, unit in belief.plant.units.items()
         for start, end in unit.downtime
     ]
+    outages.sort(key=lambda each: (each[1].since, given_up_at(belief, each[1])))
     periods: tuple[list[Fields], list[Fields], list[Fields]] = ([], [], [])
-    for since, over, until, unit, planned in sorted(spans, key=lambda span: span[:2]):
-        times = {"since": _wall(belief, since), "until": _wall(belief, until)}
-        period = 0 if over <= belief.now else 1 if since <= belief.now else 2
-        periods[period].append({"unit": unit, "planned": planned, **times})
+    for unit, outage, planned in outages:
+        times = {"since": _wall(belief, outage.since), "until": _wall(belief, outage.until)}
+        what = {"unit": unit, "planned": planned, "outage": outage.id, "count": outage.count}
+        over = given_up_at(belief, outage) <= belief.now
+        periods[0 if over else 1 if outage.since <= belief.now else 2].append(what | times)
     return periods
 
 

@@ -98,7 +98,7 @@ def _lapsed_waits(forecast: Forecast) -> Iterator[Alarm]:
 
 def _overdue_supplies(forecast: Forecast) -> Iterator[Alarm]:
     belief, wall = forecast.belief, forecast.belief.clock.wall
-    for material, _, at in belief.receipts:
+    for material, _, at, _ in belief.receipts:
         message = f"the expected {material} has not been reported with material_received"
         late = _later(
             belief, NoticeType.RECEIPT_OVERDUE, message, material=material, expected=wall(at)

@@ -45,8 +45,9 @@ def test_a_numbered_event_without_an_id_is_known_again():
 
 def test_a_start_that_is_reported_twice_takes_its_inputs_once():
     rig = Rig()
-    for kind in ("started", "started", "finished", "finished", "started"):
+    for kind in ("started", "started", "finished", "finished"):
         rig.send(f"operation_{kind}", **MIX)
+    rig.send("operation_started", **MIX, time=rig.at(0.1))
     assert physical(rig) == ({"flour": 9, "dough": 1, "bread": 0}, [], [], [])
 
 
@@ -253,7 +254,7 @@ def test_a_late_event_keeps_its_time():
 
 @pytest.mark.parametrize("skew", [3600, -3600, -60 * 365 * 86_400])
 def test_a_skewed_clock_is_allowed_for_in_all_of_a_sender_s_times(skew):
-    rig = Rig()
+    rig = Rig(dispatch=skew == -3600)
     rig.until(4000)
     rig.order("a", "bread")
     mixing = rig.start("mix", time=rig.at(4000.1 + skew), source="plc")

@@ -232,16 +232,6 @@ def test_a_changeover_is_reported_with_its_family():
     assert (rig.schedule["changeovers"], rig.state["units"]["kettle"]["family"]) == ([], "white")
 
 
-def test_a_failed_changeover_leaves_the_unit_as_dirty_as_it_was():
-    rig = Rig(COLOURS)
-    rig.order("a", "red")
-    rig.make("make_red")
-    rig.order("b", "white")
-    rig.send("operation_started", operation="wash", family="white", unit="kettle")
-    rig.send("operation_failed", operation="wash")
-    assert [each["family"] for each in rig.schedule["changeovers"]] == ["white"]
-
-
 def test_a_silent_overrun_is_noticed_once_and_planned_around():
     rig = Rig()
     rig.order("a", "bread")

@@ -244,6 +244,7 @@ def test_lateness_is_told_in_words_and_only_once_a_search_has_had_its_time():
 
 def test_a_search_and_a_snapshot_are_no_larger_for_the_daemon_s_age(monkeypatch):
     monkeypatch.setattr("daemon.core.belief.model.REMEMBERED", 8)
+    monkeypatch.setattr("daemon.core.belief.tank._MOVES_KEPT", 8)
     monkeypatch.setattr("daemon.core.belief.orders.RECENT", 8)
     rig, sizes = Rig(COLOURS), []
     for number in range(100, 180):

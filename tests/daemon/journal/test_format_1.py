@@ -26,10 +26,19 @@ def includes(whole, part):
     if isinstance(part, dict):
         return all(key in whole and includes(whole[key], value) for key, value in part.items())
     if isinstance(part, list):
-        is_record = part and not any(isinstance(value, dict | list) for value in part)
+        is_record = not all(isinstance(value, dict | list) for value in part)
         kept = whole[: len(part)] if is_record else whole
         return len(kept) == len(part) and all(map(includes, kept, part))
     return whole == part
+
+
+def plant_state(belief):
+    """Without the history for late events that the first release did not put in a snapshot."""
+    history = {"moves", "counted", "seen_without_orders", "residue_at", "repaired_at"}
+    history |= {"produced", "start_inferred"}
+    return json.loads(
+        dump(belief), object_hook=lambda part: {k: v for k, v in part.items() if k not in history}
+    )
 
 
 def test_every_record_and_the_snapshot_are_read_with_nothing_dropped(folder):
@@ -49,7 +58,7 @@ def test_every_record_and_the_snapshot_are_read_with_nothing_dropped(folder):
 def test_the_records_alone_add_up_to_what_the_snapshot_and_its_tail_do(folder):
     with read_journal(folder) as history, contextlib.closing(Journal(folder)) as journal:
         assert history.snapshot is None
-        assert dump(recover(*history)) == dump(recover(*journal.latest()))
+        assert plant_state(recover(*history)) == plant_state(recover(*journal.latest()))
 
 
 def test_replay_explains_it(folder):

@@ -1,0 +1,72 @@
+"""What a run has made, and corrections of that."""
+
+from daemon.core.belief.batches import leave_batch
+from daemon.core.belief.effect import Effect, Impact, notice
+from daemon.core.belief.model import Belief
+from daemon.core.belief.records import Ended, Job, Move, Stamp
+from daemon.core.belief.rounding import snapped
+from daemon.protocol.fields import amount_of
+from daemon.protocol.replies import NoticeType
+from planner.model.quantities import Amount, as_quantity
+from planner.model.state import HeldBatch
+
+Yield = dict[str, float] | float | None
+
+
+def planned_yield(belief: Belief, job: Job) -> dict[str, Amount]:
+    task = belief.plant.tasks.get(job.task or "")
+    return dict(task.produces) if task else {}
+
+
+def booked_yield(belief: Belief, job: Ended) -> dict[str, Amount]:
+    return planned_yield(belief, job) | (job.produced or {})
+
+
+def reported_yield(belief: Belief, job: Ended, produced: Yield) -> dict[str, Amount]:
+    """An output that is left out is as it was booked, or else as planned."""
+    planned, booked = planned_yield(belief, job), booked_yield(belief, job)
+    if not isinstance(produced, dict):
+        produced = {} if produced is None or len(planned) != 1 else dict.fromkeys(planned, produced)
+    return booked | {
+        material: snapped(amount_of(quantity), planned[material], booked[material])
+        for material, quantity in produced.items()
+        if material in planned
+    }
+
+
+def real_yield(belief: Belief, job: Ended, produced: Yield, effect: Effect) -> dict[str, Amount]:
+    """The reported yield, with a notice of each new shortfall."""
+    real, booked = reported_yield(belief, job, produced), booked_yield(belief, job)
+    for material, planned in planned_yield(belief, job).items():
+        if real[material] == booked[material]:
+            continue
+        effect.raise_to(Impact.DISTURBANCE)
+        if real[material] < planned:
+            made, meant = as_quantity(real[material]), as_quantity(planned)
+            message = f"{job.task} on {job.unit} made {made} of {material}, not {meant}"
+            subject = {"operation": job.id, "material": material, "quantity": made}
+            effect.notices.append(notice(belief, NoticeType.SHORT_YIELD, message, **subject))
+    return real
+
+
+def book_yield(belief: Belief, job: Ended, real: dict[str, Amount], stamp: Stamp) -> None:
+    job.produced = real
+    for material, planned in planned_yield(belief, job).items():
+        if tank := belief.tank(material):
+            tank.add(real[material], stamp)
+        elif real[material] and belief.waits_in_unit(material):
+            leave_batch(belief, job, HeldBatch(material, planned, stamp.at), stamp)
+
+
+def rebook_yield(belief: Belief, job: Ended, real: dict[str, Amount], stamp: Stamp) -> None:
+    """Put this yield, made at `stamp`, in the place of the one booked at `job.ended`."""
+    booked, planned = booked_yield(belief, job), planned_yield(belief, job)
+    for material in planned:
+        amount, batch = real.get(material, 0), HeldBatch(material, planned[material], job.ended)
+        if tank := belief.tank(material):
+            tank.amend(Move(job.ended, booked[material]), amount, stamp)
+        elif not amount and belief.held.get(job.unit) == batch:
+            del belief.held[job.unit]
+        elif amount and not booked[material] and belief.waits_in_unit(material):
+            leave_batch(belief, job, batch, stamp)
+    job.produced, job.ended = real, stamp.at
