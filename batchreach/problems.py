@@ -1,6 +1,7 @@
 """A plant with its orders and its time 0: what both the API and the command line plan for."""
 
-from collections.abc import Mapping
+import warnings
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from datetime import UTC, datetime
 from os import PathLike
@@ -23,11 +24,13 @@ def load_problem(
     orders: str | PathLike[str] | None = None,
     date_order: DateOrder | None = None,
     decimal_mark: DecimalMark | None = None,
+    warn: Callable[[str], None] = warnings.warn,
 ) -> Problem:
     """The orders of a sheet take the place of the plant file's own."""
     plant, frame = read_plant(source, start, default_start=datetime.now(UTC).replace(microsecond=0))
     if orders is not None:
-        plant = replace(plant, orders=read_orders(orders, plant, frame, date_order, decimal_mark))
+        in_sheet = read_orders(orders, plant, frame, date_order, decimal_mark, warn)
+        plant = replace(plant, orders=in_sheet)
     elif date_order or decimal_mark:
         raise InputError("the date order and the decimal mark apply only to a file of orders")
     return Problem(plant, frame)

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from batchreach.cli.client.remote_daemon import UnreachableError
+from batchreach.cli.output.plant_warnings import warn
 from daemon.protocol.state import StatePayload
 from planner.io import InputError, time_frame, unknown_name
 from planner.io.orders import DateOrder, DecimalMark, read_orders
@@ -72,6 +73,7 @@ def sheet_events(
     plant = _outline(state)
     frame = time_frame(plant, speed=state.speed)
     fingerprint = hashlib.sha256(read_bytes(sheet)).hexdigest()[:16]
+    orders = read_orders(sheet, plant, frame, date_order, decimal, warn)
     return [
         {
             "id": f"sheet-{fingerprint}-{number}",
@@ -80,9 +82,13 @@ def sheet_events(
             "product": order.product,
             "quantity": as_quantity(order.quantity),
             "weight": order.weight,
-            **({} if order.due is None else {"due": frame.moment_at(order.due).isoformat()}),
+            **{
+                key: frame.moment_at(ticks).isoformat()
+                for key in ("due", "not_before", "deadline")
+                if (ticks := getattr(order, key)) is not None
+            },
         }
-        for number, order in enumerate(read_orders(sheet, plant, frame, date_order, decimal), 1)
+        for number, order in enumerate(orders, 1)
     ]
 
 

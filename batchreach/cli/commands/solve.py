@@ -24,7 +24,7 @@ from batchreach.cli.flags.plant_flags import (
     StartFlag,
 )
 from batchreach.cli.output.files import check_outputs, writing
-from batchreach.cli.output.plant_warnings import warn_of_doubts
+from batchreach.cli.output.plant_warnings import warn, warn_of_doubts
 from batchreach.cli.output.progress import announce, search_progress
 from batchreach.cli.output.schedule_text import schedule_csv, schedule_text
 from batchreach.problems import Problem, load_problem
@@ -78,7 +78,7 @@ def solve(
     options = search_options(time_limit, work_limit, seed, threads, memory_limit)
     method = chosen_method(exploration, immediate_traces, non_laziness, sleep_sets, no_lookahead)
     options = replace(options, method=method)
-    problem = load_problem(plant_file, start, orders, date_order, decimal)
+    problem = load_problem(plant_file, start, orders, date_order, decimal, warn)
     check_outputs(csv, gantt, inputs=[plant_file, orders])
     warn_of_doubts(problem.plant, plant_file)
 

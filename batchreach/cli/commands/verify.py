@@ -13,7 +13,7 @@ from batchreach.cli.flags.plant_flags import (
     PlantArgument,
     StartFlag,
 )
-from batchreach.cli.output.plant_warnings import warn_of_doubts
+from batchreach.cli.output.plant_warnings import warn, warn_of_doubts
 from batchreach.problems import load_problem
 from planner.checker import check, cost_and_makespan
 from planner.io import read_document
@@ -35,10 +35,11 @@ def verify(
 ) -> None:
     """Check a schedule, and name the first rule that it breaks.
 
-    Without --start, time 0 is the schedule's own origin, if it states one.
+    Without --start, time 0 is the schedule's own origin, or else the plant file's start.
     """
     document = read_document(schedule_file)
-    plant, _ = load_problem(plant_file, start or origin_in(document), orders, date_order, decimal)
+    start_at = start or origin_in(document)
+    plant, _ = load_problem(plant_file, start_at, orders, date_order, decimal, warn)
     schedule = schedule_in(plant, document)
     warn_of_doubts(plant, plant_file)
     if schedule.status in (Status.INFEASIBLE, Status.UNKNOWN) and not schedule.operations:

@@ -11,6 +11,10 @@ from planner.model.plant import Plant
 _MOST_SHOWN = 10
 
 
+def warn(remark: str) -> None:
+    print(f"warning: {printable(remark)}", file=sys.stderr)
+
+
 def warn_of_doubts(plant: Plant, plant_file: Path) -> None:
     for doubt in islice(doubts(plant), _MOST_SHOWN):
-        print(f"warning: {printable(str(plant_file))}: {doubt}", file=sys.stderr)
+        warn(f"{plant_file}: {doubt}")

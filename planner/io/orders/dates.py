@@ -57,6 +57,11 @@ def evident_date_order(cells: Iterable[object]) -> DateOrder | None:
     return orders.pop() if len(orders) == 1 else None
 
 
+def looks_like_date(cell: object) -> bool:
+    day_text = _split(cell)[0]
+    return any(form.fullmatch(day_text) for form in (_NUMERIC, *_UNAMBIGUOUS))
+
+
 def iso_date_time(cell: object, order: DateOrder | None) -> str | None:
     """The cell in ISO 8601, or None if it is not spelled like a date."""
     day_text, time_text = _split(cell)

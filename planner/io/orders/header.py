@@ -17,10 +17,13 @@ _TITLES = {
     "quantity": ("quantity", "qty", "orderquantity", "amount"),
     "due": ("due", "duedate", "dueat", "dueby", "duetime", "deadline", "deliverydate"),
     "weight": ("weight",),
+    "not_before": ("notbefore",),
+    "hard_deadline": ("harddeadline", "notafter"),
 }
 """What each column may be called, best first, with only its letters left."""
 
 _REQUIRED = ("id", "product", "quantity")
+_KINDS_OF_NAME = ("", "text", "string", "name", "code", "id", "no", "nr", "number")
 _ROWS_ABOVE_HEADER = 30
 _REMARK = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 
@@ -35,12 +38,30 @@ class Header:
     def title(self, field: str) -> str:
         return str(self.row.cells[self.columns[field]])
 
-    def due_unit(self) -> Ticks | None:
-        """The unit in a title such as `due (h)`."""
-        if "due" in self.columns and (remark := _REMARK.search(self.title("due"))):
+    def cell(self, row: Row | None, field: str) -> object:
+        column = self.columns.get(field)
+        return row.cells[column] if row and column is not None and column < len(row.cells) else None
+
+    def is_row_of_units(self, row: Row) -> bool:
+        """Such as `kg` under the quantity and `h` under the due date, with no order in it."""
+        words = all(isinstance(c, str) and not c[0].isdigit() for c in row.cells if c is not None)
+        return words and all(
+            _letters(self.cell(row, field)) in (*_KINDS_OF_NAME, _letters(self.title(field)))
+            for field in ("id", "product")
+        )
+
+    def time_unit(self, field: str, units: Row | None) -> Ticks | None:
+        """The unit in a title such as `due (h)`, or below it."""
+        remark = _REMARK.search(self.title(field))
+        for text in (remark and remark[1], str(self.cell(units, field)).strip("()[]")):
             with suppress(InputError):
-                return parse_time_unit(remark[1])
+                return parse_time_unit(text)
         return None
+
+    def passed_over(self) -> list[str]:
+        """A column `deadline` that does not count, since another gives the due date."""
+        others = (c for index, c in enumerate(self.row.cells) if index not in self.columns.values())
+        return [str(cell) for cell in others if _letters(cell) == "deadline"]
 
     def error(self, cause: str) -> InputError:
         return InputError(cause, self.grid.source, self.row.line)
@@ -100,7 +121,7 @@ def _check_columns(header: Header) -> None:
 
 
 def _resembles(title: str, names: tuple[str, ...]) -> bool:
-    if title in ("height", "orderdate"):  # Common columns that only look like ours.
+    if title in ("height", "orderdate", "deadline"):  # Common columns that only look like ours.
         return False
     jumbled = sorted(title) == sorted(names[0])
     return (

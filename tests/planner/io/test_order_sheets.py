@@ -35,12 +35,16 @@ def read(tmp_path):
     return orders
 
 
-def workbook(*sheets):
+def workbook(*sheets, merged=(), hidden=()):
     book = openpyxl.Workbook()
     for rows in sheets:
         sheet = book.create_sheet()
         for row in rows:
             sheet.append(row)
+        for cells in merged:
+            sheet.merge_cells(cells)
+        for line in hidden:
+            sheet.row_dimensions[line].hidden = True
     book.save(content := io.BytesIO())
     return content.getvalue()
 
@@ -65,6 +69,12 @@ SAME = {
     "other columns": CLEAN.replace("weight", "weight,note").replace("2.5", '2.5,"a,\nb"'),
     "protected zeros": CLEAN.replace("007", '"=""007"""'),
     "spaces": CLEAN.replace(",", " , "),
+    "other letter case": CLEAN.replace("bread", "BREAD"),
+    "row of units": CLEAN.replace("weight\n", "weight\n,-,[kg],date,\n"),
+    "day number": CLEAN.replace("2030-01-15 14:30", "47498.6042").replace("due", "due date"),
+    "titles merged over units": workbook(
+        [ROWS[0], [None, None, "kg"], *ROWS[1:]], merged=["A1:A2", "B1:B2"]
+    ),
     "xlsx": workbook(ROWS),
     "xlsx with a title": workbook([["Notes"]], [["Orders"], [], *([None, *r] for r in ROWS), []]),
 }
@@ -109,11 +119,63 @@ def test_a_whole_number_in_a_workbook_is_an_id_without_a_point(read):
     assert order == Order("101", "bread", 2e6, 16 * HOUR)
 
 
+def test_a_unit_below_the_title_counts_for_the_column(read):
+    assert read("id,product,quantity,due\n,,kg,h\na,bread,1,2")[0].due == 2 * HOUR
+
+
+def test_a_due_date_merged_over_rows_counts_for_each_of_them_and_no_other(read):
+    rows = [ROWS[0], ["a", "bread", 1, "2h"], *([name, "bread", 1] for name in "bcd")]
+    orders = read(workbook(rows, merged=["D2:D4", "G1:G9"]))
+    assert [order.due for order in orders] == [2 * HOUR] * 3 + [None]
+
+
+def test_a_day_number_among_dates_is_a_date(read):
+    assert [o.due for o in read(with_dues("15.01.2030 06:00", "47498,25"))] == [22 * HOUR] * 2
+
+
+def test_letter_case_counts_where_it_tells_two_products_apart(tmp_path):
+    plant = written(tmp_path, BAKERY.replace("  bread:", "  Bread: {}\n  bread:"))
+    sheet = written(tmp_path, "id,product,quantity\na,Bread,1\nb,BREAD,1", "orders.csv")
+    with pytest.raises(InputError, match="line 3: product: unknown product 'BREAD'"):
+        load_problem(plant, START, sheet)
+
+
+def test_deadline_is_the_due_date_and_hard_limits_have_their_own_columns(read):
+    (order,) = read("id,product,quantity,Deadline,Not before,Hard deadline (h)\na,bread,1,2h,1h,3")
+    assert (order.not_before, order.due, order.deadline) == (HOUR, 2 * HOUR, 3 * HOUR)
+
+
+@pytest.mark.parametrize(
+    ("content", "dues", "remark"),
+    [
+        (
+            workbook(ROWS, hidden=[3, 9]),
+            [30.5 * HOUR, None],
+            "hidden rows are read like the others (3)",
+        ),
+        (with_dues("47498,25"), [22 * HOUR], "are read as a spreadsheet's dates"),
+        (with_dues("1h;2h", title="due;deadline"), [HOUR], "'deadline' is not read"),
+    ],
+    ids=["hidden", "day numbers", "deadline beside due"],
+)
+def test_what_is_decided_without_asking_is_said(read, content, dues, remark):
+    said = []
+    assert [order.due for order in read(content, warn=said.append)] == dues
+    assert len(said) == 1
+    assert remark in said[0]
+
+
 REFUSED = [
     (with_dues("01/02/2030"), 2, "due", "'01/02/2030' is ambiguous (day or month first?)"),
     (with_dues("13/01/2030", "01/13/2030", "1/2/2030"), 4, "due", "ambiguous"),
     (with_dues("31.02.2030"), 2, "due", "is not a date"),
-    (with_dues("47498,6", "47517"), 2, "due", "a spreadsheet's day number"),
+    (with_dues("45000", "47517"), 2, "due", "a spreadsheet's day number in the past"),
+    (CLEAN.replace("007", "#N/A"), 2, "id", "not '#N/A'"),
+    (CLEAN + "#BEZUG!,,,,", 4, "id", "not '#BEZUG!'"),
+    (workbook([ROWS[0], ["#REF!", "bread", 1]]), 2, "id", "cell A2 must hold a value, not '#REF!'"),
+    ("id,product,quantity\na,bred,ten\nb,bread,1", 2, "product", "did you mean 'bread'?"),
+    ("id,product,quantity,not before,not after\na,bread,1,9,8", 2, "not before", "after the"),
+    ("id,product,quantity,not befor\na,bread,1,9", 1, "", "did you mean 'not_before'?"),
     ("id;product;quantity\na;bread;1.500", 2, "quantity", "--decimal comma for 1500"),
     (CLEAN.replace("flour", "flower"), 3, "product", "did you mean 'flour'?"),
     (CLEAN.replace("Müller", "007"), 3, "id", "duplicate order id '007', first on line 2"),
