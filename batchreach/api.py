@@ -53,8 +53,8 @@ def load(
 ) -> Plant:
     """Read a plant file, a job shop, or a mapping with a plant file's keys.
 
-    `start` is time 0, by default now. `orders` is a CSV or xlsx file whose orders replace the
-    plant's own; `date_order` and `decimal` settle what its spelling leaves open.
+    `start` is time 0, by default the file's own or else now. `orders` is a CSV or xlsx file whose
+    orders replace the plant's own; `date_order` and `decimal` settle what its spelling leaves open.
     Raises `InputError`.
     """
     dates = _choice(DateOrder, "date_order", date_order)

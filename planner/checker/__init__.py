@@ -7,15 +7,16 @@ It runs before every published schedule, so its work is linear in the schedule, 
 from functools import partial
 
 from planner.checker.context import BrokenRuleError, Context, Violation, raise_earliest
-from planner.checker.cost import check_totals, cost_of
+from planner.checker.cost import check_totals, cost_of, final_levels
 from planner.checker.stock import check_stock
 from planner.checker.structure import check_structure
 from planner.checker.units import check_units
 from planner.model.plant import Plant
+from planner.model.quantities import Amount
 from planner.model.schedule import Schedule
 from planner.model.state import PlantState, initial_state
 
-__all__ = ["Violation", "check", "cost_and_makespan"]
+__all__ = ["Violation", "check", "cost_and_makespan", "final_stock"]
 
 
 def check(
@@ -45,3 +46,8 @@ def cost_and_makespan(
     except BrokenRuleError as broken:
         raise ValueError(str(broken.violation)) from None
     return cost_of(context), context.makespan
+
+
+def final_stock(plant: Plant, schedule: Schedule) -> dict[str, Amount]:
+    """What a schedule from time 0 leaves of each material that has a price or a target."""
+    return final_levels(Context(plant, initial_state(plant), schedule))

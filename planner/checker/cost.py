@@ -44,7 +44,7 @@ def _stock_cost(context: Context) -> float:
         return 0
     end = context.makespan if context.horizon is None else context.horizon
     final, held = dict.fromkeys(valued, 0), dict.fromkeys(valued, 0)
-    for at, name, change in stock_changes(context):
+    for at, name, change in _stock_changes(context):
         if name in valued:
             final[name] += change
             held[name] += change * max(0, end - at)
@@ -55,7 +55,17 @@ def _stock_cost(context: Context) -> float:
     return sum(costs) / AMOUNT_PER_UNIT
 
 
-def stock_changes(context: Context) -> Iterator[tuple[Ticks, str, Amount]]:
+def final_levels(context: Context) -> dict[str, Amount]:
+    """Of the materials that have a price or a target."""
+    materials = context.plant.materials
+    final = {name: 0 for name, m in materials.items() if m.price or m.target_stock}
+    for _, name, change in _stock_changes(context) if final else ():
+        if name in final:
+            final[name] += change
+    return final
+
+
+def _stock_changes(context: Context) -> Iterator[tuple[Ticks, str, Amount]]:
     """All that adds up to the final stock, with what is there at first."""
     state, tasks, now = context.state, context.plant.tasks, context.state.now
     end = max(context.makespan, context.horizon or 0)

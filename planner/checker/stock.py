@@ -4,7 +4,7 @@ from heapq import heappop, heappush
 from operator import itemgetter
 
 from planner.checker.context import BrokenRuleError, Context, Violation
-from planner.checker.cost import stock_changes
+from planner.checker.cost import final_levels
 from planner.checker.inventory import Inventory
 from planner.checker.order_placement import order_positions
 from planner.model.plant import Order, Room
@@ -88,13 +88,9 @@ class _Stock:
             self._check_targets()
 
     def _check_targets(self) -> None:
-        materials = self.context.plant.materials
-        final = {name: 0 for name, material in materials.items() if material.target_stock}
-        for _, name, change in stock_changes(self.context) if final else ():
-            if name in final:
-                final[name] += change
-        for name, stock in final.items():
-            if stock + self.inventory.slack < (target := materials[name].target_stock):
+        for name, stock in final_levels(self.context).items():
+            target = self.context.plant.materials[name].target_stock
+            if stock + self.inventory.slack < target:
                 short = f"{as_quantity(stock)}, below its target_stock of {as_quantity(target)}"
                 raise BrokenRuleError(Violation(9, f"the final stock of {name} is {short}"))
 

@@ -62,9 +62,6 @@ def _unknown(
 def _unit_mistakes(plant: Plant, unit: Unit) -> Iterator[Mistake]:
     if unit.count < 1:
         yield ["count"], "must be at least 1"
-    for name in unit.shifts:
-        if name not in plant.calendars:
-            yield [], unknown_name("calendar", name, plant.calendars)
     for name in unit.feeds or ():
         if name not in plant.units:
             yield ["feeds"], unknown_name("unit", name, plant.units)

@@ -9,12 +9,11 @@ from zoneinfo import ZoneInfo
 
 from planner.io.date_times import TimeFrame, parse_date_time
 from planner.io.documents import Document, parse_document
-from planner.io.errors import InputError
+from planner.io.errors import InputError, unknown_name
 from planner.io.plants.calendars import week_of
-from planner.io.plants.consistency import first_inconsistency
+from planner.io.plants.consistency import Mistake, first_inconsistency
 from planner.io.plants.schema import (
     FORMAT,
-    UNLIMITED,
     CleaningEntry,
     MaterialEntry,
     PlantFile,
@@ -23,6 +22,7 @@ from planner.io.plants.schema import (
     UnitEntry,
 )
 from planner.io.plants.shops import shop_as_plant_file
+from planner.io.plants.value_types import UNLIMITED
 from planner.io.text import read_text
 from planner.model.calendar import OpeningHours, Span
 from planner.model.objective import Objective
@@ -72,8 +72,9 @@ def read_plant(
     default_start = _own_start(document, header) or default_start
     start = default_start if start is None else start
     frame = _frame(header.time_unit, header.timezone, start, speed)
-    plant = _plant(document.validate(PlantFile, frame), name, frame.start)
-    if mistake := first_inconsistency(plant):
+    file = document.validate(PlantFile, frame)
+    plant = _plant(file, name, frame.start)
+    if mistake := _unknown_calendar(file) or first_inconsistency(plant):
         raise document.error(*mistake)
     return plant, frame
 
@@ -109,6 +110,16 @@ def _own_start(document: Document, header: PlantHeader) -> datetime | None:
         return parse_date_time(header.start, ZoneInfo(header.timezone))
     except InputError as error:
         raise document.error(["start"], error.cause) from None
+
+
+def _unknown_calendar(file: PlantFile) -> Mistake | None:
+    """Only the file still tells under which key a unit names its calendars."""
+    for unit, entry in file.units.items():
+        named = {c: ["count", c] for c in entry.count} if isinstance(entry.count, dict) else {}
+        for name, path in ({entry.calendar: ["calendar"]} if entry.calendar else named).items():
+            if name not in file.calendars:
+                return ["units", unit, *path], unknown_name("calendar", name, file.calendars)
+    return None
 
 
 def _plant(file: PlantFile, name: str, origin: datetime) -> Plant:

@@ -1,22 +1,18 @@
 """The keys of a plant file. The descriptions here become the file's JSON Schema."""
 
-from typing import Annotated, Any, Literal, Self, TypeVar
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
-    AfterValidator,
     BeforeValidator,
     ConfigDict,
-    Discriminator,
     Field,
-    Tag,
     WithJsonSchema,
     field_validator,
     model_validator,
 )
 
-from planner.io import limits
-from planner.io.date_times import TimeFrame, parse_timezone
-from planner.io.errors import InputError, shown
+from planner.io.date_times import parse_timezone
+from planner.io.errors import InputError
 from planner.io.fields import (
     ANY_CASE,
     ByName,
@@ -29,95 +25,38 @@ from planner.io.fields import (
     Quantity,
     TimePoint,
     TimeSpan,
-    in_time_frame,
 )
-from planner.io.plants.calendars import parse_days, parse_period, parse_shifts, week_of
+from planner.io.plants.calendars import week_of
+from planner.io.plants.value_types import (
+    UNLIMITED,
+    Days,
+    Downtime,
+    OneOrByName,
+    Period,
+    Shifts,
+    SignedPrice,
+    Sizes,
+    StockLevel,
+    TimeOrNever,
+    ValueOrMapping,
+)
 from planner.io.spans import parse_time_unit
-from planner.io.values import is_number, parse_count, parse_number, parse_quantity
+from planner.io.values import parse_count
 from planner.model.calendar import Span
 from planner.model.plant import Room, Storage
-from planner.model.quantities import FOREVER, TICKS_PER_SECOND, Amount, Ticks
+from planner.model.quantities import TICKS_PER_SECOND, Ticks
 
 FORMAT = 1
-UNLIMITED: Literal["unlimited"] = "unlimited"
-
-
-def _quantity_or_unlimited(value: object) -> Amount | str:
-    if isinstance(value, str) and value.strip().lower() == UNLIMITED:
-        return UNLIMITED
-    if not is_number(value):
-        raise InputError(f"must be a number or 'unlimited', not {shown(value)}")
-    return parse_quantity(value, exact=True)
-
-
-def _time_or_never(frame: TimeFrame, value: object) -> Ticks:
-    never = isinstance(value, str) and value.strip().lower() == "never"
-    return FOREVER if never else frame.span(value)
-
-
-def _signed_price(value: object) -> float:
-    if abs(number := parse_number(value)) > limits.PRICE:
-        raise InputError(f"{shown(value)} is beyond the limit of {limits.PRICE:,}")
-    return float(number)
-
-
-def _pair(example: str) -> BeforeValidator:
-    def validate(value: object) -> object:
-        if not isinstance(value, list | tuple) or len(value) != 2:
-            raise InputError(f"must be a pair {example}")
-        return value
-
-    return BeforeValidator(validate)
-
-
-def _days(text: str) -> str:
-    parse_days(text)
-    return text
 
 
 def _empty(description: str, kind: type = dict) -> Any:
     return Field(default_factory=kind, description=description)
 
 
-_Short = TypeVar("_Short")
-_Long = TypeVar("_Long")
-_ValueOrMapping = Annotated[
-    Annotated[_Short, Tag("(value)")] | Annotated[_Long, Tag("(mapping)")],
-    Discriminator(lambda value: "(mapping)" if isinstance(value, dict) else "(value)"),
-]
-"""Unlike a plain union, it reports only the mistakes of the form that was meant."""
-_OneOrByName = _ValueOrMapping[_Short, ByName[_Short]]
-
-_Stock = Annotated[
-    Amount | Literal["unlimited"],
-    BeforeValidator(_quantity_or_unlimited),
-    WithJsonSchema({"anyOf": [{"type": "number", "minimum": 0}, {"const": UNLIMITED}]}),
-]
-_Downtime = Annotated[tuple[TimePoint, TimePoint], _pair("[from, to], as in downtime: [[60, 90]]")]
-_Sizes = Annotated[tuple[Quantity, PositiveQuantity], _pair("[least, most], as in [40, 100]")]
-_TimeOrNever = Annotated[
-    Ticks,
-    in_time_frame(_time_or_never),
-    WithJsonSchema({"type": ["number", "string"], "minimum": 0, "examples": [15, "never"]}),
-]
-_Shifts = Annotated[
-    list[Span],
-    BeforeValidator(parse_shifts),
-    WithJsonSchema({"type": ["array", "string", "null"], "examples": [["06:00-14:00"]]}),
-]
-_Period = Annotated[
-    Span,
-    in_time_frame(parse_period),
-    WithJsonSchema({"type": ["string", "array"], "examples": ["2030-12-25"]}),
-]
-
-
 class CalendarEntry(FileModel):
-    week: dict[Annotated[Name, AfterValidator(_days)], _Shifts] = _empty(
-        "The shifts by day, as in {mon-fri: ['06:00-14:00']}."
-    )
-    closed: ListOf[_Period] = _empty("Dates or pairs [from, to]: holidays. They win.", list)
-    extra: ListOf[_Period] = _empty("Dates or pairs [from, to]: overtime.", list)
+    week: dict[Days, Shifts] = _empty("The shifts by day, as in {mon-fri: ['06:00-14:00']}.")
+    closed: ListOf[Period] = _empty("Dates or pairs [from, to]: holidays. They win.", list)
+    extra: ListOf[Period] = _empty("Dates or pairs [from, to]: overtime.", list)
 
     @field_validator("week")
     @classmethod
@@ -136,15 +75,15 @@ class WashEntry(CleaningEntry):
     every: Count = Field(ge=1, description="The most runs with a family between two cleanings.")
 
 
-ChangeoverEntry = _ValueOrMapping[_TimeOrNever, CleaningEntry]
+ChangeoverEntry = ValueOrMapping[TimeOrNever, CleaningEntry]
 
 
 class UnitEntry(FileModel):
-    count: _OneOrByName[Count] = Field(
+    count: OneOrByName[Count] = Field(
         1, description="Above 1 the unit is a pool. It may be given by calendar."
     )
     calendar: Name | None = Field(None, description="The unit is down while this is closed.")
-    downtime: ListOf[_Downtime] = _empty("Pairs [from, to] in which nothing runs on it.", list)
+    downtime: ListOf[Downtime] = _empty("Pairs [from, to] in which nothing runs on it.", list)
     changeovers: ByName[ByName[ChangeoverEntry]] = _empty(
         "The cleaning, by family before and family after."
     )
@@ -172,8 +111,8 @@ class StoreEntry(FileModel):
 
 
 class MaterialEntry(FileModel):
-    initial: _Stock = Field(0, description="The stock at time 0.")
-    capacity: _Stock = Field(UNLIMITED, description="The most that can be in stock.")
+    initial: StockLevel = Field(0, description="The stock at time 0.")
+    capacity: StockLevel = Field(UNLIMITED, description="The most that can be in stock.")
     storage: Annotated[Storage, ANY_CASE] = Field(
         Storage.TANK, description="Where it waits: in a tank, or in the unit that made it."
     )
@@ -186,7 +125,7 @@ class MaterialEntry(FileModel):
     shelf_life: TimeSpan | None = Field(None, description="An older lot is passed over.")
     transfer_time: TimeSpan = Field(0, description="To move a batch from one unit to another.")
     holding_cost: Price = Field(0, description="Per unit of quantity and time unit in stock.")
-    price: Annotated[float, BeforeValidator(_signed_price)] = Field(
+    price: SignedPrice = Field(
         0, description="The final stock times this is subtracted from the cost."
     )
     target_stock: Quantity = Field(0, description="At least this much is in stock at the end.")
@@ -198,14 +137,14 @@ class TaskEntry(FileModel):
     consumes: ByName[Quantity] = _empty("What one run takes when it starts.")
     produces: ByName[Quantity] = _empty("What one run gives when it ends.")
     family: Name | None = Field(None, description="The family for changeovers.")
-    cost: _OneOrByName[Price] = Field(0, description="The price of one run.")
+    cost: OneOrByName[Price] = Field(0, description="The price of one run.")
     pausable: bool = Field(False, description="It pauses while one of its units is down.")
-    sizes: _OneOrByName[_Sizes] | None = Field(
+    sizes: OneOrByName[Sizes] | None = Field(
         None, description="[least, most]. Then consumes and produces are per unit of size."
     )
     size_step: PositiveQuantity | None = Field(None, description="Sizes are multiples of it.")
-    duration_per_size: _OneOrByName[TimeSpan] = Field(0, description="Added to the duration.")
-    cost_per_size: _OneOrByName[Price] = Field(0, description="Added to the cost.")
+    duration_per_size: OneOrByName[TimeSpan] = Field(0, description="Added to the duration.")
+    cost_per_size: OneOrByName[Price] = Field(0, description="Added to the cost.")
 
 
 class OrderEntry(FileModel):
