@@ -28,7 +28,7 @@ def test_the_plant_schema_is_valid_and_passes_the_examples():
     Draft202012Validator.check_schema(PLANT_SCHEMA)
     validator = Draft202012Validator(PLANT_SCHEMA)
     validator.validate(SMALL_PLANT)
-    for folder in ["config/plants", "config/starter", "tests/cases"]:
+    for folder in ["config/plants", "config/starter", "tests/cases", "tests/cases/extended"]:
         files = list((ROOT / folder).glob("*.yaml"))
         assert files
         for file in files:

@@ -54,7 +54,7 @@ def _sheets(content: bytes, source: str) -> Iterator[Grid]:
         pairs = zip(shown_sheet.iter_rows(), typed_sheet.values, strict=True)
         lines = (list(map(_cell_value, *pair)) for pair in pairs)
         place = f"{source}, sheet {shown(shown_sheet.title)}"
-        with shown_sheet._get_source() as xml:
+        with shown_sheet._get_source() as xml:  # type: ignore[attr-defined]
             layout = _Layout(xml)
         rows = list(filled_rows(layout.unmerged(lines), place, allowance))
         yield Grid(place, iter(rows), None, frozenset(layout.hidden_lines), values.epoch)
