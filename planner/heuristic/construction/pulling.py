@@ -22,6 +22,7 @@ __all__ = ["MOST_RUNS", "RECEIVE", "Puller"]
 MOST_RUNS = 200_000
 _MOST_RUNS_TO_USE_UP = 10_000
 _MOST_TOP_UPS = 24
+_MOST_WASTED = 200
 
 
 class Puller:
@@ -38,6 +39,8 @@ class Puller:
         self.just_in_time = False
         """Fetch the inputs that keep last, as a small tank or a recycle may demand."""
         self.retreats_left = 0
+        self.wasted = 0
+        """The runs that were listed to use something up, in vain."""
         self._pending: dict[int, tuple[int, Recipe]] = {}
         """By depth, the entries that wait for their inputs or for room."""
         self._sought: set[int] = set()
@@ -71,6 +74,7 @@ class Puller:
 
     def obtain(self, material: int, amount: Amount, taker: int | None) -> None:
         stock, recipes = self.stock, self.recipes
+        index = material % recipes.stock_count
         if material in self._sought:
             raise self.dead_ends.shortage(taker, material, amount)
         for tank in recipes.tanks.get(material, ()):
@@ -82,9 +86,8 @@ class Puller:
             while (lacking := amount - stock.levels[material] + stock.reserved[material]) > 0:
                 if not self._first_that_works(self.choice.makers(material), material, lacking):
                     raise self.dead_ends.shortage(taker, material, amount)
-                if stock.leftovers and (
-                    len(self._pending) <= 1 or not stock.must_go[material % recipes.stock_count]
-                ):
+                between_chains = len(self._pending) <= 1 or not stock.must_go[index]
+                if between_chains and stock.leftovers and self.wasted < _MOST_WASTED:
                     self.try_to_use_up()  # If not, it may work once the pending runs are listed.
         finally:
             self._sought.discard(material)
@@ -180,6 +183,7 @@ class Puller:
         try:
             self.use_up(materials)
         except DeadEndError:
+            self.wasted += len(self.stock.entries) - mark[0]
             self.stock.take_back(mark)
             return False
         return True

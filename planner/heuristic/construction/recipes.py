@@ -4,7 +4,7 @@ Flows here are of materials. A material is a stock in a tank, under the stock's 
 batches of one amount of a stock that waits in units, since those are taken whole.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from functools import lru_cache
 from math import inf
 from typing import NamedTuple
@@ -32,6 +32,9 @@ class Recipes:
         self.tanks = tanks_by_stock(structure)
         self.must_go = [stock.in_units or stock.max_wait is not None for stock in self.stocks]
         """By stock: it blocks a unit or spoils, so none may be left over."""
+        self.targets = {i: stock.target for i, stock in enumerate(self.stocks) if stock.target}
+        self.holders = Counter([place.stock for place in structure.places])
+        """By stock that waits in units: a limit on how many batches there can be."""
         self.modes = [structure.modes[task.modes[0]] for task in structure.tasks]
         """By task, one that stands for all."""
         self.sized = any(mode.sizing for mode in self.modes)

@@ -2,19 +2,24 @@
 
 from planner.automata.commanded_runs import unit_supply
 from planner.automata.network import Network
+from planner.heuristic.construction.backing_out import searched
 from planner.heuristic.construction.runs import Routes, Runs
-from planner.heuristic.construction.selection import Premises, Selection
+from planner.heuristic.construction.selection_pass import Premises, Selection
 from planner.heuristic.construction.usable_modes import equipment_of
 
 
 def select_runs(network: Network, routes: Routes) -> Runs:
-    selection = _with_units_emptied(network, routes)
-    runs = _completed(selection)
-    if any(runs.sizes):
-        joined = selection.with_joined_runs()
+    best = _with_units_emptied(network, routes)
+    best.serve_demand()
+    if best.stock.recipes.sized and any(best.stock.sizes):
+        joined = best.with_joined_runs()
         if not joined.empty_the_units():
-            runs = min(runs, _completed(joined), key=_rank)
-    return runs
+            joined.serve_demand()
+            best = min(best, joined, key=_rank)
+    if found := searched(best):
+        best = min(best, found, key=_rank)
+    best.use_up_receipts()
+    return best.runs()
 
 
 def _with_units_emptied(network: Network, routes: Routes) -> Selection:
@@ -32,11 +37,6 @@ def _with_units_emptied(network: Network, routes: Routes) -> Selection:
             supply[structure.places[place].unit] = 0
 
 
-def _completed(selection: Selection) -> Runs:
-    selection.serve_demand()
-    selection.use_up_receipts()
-    return selection.runs()
-
-
-def _rank(runs: Runs) -> tuple[int, ...]:
+def _rank(selection: Selection) -> tuple[int, ...]:
+    runs = selection.runs()
     return runs.shortfall, len(runs.stranded), len(runs.entries), sum(runs.sizes)

@@ -55,7 +55,6 @@ class Selection:
         self.puller = Puller(
             stock, self.choice, self.sizer, DeadEnds(network, stock), self.obstacles
         )
-        self.targets = {i: s.target for i, s in enumerate(stock.recipes.stocks) if s.target}
         self.blocked: dict[int, DeadEndError] = {}
         """By the entry of an order."""
         self.missed_targets: dict[int, DeadEndError] = {}
@@ -93,11 +92,11 @@ class Selection:
         return tasks
 
     def serve_demand(self) -> None:
-        self._use_up_stock()
+        self.use_up_stock()
         self._serve(self.choice.orders)
         if len(self.blocked) < len(self.choice.orders):  # The others' by-products may have helped.
             self._serve(list(self.blocked))
-        for stock, target in self.targets.items():
+        for stock, target in self.stock.recipes.targets.items():
             obtain = partial(self.puller.obtain, stock, target, None)
             if error := self._attempt(obtain, None, self.network.live):
                 self.missed_targets[stock] = error
@@ -117,9 +116,9 @@ class Selection:
                 if lots[-1].made > self.premises.routes.receipts_until:
                     break
                 self.stock.receive(stock)
-                self._use_up_stock()
+                self.use_up_stock()
 
-    def _use_up_stock(self) -> None:
+    def use_up_stock(self) -> None:
         for material in list(self.stock.leftovers):
             if material in self.stock.leftovers:
                 self._attempt(None, [material], may_strand=True)
@@ -186,7 +185,7 @@ class Selection:
         shortfall = 0
         if self.blocked or self.missed_targets:
             unmet = [entry in self.blocked for entry in self.choice.urgent_first]
-            unmet += [index in self.missed_targets for index in self.targets]
+            unmet += [index in self.missed_targets for index in stock.recipes.targets]
             shortfall = sum([1 << bit for bit, lacks in enumerate(reversed(unmet)) if lacks])
         return Runs(
             committed=network.committed,
