@@ -97,10 +97,10 @@ class Soak:
 
     async def _kill(self, rounds: list[tuple[Daemon | Mosquitto, range]], first: int) -> None:
         outbox = self.client.endpoint.outbox
-        earlier = outbox.told - first
+        earlier = outbox.acknowledged_up_to - first
         for victim, share in rounds:
             answered = earlier + self._chance.choice(share)
-            await until(lambda: outbox.told > answered)  # noqa: B023
+            await until(lambda: outbox.acknowledged_up_to > answered)  # noqa: B023
             victim.kill()
             await asyncio.to_thread(victim.start)
             await asyncio.to_thread(self._daemon.wait_ready)

@@ -28,7 +28,8 @@ def live_chart(plant: Plant, state: Payload, schedule: Payload | None, history: 
         Hold(entry["unit"], entry["material"], read.ticks(entry["made"])) for entry in state["held"]
     ]
     holds = _ended_holds(plant, past + present) + derive_holds(plant, present + future, held)
-    outages = [read.outage(o) for o in state["down"] + state["downtime"] if not o["planned"]]
+    reported = [o for o in state["down"] + state["downtime"] if not o["planned"]]
+    outages = [read.outage(o) for o in reported if not o.get("count")]
 
     chart = lay_out(
         plant,

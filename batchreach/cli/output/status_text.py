@@ -90,7 +90,14 @@ def _forecast(order: OpenOrder) -> str:
 
 
 def _outages(state: StatePayload) -> list[Row]:
-    return [(o.unit, clock_time(o.since), clock_time(o.until) or "unknown") for o in state.down]
+    return [
+        (
+            f"{o.count} of {o.unit}" if o.count else o.unit,
+            clock_time(o.since),
+            clock_time(o.until) or "unknown",
+        )
+        for o in state.down
+    ]
 
 
 def _under_way(state: StatePayload) -> Iterator[Row]:
