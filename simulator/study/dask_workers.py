@@ -17,6 +17,8 @@ _WITHOUT_WEB_PAGES: Final[dict[str, list[str]]] = {
     "distributed.scheduler.http.routes": [],
     "distributed.worker.http.routes": [],
 }
+_IGNORE_CTRL_C: Final = "import signal\nsignal.signal(signal.SIGINT, signal.SIG_IGN)\n"
+"""Run in each local worker. The study ends them, without a traceback from each."""
 
 
 def run_on_local_cluster(replications: Sequence[Replication], workers: int) -> Finished:
@@ -29,6 +31,7 @@ def run_on_local_cluster(replications: Sequence[Replication], workers: int) -> F
             dashboard_address=None,
             scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
             memory_limit=None,  # The search keeps a limit of its own.
+            preload=_IGNORE_CTRL_C,
             silence_logs=logging.CRITICAL,
         )
         stack.enter_context(cluster)
@@ -39,6 +42,7 @@ def run_on_cluster(
     replications: Sequence[Replication], address: str, announce: Callable[[str], None]
 ) -> Finished:
     """Raises ConnectionError if the cluster cannot be used."""
+    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)  # The error says enough.
     try:
         client = Client(address, timeout=_CONNECT_SECONDS)
     except OSError:

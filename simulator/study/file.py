@@ -2,20 +2,20 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Annotated, Any, Final
 
 from pydantic import BeforeValidator, Field
 
 from daemon.core.policy import Policy
-from planner.io import Document, InputError, plant_from_mapping, read_document, shown, time_frame
+from planner.io import Document, InputError, read_document, shown
 from planner.io.fields import ByName, FileModel, Name
 from planner.io.plants import read_plant_document
 from planner.io.plants.warnings import doubts
 from planner.io.values import parse_count
 from planner.model.plant import Plant
-from simulator.replay.closed_loop import ORIGIN, REPLAY_SETTINGS
+from simulator.replay.closed_loop import REPLAY_SETTINGS
+from simulator.replay.origin import plant_and_origin
 from simulator.scenario import scenario_in
 from simulator.scenario.file import Whole
 from simulator.scenario.streams import Choices
@@ -79,7 +79,7 @@ def load_study(path: Path) -> Study:
     for variant, patch in variants.items():
         keys = merge_patch(plant_document.data, patch)
         try:
-            plants[variant], origin = _plant_and_origin(keys, file.start)
+            plants[variant], origin = plant_and_origin(keys, file.start, "`start`")
         except InputError as error:
             if error.key == "start" and file.start:
                 raise document.error(["start"], error.cause) from None
@@ -136,14 +136,6 @@ def _scenario_names(paths: tuple[str, ...]) -> dict[str, str]:
     """The files' stems, unless two of them are the same."""
     stems = {path: _beside(Path(), path).stem for path in paths}
     return stems if len(set(stems.values())) == len(paths) else {path: path for path in paths}
-
-
-def _plant_and_origin(keys: dict[str, Any], start: str | None) -> tuple[Plant, datetime]:
-    start = start or keys.get("start")
-    plant = plant_from_mapping(keys, start or ORIGIN)
-    if not start and vars(plant) != vars(plant_from_mapping(keys, ORIGIN - timedelta(days=1))):
-        raise InputError("it has dates or calendars, so say with `start` when time 0 is")
-    return plant, time_frame(plant, start or ORIGIN).start
 
 
 def _check_scenario(scenario: Document, plant: Plant) -> None:

@@ -1,7 +1,6 @@
 """`batchreach replay`: a scenario or a recorded journal in virtual time."""
 
 from collections.abc import Mapping
-from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -18,8 +17,7 @@ from batchreach.cli.flags.scenario_flags import (
 from batchreach.cli.output.files import check_outputs
 from daemon.core.policy import Policy
 from daemon.settings import Settings, load_settings
-from planner.io import InputError, load_plant, time_frame
-from planner.model.plant import Plant
+from planner.io import InputError
 
 _SQLITE_HEADER = b"SQLite format 3\0"
 
@@ -75,6 +73,7 @@ def replay(
 ) -> None:
     """Run a scenario through daemon and plant in virtual time, or explain a recorded journal."""
     from batchreach.cli.output.replay_display import Output, replay_journal, replay_scenario
+    from simulator.replay.origin import plant_and_origin
 
     flags = {
         "dispatch": dispatch,
@@ -95,7 +94,7 @@ def replay(
         plant_file, scenario_file = _files(source, scenario_file)
         _refuse({"--at": at}, "a journal")
         check_outputs(None, chart, inputs=[plant_file, scenario_file, settings_file])
-        plant, origin = _plant_and_origin(plant_file, start)
+        plant, origin = plant_and_origin(plant_file, start, "--start")
         scenario = scenario_of(scenario_file, plant, seed, until)
         require_end(scenario, scenario_file)
         replay_scenario(plant, origin, scenario, policy, explain, output)
@@ -107,16 +106,6 @@ def _files(source: Path, scenario_file: Path | None) -> tuple[Path, Path | None]
 
     named = None if scenario_file else plant_path_in(source)
     return (source, scenario_file) if named is None else (named, source)
-
-
-def _plant_and_origin(path: Path, start: str | None) -> tuple[Plant, datetime]:
-    """Time 0 is never the present, since the same replay must give the same result tomorrow."""
-    from simulator.replay.closed_loop import ORIGIN
-
-    plant = load_plant(path, start or ORIGIN)
-    if start is None and vars(plant) != vars(load_plant(path, ORIGIN - timedelta(days=1))):
-        raise InputError("has date-times, so say with --start when time 0 is", str(path))
-    return plant, time_frame(plant, start or ORIGIN).start
 
 
 def _policy(settings: Settings) -> Policy:

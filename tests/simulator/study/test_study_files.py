@@ -91,6 +91,18 @@ def test_a_variant_that_changes_nothing_of_use_gets_a_warning(tmp_path):
     ]
 
 
+def test_a_saturday_shift_takes_time_0_from_the_plant(tmp_path):
+    def shifts(days):
+        calendars = {"days": {"week": {days: ["06:00-14:00"]}}}
+        units = {"filler": {"calendar": "days"}}
+        return {"start": "2031-03-03T00:00", "calendars": calendars, "units": units}
+
+    variants = {"today": shifts("mon-fri"), "saturday": shifts("mon-sat")}
+    study = load_study(write_study(tmp_path, variants=variants))
+    assert {each.origin.isoformat() for each in study.replications} == {"2031-03-03T00:00:00+00:00"}
+    assert study.warnings == []
+
+
 def test_the_example_is_a_valid_study():
     study = load_study(config_folder() / "studies" / "paint.yaml")
     assert (study.baseline, len(study.replications), study.warnings) == ("today", 40, [])

@@ -3,10 +3,14 @@
 import os
 import shutil
 import signal
+from dataclasses import replace
 
 import psutil
 import pytest
 
+from planner.io import InputError
+from simulator.study.file import load_study
+from simulator.study.process_workers import run_in_processes
 from tests.support.brokers import free_port
 from tests.support.commands import run_command
 from tests.support.studies import SECOND_FILLER, rows_in, write_study
@@ -89,6 +93,13 @@ def test_an_interrupted_study_leaves_no_worker_and_resumes(stop, processes, refe
     assert study.start().wait() == 0
     assert before.items() <= saved(out).items()
     assert_same_results(out, reference)
+
+
+def test_a_replay_that_fails_does_not_stop_the_others(tmp_path):
+    first, second = load_study(write_study(tmp_path, seeds=1)).replications
+    results = [result for _, result in run_in_processes([replace(first, plant={}), second], 1)]
+    assert isinstance(results[0], InputError)
+    assert results[1]["outcome"] == "complete"
 
 
 def has_ended(process):
