@@ -23,7 +23,6 @@ class Availability:
         self.downtime_ends = [span.end for span in self.downtime]
         self.varies = bool(calendar.shifts) or any(out.away for out in calendar.outages)
         """Whether there is more to its calendar than downtime."""
-        self.always_up = not self.downtime and not self.varies
 
     def check_up(self, work: Work, *, pausable: bool = False) -> None:
         """Work that can pause needs its units only to be up as it starts."""

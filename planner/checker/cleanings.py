@@ -1,6 +1,7 @@
 """Follow what each unit last ran, and check and price its changeovers and washes."""
 
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 
 from planner.checker.context import Context
 from planner.checker.timeline import Timeline
@@ -67,13 +68,13 @@ class Cleanliness:
             self.timelines[name].share(changeover, count)
 
 
+@lru_cache(maxsize=1)  # It reads every table, and one plant's schedules come by the hundred.
 def used_by_cleanings(plant: Plant) -> set[str]:
-    used: set[str] = set()
-    for unit in plant.units.values():
-        used.update(unit.default_changeover.uses, unit.wash.cleaning.uses if unit.wash else ())
-        for row in unit.changeovers.values():
-            used.update(*[cleaning.uses for cleaning in row.values() if cleaning.uses])
-    return used
+    units = plant.units.values()
+    listed = [c for u in units for row in u.changeovers.values() for c in row.values() if c.uses]
+    listed += [unit.default_changeover for unit in units]
+    listed += [unit.wash.cleaning for unit in units if unit.wash]
+    return {name for cleaning in listed for name in cleaning.uses}
 
 
 def surely_used_by(changeover: Changeover, unit: Unit) -> Mapping[str, int]:

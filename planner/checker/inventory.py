@@ -70,9 +70,10 @@ class Inventory:
         self.levels[name] = level - amount
         return self._take_oldest(name, material, amount, now) if name in self.lots else None
 
-    def promise(self, name: str, amount: Amount) -> None:
-        """Set room aside for a run's output."""
-        self.promised[name] = self.promised.get(name, 0) + amount
+    def promise(self, name: str, amount: Amount) -> Amount:
+        """Set room aside for a run's output. Returns all that there must then be room for."""
+        self.promised[name] = promised = self.promised.get(name, 0) + amount
+        return self.level(name) + promised
 
     def claimed(self, name: str) -> Amount:
         return self.level(name) + self.promised.get(name, 0)

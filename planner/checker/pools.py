@@ -1,21 +1,18 @@
 """Check that a pool, or a unit that cleanings use, covers all work under way at every moment."""
 
 from heapq import heappop, heappush
-from typing import NamedTuple
+from operator import itemgetter
 
 from planner.checker.availability import Availability
 from planner.checker.context import Work
 from planner.model.quantities import Ticks
-from planner.model.schedule import Changeover
 from planner.runtime.interruption import paced
 
+Claim = tuple[Ticks, bool, Ticks, int, Work | None]
+"""The start, whether it is a cleaning, the end, how many it needs, and the work.
 
-class Claim(NamedTuple):
-    start: Ticks
-    end: Ticks
-    needs: int
-    work: Work | None = None
-    """None for a fact, such as work under way or a waiting batch, which is not checked."""
+The work is None for a fact, such as a run under way or a waiting batch, which is not checked.
+"""
 
 
 def check_claims(pool: Availability, claims: list[Claim]) -> None:
@@ -23,8 +20,8 @@ def check_claims(pool: Availability, claims: list[Claim]) -> None:
     taken: list[tuple[Ticks, int]] = []
     """A heap of the ends and sizes of earlier claims."""
     total = 0
-    for claim in paced(sorted(claims, key=_turn)):
-        start, end, needs, work = claim
+    # At one instant, runs keep the order of the list, and a cleaning comes after all else.
+    for start, _, end, needs, work in paced(sorted(claims, key=itemgetter(0, 1))):
         while taken and taken[0][0] <= start:
             total -= heappop(taken)[1]
         if work is not None and (pool.varies or total + needs > pool.calendar.count):
@@ -36,8 +33,3 @@ def check_claims(pool: Availability, claims: list[Claim]) -> None:
                     raise context.broken_by(work, 3, f"needs {needs} of {pool.name}, with {free}")
         heappush(taken, (end, needs))
         total += needs
-
-
-def _turn(claim: Claim) -> tuple[Ticks, bool]:
-    """At one instant, runs keep the order of the list. A cleaning comes after all else."""
-    return claim.start, isinstance(claim.work, Changeover)

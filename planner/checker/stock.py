@@ -45,7 +45,7 @@ class _Stock:
                     self.inventory.promise(name, amount)
 
     def follow_runs(self) -> None:
-        context, take = self.context, self.inventory.take
+        context, take, promise = self.context, self.inventory.take, self.inventory.promise
         tasks, materials = context.plant.tasks, context.plant.materials
         for index, run in paced(enumerate(context.runs)):
             start, task, size = run.start, tasks[run.task], run.size
@@ -62,8 +62,8 @@ class _Stock:
                 if (material := materials[name]).capacity is not None or material.store:
                     if material.room is Room.AT_END:
                         heappush(self.must_fit, (run.end, index, name))
-                    else:
-                        self._reserve(run, name, amount)
+                    elif promise(name, amount) > (material.capacity or 0) or material.store:
+                        self._check_room_at_start(run, name)
                 if run.end == start:
                     self.arrivals.append((start, name, amount, True))
             if index in self.postponed:
@@ -104,7 +104,9 @@ class _Stock:
             *[
                 (run.end, name, q, True)
                 for run in runs
-                for name, q in tasks[run.task].outputs(run.size).items()
+                for name, q in (
+                    tasks[run.task].outputs(run.size) if run.size else tasks[run.task].produces
+                ).items()
             ],
         ]
 
@@ -116,8 +118,7 @@ class _Stock:
             if promised and name in inventory.promised:
                 inventory.promised[name] -= amount
 
-    def _reserve(self, run: Operation, name: str, amount: Amount) -> None:
-        self.inventory.promise(name, amount)
+    def _check_room_at_start(self, run: Operation, name: str) -> None:
         if lack := self.inventory.lack_of_room(name):
             raise self.context.broken_by(run, 2, f"needs room for {lack}")
 

@@ -74,15 +74,16 @@ class _Units:
             task, unit, size = tasks[run.task], run.unit, run.size
             timeline, continues, transfer = timelines[unit], False, 0
             for name in task.consumes:
-                if materials[name].storage is not _TANK:
-                    if self._take_batch(run, name, task.inputs(size)[name]) is timeline:
+                if (material := materials[name]).storage is not _TANK:
+                    amount = (task.consumes if size is None else task.inputs(size))[name]
+                    if self._take_batch(run, name, amount) is timeline:
                         continues = True
-                    else:
-                        transfer = max(transfer, materials[name].transfer_time)
+                    elif material.transfer_time > transfer:
+                        transfer = material.transfer_time
             work = transfer + (task.durations[unit] if size is None else task.duration(unit, size))
             if run.end - run.start != work and not task.pausable:
                 self._check_end(run, work, run.start + work)
-            if listed := timeline.occupy(run, 1, task.pausable):
+            if (listed := timeline.occupy(run, 1, task.pausable)) and timeline.unit.wash:
                 self._wash(unit, listed)
             if task.family and unit in cleanliness:
                 cleanliness[unit].start(run, task.family, continues, listed or ())
@@ -95,7 +96,8 @@ class _Units:
                 self._check_end(run, work, end_with_pauses(run, work, calendars))
             for name in task.produces:
                 if materials[name].storage is not _TANK:
-                    timeline.batch = HeldBatch(name, task.outputs(size)[name], run.end)
+                    amount = (task.produces if size is None else task.outputs(size))[name]
+                    timeline.batch = HeldBatch(name, amount, run.end)
 
     def _wash(self, unit: str, listed: list[Changeover]) -> None:
         if unit in self.cleanliness:
@@ -113,7 +115,8 @@ class _Units:
 
     def _check_ending(self) -> None:
         for name, timeline in self.timelines.items():
-            self._wash(name, timeline.pass_changeovers(FOREVER))
+            if timeline.changeovers:
+                self._wash(name, timeline.pass_changeovers(FOREVER))
             if batch := timeline.batch:
                 if batch.material not in self.context.stranded:
                     message = f"a batch of {batch.material} is left in {name} at the end"

@@ -37,6 +37,8 @@ CLOCK_FACE = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:\.\d{1,9})?))?")
 
 def parse_span(value: object, time_unit: Ticks) -> Ticks:
     """A span that is not negative, to the microsecond. A bare number counts in `time_unit`."""
+    if type(value) is int and 0 <= value * time_unit <= LONGEST_SPAN:
+        return value * time_unit  # Most are, and decimals are slow.
     if isinstance(value, timedelta):
         ticks = Decimal(value // timedelta(microseconds=1))
     elif is_number(value):

@@ -20,14 +20,16 @@ _FLOAT_NOISE = Decimal("1e-15")
 
 def tidy_name(text: str) -> str:
     """Names that look alike are alike: accents and spaces have one spelling."""
+    if text.isascii():
+        return text.strip()
     return unicodedata.normalize("NFC", text.strip()).replace("\u00a0", " ")
 
 
 def parse_name(value: object) -> str:
     """A name or an id. A number is taken as its digits."""
-    if isinstance(value, bool) or not isinstance(value, str | int | float):
-        raise InputError(f"must be a name, not {shown(value)}")
     if not isinstance(value, str):
+        if isinstance(value, bool) or not isinstance(value, int | float):
+            raise InputError(f"must be a name, not {shown(value)}")
         parse_number(value)
     name = tidy_name(str(value))
     if not name:
@@ -85,6 +87,8 @@ def parse_price(value: object) -> float:
 
 def parse_quantity(value: object, *, exact: bool = False, positive: bool = False) -> Amount:
     """A quantity in millionths. Finer digits are rounded, as befits a reading, unless `exact`."""
+    if type(value) is int and 0 < value <= limits.QUANTITY:  # Most are, and decimals are slow.
+        return value * AMOUNT_PER_UNIT
     millionths = parse_bounded(value, limits.QUANTITY) * AMOUNT_PER_UNIT
     amount = round(millionths)
     if exact and abs(millionths - amount) > millionths * _FLOAT_NOISE:

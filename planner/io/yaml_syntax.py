@@ -119,6 +119,9 @@ class _Builder:
         return entries
 
     def _key(self, event: Any) -> str:
+        if isinstance(event, events.ScalarEvent) and not event.tag and not event.anchor:
+            self._count(event, 1)
+            return tidy_name(event.value)
         if not isinstance(event, events.ScalarEvent | events.AliasEvent):
             raise self._error(event, "a key must be a name, not a list or a mapping")
         value = self._value(event)

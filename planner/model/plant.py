@@ -60,7 +60,9 @@ class Unit:
 
     @property
     def has_changeovers(self) -> bool:
-        return bool(self.changeovers) or self.default_changeover != NO_CLEANING
+        return bool(
+            self.changeovers or self.default_changeover.time or self.default_changeover.cost
+        )
 
     def changeover(self, before: str | None, after: str) -> Cleaning:
         """Between two families. After an unknown one (None), the longest that can be done."""
