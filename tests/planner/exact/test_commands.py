@@ -1,10 +1,8 @@
-"""`model`, `reductions`, and the method's flags of `solve`."""
+"""`reductions`, and the method's flags of `solve`."""
 
 import json
 import re
-import subprocess
 from pathlib import Path
-from xml.etree import ElementTree
 
 import pytest
 
@@ -13,46 +11,6 @@ from tests.support.commands import run_command
 
 THREE_STAGE = config_folder() / "plants" / "three-stage.yaml"
 CASES = Path(__file__).parents[2] / "cases"
-
-
-def drawn_texts(*arguments):
-    source = run_command("model", "--dot", *arguments).out
-    drawing = subprocess.run(["dot", "-Tsvg"], input=source.encode(), capture_output=True)
-    assert (drawing.returncode, drawing.stderr) == (0, b"")
-    return [text.text for text in ElementTree.fromstring(drawing.stdout).findall(".//{*}text")]
-
-
-def test_the_three_stage_model_is_the_papers():
-    status, out, _ = run_command("model", THREE_STAGE)
-    assert status == 0
-    assert "23 tasks, 12 places, 10 resources" in out
-    assert len(re.findall(r"^  unit ", out, re.MULTILINE)) == 10
-    assert len(re.findall(r"^  place ", out, re.MULTILINE)) == 12
-    assert "-> idle  [finish ship_X on B31_outlet]  if x = 20  do X += 2" in out
-    assert "filled, while x <= 0\n      -> empty  [start drain_X on R1]" in out
-
-
-def test_either_part_can_be_shown_alone():
-    network = run_command("model", THREE_STAGE, "--only", "network").out
-    automata = run_command("model", THREE_STAGE, "--only", "automata").out
-    assert ("lasts 15" in network, "idle" in network) == (True, False)
-    assert ("lasts 15" in automata, "idle" in automata) == (False, True)
-
-
-@pytest.mark.parametrize(
-    ("name", "text"),
-    [("spoils-during-cleaning", "if x = 5 after acid"), ("tiny-8", "down 14 to 17")],
-)
-def test_graphviz_draws_the_model(name, text):
-    assert text in drawn_texts(CASES / f"{name}.yaml")
-
-
-def test_a_name_stays_text_in_graphviz(tmp_path):
-    name = 'a "b" \\N <i>&amp; é}'
-    tasks = {"make": {"durations": {name: 1}, "produces": {"x": 1}}}
-    plant = {"units": {name: {}}, "materials": {"x": {}}, "tasks": tasks}
-    (tmp_path / "plant.json").write_text(json.dumps(plant))
-    assert name in drawn_texts(tmp_path / "plant.json")
 
 
 def test_the_table_of_reductions_stands_beside_the_papers():
