@@ -59,7 +59,6 @@ def test_milk_is_kept_for_an_order_that_may_still_come():
     assert [command["task"] for command in rig.commands()] == ["make_cheese"]
 
 
-@NEEDS_NEW_PLANNER
 def test_an_order_is_made_although_some_of_its_product_is_left_over():
     rig = Rig(YOGHURT)
     rig.order("canteen", "yoghurt", 150)
@@ -70,7 +69,6 @@ def test_an_order_is_made_although_some_of_its_product_is_left_over():
     assert {notice["material"] for notice in rig.notices("batch_stranded")} == {"yoghurt"}
 
 
-@NEEDS_NEW_PLANNER
 def test_an_order_is_made_from_a_receipt_that_is_no_whole_number_of_batches():
     rig = Rig(DAIRY.replace("initial: 10, ", ""))
     rig.send("receipt_expected", material="milk", quantity=105, at=rig.at(120))
