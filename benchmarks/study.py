@@ -1,6 +1,6 @@
 """The speed-up of `batchreach study` with more workers, start-up included.
 
-python -m benchmarks.study [--workers 2] [--seeds 16] [--no-dask]
+python -m benchmarks.study [--workers 2] [--seeds 22] [--no-dask]
 """
 
 import argparse
@@ -19,7 +19,7 @@ from planner.planning import prepare
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--workers", type=int, default=2)
-    parser.add_argument("--seeds", type=int, default=16, help="for each of two variants")
+    parser.add_argument("--seeds", type=int, default=22, help="for each of two variants")
     parser.add_argument("--no-dask", action="store_true")
     arguments = parser.parse_args()
     flags = ["--no-dask"] if arguments.no_dask else []

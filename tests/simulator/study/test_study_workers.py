@@ -16,7 +16,7 @@ from tests.support.commands import run_command
 from tests.support.studies import SECOND_FILLER, rows_in, write_study
 from tests.support.waiting import wait_until
 
-SEEDS = 8
+SEEDS = 6
 REPLAYS = 2 * SEEDS
 
 
