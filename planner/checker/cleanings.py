@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from planner.checker.context import Context
 from planner.checker.timeline import Timeline
-from planner.model.plant import NO_CLEANING, Cleaning, Plant, Unit
+from planner.model.plant import Cleaning, Plant
 from planner.model.quantities import FOREVER
 from planner.model.schedule import Changeover, Operation
 from planner.model.state import Residue
@@ -75,16 +75,6 @@ def used_by_cleanings(plant: Plant) -> set[str]:
     listed += [unit.default_changeover for unit in units]
     listed += [unit.wash.cleaning for unit in units if unit.wash]
     return {name for cleaning in listed for name in cleaning.uses}
-
-
-def surely_used_by(changeover: Changeover, unit: Unit) -> Mapping[str, int]:
-    """For one under way, the state no longer says from which family it cleans."""
-    if changeover.wash:
-        return (unit.wash.cleaning if unit.wash else NO_CLEANING).uses
-    to = changeover.family or ""
-    candidates = [row[to] for row in unit.changeovers.values() if to in row]
-    uses = [c.uses for c in (*candidates, unit.default_changeover) if 0 < c.time < FOREVER]
-    return {name: min(each.get(name, 0) for each in uses) for name in (uses[0] if uses else ())}
 
 
 def new_changeovers(context: Context) -> dict[str, list[Changeover]]:

@@ -4,12 +4,7 @@ from collections.abc import Mapping
 from functools import partial
 
 from planner.checker.availability import end_with_pauses
-from planner.checker.cleanings import (
-    Cleanliness,
-    new_changeovers,
-    surely_used_by,
-    used_by_cleanings,
-)
+from planner.checker.cleanings import Cleanliness, new_changeovers, used_by_cleanings
 from planner.checker.context import BrokenRuleError, Context, Violation, raise_earliest
 from planner.checker.pools import check_claims
 from planner.checker.timeline import Timeline
@@ -49,8 +44,11 @@ class _Units:
     def _keep_work_under_way(self) -> None:
         state, plant = self.context.state, self.context.plant
         for cleaning in state.cleaning:
-            uses = surely_used_by(cleaning, plant.units[cleaning.unit])
-            self._keep(cleaning.id, {cleaning.unit: 1, **uses}, cleaning.end)
+            self._keep(cleaning.id, {cleaning.unit: 1}, cleaning.end)
+            start = max(cleaning.start, state.now)  # A commanded one may be still to start.
+            for name, count in cleaning.uses.items():
+                if (claims := self.timelines[name].claims) is not None and cleaning.end > start:
+                    claims.append((start, False, cleaning.end, count, None))
         ends = [(run, max(run.end, state.now)) for run in state.running]
         for run, end in (*ends, *[(run, FOREVER) for run in state.stalled]):
             task = plant.tasks[run.task]
@@ -64,8 +62,7 @@ class _Units:
 
     def _keep(self, occupant: str, counts: Mapping[str, int], end: Ticks) -> None:
         for name, count in counts.items():
-            if count:
-                self.timelines[name].keep(occupant, self.context.state.now, end, count)
+            self.timelines[name].keep(occupant, self.context.state.now, end, count)
 
     def _follow_runs(self) -> None:
         tasks, materials = self.context.plant.tasks, self.context.plant.materials

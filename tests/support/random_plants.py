@@ -239,25 +239,18 @@ class _Scene:
         elif activity == "hold":
             self._hold(task, unit, size)
         elif activity == "clean" and task.family and self._is_up(unit, end := self._soon()):
-            if self._has_helped_changeovers(unit):
-                return
-            self.free[unit] = 0
-            self.cleaning.append(Changeover(f"clean-{unit}", unit, 0, end, task.family))
+            uses = self.plant.units[unit].changeover(None, task.family).uses
+            if all(self.free[used] >= count for used, count in uses.items()):
+                for used, count in {unit: 1, **uses}.items():
+                    self.free[used] -= count
+                cleaning = Changeover(f"clean-{unit}", unit, 0, end, task.family, uses=uses)
+                self.cleaning.append(cleaning)
 
     def _residue(self, unit, family, cleaned):
-        wash, has_default = (
-            self.plant.units[unit].wash,
-            self.plant.units[unit].default_changeover.time,
-        )
+        wash, default = self.plant.units[unit].wash, self.plant.units[unit].default_changeover
         runs = self.random.randint(0, wash.every) if wash and not cleaned else 0
-        unknown = has_default and not cleaned and self.random.random() < 0.3
+        unknown = default.time and not cleaned and self.random.random() < 0.3
         return Residue(None if unknown else family, cleaned, runs)
-
-    def _has_helped_changeovers(self, name):
-        """A state does not say what one under way uses."""
-        unit = self.plant.units[name]
-        listed = [cleaning for row in unit.changeovers.values() for cleaning in row.values()]
-        return any(cleaning.uses for cleaning in (*listed, unit.default_changeover))
 
     def _is_up(self, unit, until):
         spans = self.plant.units[unit].downtime

@@ -236,11 +236,14 @@ UNDER_WAY = {
     "orders": (),
     "live": True,
 }
+RINSE = Changeover("c", "vat", 0, 10 * HOUR, "plain", uses={"cip": 1})
 NOTHING = {"operations": {}, "changeovers": {}, "orders": {}}
 
 
 def test_live_what_is_under_way_is_a_fact_and_holding_counts_from_now():
     assert checked(NOTHING, **UNDER_WAY) == 14 + 0.5 * 20 - 3 * 10
+    before = NOTHING | {"operations": {"x": load("cip", 7)}}
+    assert checked(before, **UNDER_WAY, cleaning=(RINSE._replace(start=9 * HOUR),)) == -6
 
 
 @pytest.mark.parametrize(
@@ -251,11 +254,8 @@ def test_live_what_is_under_way_is_a_fact_and_holding_counts_from_now():
         (work("vat", 7, 8, task="flush"), {}, "from an unknown family"),
         (work("filler", 14, 15, task="flush"), {}, "needs a wash"),
         (load("bay", 7), {"outages": {"bay": (Outage(8 * HOUR, 9 * HOUR, 2),)}}, "closed at 8"),
-        (
-            load("cip", 7),
-            {"cleaning": (Changeover("c", "vat", 0, 8 * HOUR, "plain"),)},
-            "busy with c",
-        ),
+        (load("cip", 7), {"cleaning": (RINSE,)}, "1 of cip, with 0 free"),
+        (load("cip", 7), {"cleaning": (RINSE._replace(start=8 * HOUR),)}, "is commanded at 8"),
     ],
 )
 def test_live_a_plan_at_odds_with_the_facts_is_refused(run, facts, words):

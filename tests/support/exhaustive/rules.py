@@ -44,8 +44,8 @@ class Rules:
         held = [(u, b.material, b.quantity, now - b.made) for u, b in state.held.items()]
         jobs = [self._fact(run, run.end - now) for run in state.running]
         for cleaning in state.cleaning:
-            uses = units[cleaning.unit].wash.cleaning.uses if cleaning.wash else {}
-            jobs.append(Job(cleaning.end - now, ((cleaning.unit, 1), *uses.items()), is_fact=True))
+            needs = ((cleaning.unit, 1), *cleaning.uses.items())
+            jobs.append(Job(cleaning.end - now, needs, is_fact=True))
         for run in state.running:
             for name, source in run.sources.items():
                 left = min(run.end, run.start + self.plant.materials[name].transfer_time) - now
