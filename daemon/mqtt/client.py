@@ -85,6 +85,9 @@ class Client(aiomqtt.Client):
     def close_socket(self) -> None:
         """aiomqtt leaves it open when connecting fails."""
         self._client._sock_close()
+        for outcome in (self._connected, self._disconnected):
+            if outcome.done() and not outcome.cancelled():
+                outcome.exception()  # Or asyncio logs it as never retrieved.
 
     def _on_disconnect(self, *arguments: Any, **options: Any) -> None:
         # aiomqtt would go on waiting for the broker's answer, and then report a timeout.
