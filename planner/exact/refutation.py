@@ -10,21 +10,21 @@ from dataclasses import replace
 from typing import Final
 
 from planner.analysis.supply import made_from, secured_lots, supply_of
-from planner.automata.features import features_of
 from planner.automata.network import Network
-from planner.exact.budget import LARGEST_NETWORK, Budget, Pausing
-from planner.exact.graph import Graph
+from planner.exact.budget import Budget, Pausing
+from planner.exact.limitations import CannotSearchError, check_searchable, obstacle_to_proof
 from planner.exact.method import Method
+from planner.exact.reachability.graph import Graph
+from planner.exact.reductions.run_limits import UNLIMITED, RunLimits, may_pile_up
 from planner.exact.relaxations import with_unlimited, without_prices
-from planner.exact.run_limits import UNLIMITED, RunLimits, may_pile_up
-from planner.exact.slots import CannotSearchError
+from planner.model.quantities import FOREVER
 
 _NODES_FOR_A_PART: Final = 3000
 
 
 def hopeless_part(network: Network, budget: Budget, memory: int) -> Pausing[Network | None]:
     """The network with so few orders that it is quickly seen to have no schedule."""
-    if len(network.structure.modes) + len(network.orders) <= LARGEST_NETWORK:
+    if _allows_proof(network):
         for part in _parts(without_prices(network)):
             if (yield from is_hopeless(part, budget, memory, _NODES_FOR_A_PART)):
                 return part
@@ -35,7 +35,7 @@ def is_hopeless(
     unpriced: Network, budget: Budget, memory: int, most_nodes: float = math.inf
 ) -> Pausing[bool]:
     """False proves nothing."""
-    if features_of(unpriced):
+    if not _allows_proof(unpriced):
         return False
     limits = yield from budget.run_limits(unpriced)
     for stocks in _endless_stocks(unpriced, limits):
@@ -56,6 +56,15 @@ def is_hopeless(
     return False
 
 
+def _allows_proof(network: Network) -> bool:
+    """Without a schedule to show it, the starts of commanded runs are only a guess."""
+    try:
+        check_searchable(network)
+    except CannotSearchError:
+        return False
+    return not (network.committed or obstacle_to_proof(without_prices(network)))
+
+
 def _parts(network: Network) -> Iterator[Network]:
     """An order for a product that may pile up can be dropped or cut down: the rest stays in stock.
 
@@ -72,8 +81,9 @@ def _parts(network: Network) -> Iterator[Network]:
         ordered.update(dict(order.takes))
     for stock, order in {order.stock: order for order in network.orders}.items():
         least = 1 + sum(lot.quantity for lot in secured.get(stock, ()))
-        if stock in at_risk and least <= ordered[stock]:
-            yield replace(network, orders=(*kept, order._replace(takes=((stock, least),))))
+        if stock in at_risk and least <= ordered[stock] and stocks[stock].shelf_life is None:
+            smallest = order._replace(takes=((stock, least),), deadline=FOREVER)
+            yield replace(network, orders=(*kept, smallest))
 
 
 def _endless_stocks(network: Network, limits: RunLimits) -> list[frozenset[int]]:

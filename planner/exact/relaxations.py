@@ -4,14 +4,25 @@ from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
 
-from planner.automata.network import NONE, Flows, Network
+from planner.automata.network import NONE, Flows, Mode, Network
+from planner.model.calendar import Calendar
 
 
 def without_prices(network: Network) -> Network:
-    modes = tuple(mode._replace(price=0.0) for mode in network.structure.modes)
+    def free(mode: Mode) -> Mode:
+        return mode._replace(price=0.0, sizing=mode.sizing and mode.sizing._replace(price=0.0))
+
+    structure = network.structure
+    structure = replace(
+        structure,
+        modes=tuple(map(free, structure.modes)),
+        cleanings=tuple(map(free, structure.cleanings)),
+        stocks=tuple(stock._replace(holding_rate=0.0, value=0.0) for stock in structure.stocks),
+        makespan_rate=0.0,
+    )
     return replace(
         network,
-        structure=replace(network.structure, modes=modes, makespan_rate=0.0),
+        structure=structure,
         orders=tuple(order._replace(open_rate=0.0, late_rate=0.0) for order in network.orders),
     )
 
@@ -31,7 +42,7 @@ def with_unlimited(network: Network, stocks: Collection[int]) -> Network:
     )
     return replace(
         network,
-        structure=replace(network.structure, modes=modes),
+        structure=replace(with_stocks(network, stocks, target=0).structure, modes=modes),
         orders=tuple(order._replace(takes=rest(order.takes)) for order in network.orders),
         lots={stock: lots for stock, lots in network.lots.items() if stock not in stocks},
         receipts={stock: lots for stock, lots in network.receipts.items() if stock not in stocks},
@@ -57,7 +68,10 @@ def with_tanks(network: Network, stocks: Collection[int]) -> Network:
 
 
 def without_downtime(network: Network, units: Collection[int]) -> Network:
-    starts = [u._replace(downtime=()) if i in units else u for i, u in enumerate(network.units)]
+    starts = [
+        unit._replace(calendar=Calendar(unit.calendar.count)) if index in units else unit
+        for index, unit in enumerate(network.units)
+    ]
     return replace(network, units=tuple(starts))
 
 

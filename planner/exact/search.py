@@ -4,9 +4,10 @@ import math
 
 from planner.automata.network import Network, Trace
 from planner.automata.translate import translate
-from planner.exact.course import Course
+from planner.exact.limitations import CannotSearchError
 from planner.exact.method import Method
-from planner.exact.slots import CannotSearchError
+from planner.exact.pairs.pair_search import compile_branching
+from planner.exact.search_loop import SearchLoop
 from planner.model.plant import Plant
 from planner.model.state import PlantState
 
@@ -17,7 +18,8 @@ class ExactSearch:
     def __init__(self, network: Network, method: Method, memory_bytes: int) -> None:
         self.nodes = 0
         """Symbolic states whose successors were computed."""
-        self.bound = 0.0
+        self._loop = SearchLoop(network, method, memory_bytes)
+        self.bound = self._loop.bound
         """No schedule within the rules costs less."""
         self.exhausted = False
         """Proved: the best schedule given or found is optimal; without one, there is none."""
@@ -26,8 +28,7 @@ class ExactSearch:
         self.explored_all = False
         """Nothing is left waiting. Under a setting that is not exact, that proves nothing."""
         # Held only from here, so that the graph's memory goes as soon as this object does.
-        self._course = Course(network, method, memory_bytes)
-        self._slices = self._course.slices()
+        self._slices = self._loop.slices()
 
     @property
     def finished(self) -> bool:
@@ -35,17 +36,15 @@ class ExactSearch:
 
     def advance(self, work: int, upper_bound: float = math.inf) -> Trace | None:
         """Search for about this much work, or until a trace is cheaper than all known so far."""
-        course, trace = self._course, None
-        course.budget.work, course.upper_bound = work, min(upper_bound, course.upper_bound)
+        loop, trace = self._loop, None
+        loop.budget.work, loop.upper_bound = work, min(upper_bound, loop.upper_bound)
         try:
-            while (
-                course.budget.work > 0 and trace is None and not (course.exhausted or self.gave_up)
-            ):
+            while loop.budget.work > 0 and trace is None and not (loop.exhausted or self.gave_up):
                 trace = next(self._slices, None)
         except CannotSearchError as error:
             self.gave_up = str(error)
-        self.nodes, self.bound, self.explored_all = course.nodes, course.bound, course.explored_all
-        self.exhausted = course.exhausted
+        self.nodes, self.bound, self.explored_all = loop.nodes, loop.bound, loop.explored_all
+        self.exhausted = loop.exhausted
         return trace
 
 
@@ -55,3 +54,4 @@ def warm_up() -> None:
     search = ExactSearch(nothing, Method(), memory_bytes=0)
     while not search.finished:
         search.advance(1)
+    compile_branching()

@@ -17,7 +17,7 @@ from planner.model.quantities import in_time_units, plain_number
 from planner.model.schedule import Schedule
 
 if TYPE_CHECKING:
-    from planner.exact.trial import Trial
+    from planner.exact.experiment import Experiment
 
 _Row = list[str | float]
 
@@ -59,7 +59,7 @@ def reductions(
     time_limit: Annotated[float, typer.Option(metavar="SECONDS", help="For each setting.")] = 10,
 ) -> None:
     """Compare the reductions of the reachability search, as Table 1 of Subbiah et al. does."""
-    from planner.exact.trial import run_trial
+    from planner.exact.experiment import run_experiment
     from planner.planning import prepare
 
     memory = search_options(time_limit, None, 0, 1, DEFAULT_MEMORY).memory_limit
@@ -67,19 +67,28 @@ def reductions(
     prepare(announce)
     rows: list[_Row] = []
     for name, method, published in _SETTINGS:
-        rows.append([name, "ours", *_figures(plant, run_trial(plant, method, time_limit, memory))])
+        rows.append(
+            [name, "ours", *_figures(plant, run_experiment(plant, method, time_limit, memory))]
+        )
         if published and plant_file is None:
             rows.append(["", "paper", *published, ""])
     print(aligned_table(_TITLES, rows), _NOTE, sep="\n\n")
 
 
-def _figures(plant: Plant, trial: "Trial") -> _Row:
+def _figures(plant: Plant, experiment: "Experiment") -> _Row:
     def makespan(schedule: Schedule) -> float:
         return plain_number(in_time_units(schedule.makespan or 0, plant.time_unit))
 
-    total: _Row = [round(trial.effort.seconds * 1000), trial.effort.nodes]
-    verdict = "proved" if trial.proved else "no proof" if trial.complete else "cut short"
-    if not (trial.first and trial.best):
+    total: _Row = [round(experiment.effort.seconds * 1000), experiment.effort.nodes]
+    verdict = "proved" if experiment.proved else "no proof" if experiment.complete else "cut short"
+    if not (experiment.first and experiment.best):
         return [*total, *_NO_SOLUTION[2:], verdict]
-    (seconds, nodes), first = trial.first
-    return [*total, round(seconds * 1000), nodes, makespan(first), makespan(trial.best), verdict]
+    (seconds, nodes), first = experiment.first
+    return [
+        *total,
+        round(seconds * 1000),
+        nodes,
+        makespan(first),
+        makespan(experiment.best),
+        verdict,
+    ]

@@ -20,6 +20,8 @@ WEEKS_CHARTED = 160
 
 def steps_of(calendar: Calendar, now: Ticks, dates: Iterable[Ticks]) -> list[tuple[Ticks, int]]:
     """`dates` are those that work may have to wait for. Empty if the unit is always there."""
+    if calendar.count_at(now - 1).available > calendar.count_at(now).available:
+        now -= 1  # Work of no duration may stand at the very end of a shift.
     if not calendar.shifts:
         steps = calendar.steps(now, FOREVER) if calendar.outages else []
         return [] if steps == [(now, calendar.count)] else steps

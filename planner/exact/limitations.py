@@ -1,0 +1,63 @@
+"""What the exact search cannot take on, and where what it finds proves nothing."""
+
+from collections.abc import Iterator
+from typing import Final
+
+from planner.analysis.scope import LONGER_RUNS, RESTRICTIONS, STOCK_PRICES
+from planner.analysis.supply import least_time
+from planner.automata.features import Feature, features_of
+from planner.automata.network import Network
+
+LARGEST_NETWORK: Final = 2048
+"""Modes and orders. One pass over more of them would overrun a slice."""
+
+_SEARCH_HOLDS_FOR: Final = (
+    RESTRICTIONS
+    | LONGER_RUNS
+    | STOCK_PRICES
+    | Feature.SIZES_ON_GRID
+    | Feature.RUNS_ON_POOLS
+    | Feature.ROOM_AT_END
+)
+"""The zones, the covering of one by another, and the heads of the lookahead."""
+
+
+class CannotSearchError(Exception):
+    """Says why the exact search cannot take on a network."""
+
+
+def check_searchable(network: Network) -> None:
+    structure, features = network.structure, features_of(network)
+    if len(structure.modes) + len(network.orders) > LARGEST_NETWORK:
+        raise CannotSearchError("the plant is too large for a proof")
+    if Feature.FREE_SIZES in features:
+        raise CannotSearchError("sizes without a size_step cannot all be tried")
+    for store in structure.stores:
+        if len({structure.stocks[stock].room_at_end for stock in store.stocks}) > 1:
+            raise CannotSearchError(f"the materials in {store.name} claim room at different times")
+    if features not in _SEARCH_HOLDS_FOR:
+        raise CannotSearchError("the plant has rules that the exact search does not know")
+
+
+def obstacle_to_proof(network: Network) -> str | None:
+    """The search still finds schedules there, but the rules allow others that it leaves out."""
+    return next(_obstacles(network), None)
+
+
+def _obstacles(network: Network) -> Iterator[str]:
+    structure, features = network.structure, features_of(network)
+    if network.live and features & (Feature.DEADLINES | Feature.HORIZON | Feature.TARGET_STOCKS):
+        yield "a live plant may pass its deadlines, its horizon and its target stocks"
+    for stock in [structure.stocks[index] for index in network.receipts]:
+        if stock.target and Feature.HORIZON not in features:
+            yield f"a receipt of {stock.name} counts for its target_stock only before the end"
+        if stock.max_wait is not None and Feature.HOLDING_COSTS in features:
+            yield f"it may pay to end just before a receipt of {stock.name}"
+    for unit in {unit for cleaning in structure.cleanings for unit, _ in cleaning.uses}:
+        if structure.units[unit].changeovers or structure.units[unit].default_changeover >= 0:
+            yield f"{structure.units[unit].name} has changeovers, and helps to clean another unit"
+    instant = [mode for mode in structure.modes if not least_time(mode)]
+    for unit in {unit for mode in instant for unit in (mode.unit, *dict(mode.uses))}:
+        outages = [out for out in network.units[unit].calendar.outages if out.end > out.start]
+        if {outage.start for outage in outages} & {outage.end for outage in outages}:
+            yield f"a run of no time may fit where downtimes of {structure.units[unit].name} meet"

@@ -1,0 +1,1 @@
+"""A lower bound on the cost of finishing from a symbolic state."""

@@ -1,0 +1,1 @@
+"""Rules that leave out runs and orders of starting which no cheapest schedule needs."""

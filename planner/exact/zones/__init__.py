@@ -1,0 +1,1 @@
+"""Symbolic states: when a move can start from one, and what follows from it."""
