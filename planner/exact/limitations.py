@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from typing import Final
 
 from planner.analysis.scope import LONGER_RUNS, RESTRICTIONS, STOCK_PRICES
-from planner.analysis.supply import least_time
 from planner.automata.features import Feature, features_of
 from planner.automata.network import Network
 
@@ -56,8 +55,3 @@ def _obstacles(network: Network) -> Iterator[str]:
     for unit in {unit for cleaning in structure.cleanings for unit, _ in cleaning.uses}:
         if structure.units[unit].changeovers or structure.units[unit].default_changeover >= 0:
             yield f"{structure.units[unit].name} has changeovers, and helps to clean another unit"
-    instant = [mode for mode in structure.modes if not least_time(mode)]
-    for unit in {unit for mode in instant for unit in (mode.unit, *dict(mode.uses))}:
-        outages = [out for out in network.units[unit].calendar.outages if out.end > out.start]
-        if {outage.start for outage in outages} & {outage.end for outage in outages}:
-            yield f"a run of no time may fit where downtimes of {structure.units[unit].name} meet"

@@ -38,11 +38,11 @@ def least_cost(net: Record, state: Record) -> float:
             being_last = min(being_last, order_price(net.slots[order], last_order) - price)
     if 0 < being_last < math.inf:
         cost += being_last
-    end = max(end, last_order)
+    now, end = state.zone[NOW, 0], max(end, last_order)
     if end > net.horizon:
         return math.inf
-    cost += holding_cost(net, state, end_of_holding(net, end), True)
-    cost -= most_gain(net, state, state.zone[NOW, 0])
+    cost += holding_cost(net, state, now, end_of_holding(net, end))
+    cost -= most_gain(net, state, now)
     return float(cost + net.makespan_rate * (end - state.zone[END, 0]))
 
 

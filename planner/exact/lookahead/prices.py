@@ -29,14 +29,13 @@ def end_of_holding(net: Record, makespan: int) -> int:
 
 
 @subroutine
-def holding_cost(net: Record, state: Record, time: int, until_touched: bool) -> float:
-    """Up to this time, or for each stock up to the first start that can take from it."""
+def holding_cost(net: Record, state: Record, time: int, or_later: int) -> float:
+    """Up to this time, or as much later as the lookahead finds each stock untouched."""
     cost = 0.0
     for index in range(net.slot_count if net.has_holding_costs else 0):
-        tally, until = net.slots[index], time
+        tally = net.slots[index]
         if tally.holding_rate:
-            if until_touched and tally.tallied != NONE:
-                until = min(time, state.slots[tally.tallied].touched)
+            until = max(time, min(or_later, state.slots[tally.tallied].touched))
             held = float(state.levels[index]) * until
             for receipt in range(tally.first_receipt, tally.end_receipt):
                 held += float(net.arcs[receipt].amount) * max(0, until - net.arcs[receipt].delay)
@@ -63,12 +62,12 @@ def most_gain(net: Record, state: Record, time: int) -> float:
 def final_cost(net: Record, state: Record) -> float:
     """Of the schedule that ends here."""
     end = end_of_holding(net, state.zone[END, 0])
-    return cost_so_far(net, state) + holding_cost(net, state, end, False)
+    return cost_so_far(net, state) + holding_cost(net, state, end, end)
 
 
 @inlined
 def cost_without_lookahead(net: Record, state: Record, time: int) -> float:
-    held = holding_cost(net, state, time, False)
+    held = holding_cost(net, state, time, time)
     return cost_so_far(net, state) + held - most_gain(net, state, time)
 
 
@@ -81,4 +80,4 @@ def cost_of_waiting(net: Record, state: Record, time: int) -> float:
     for index in range(net.slot_count):
         if net.slots[index].kind == ORDER and state.levels[index]:
             cost += order_price(net.slots[index], time)
-    return cost
+    return float(cost)

@@ -167,9 +167,9 @@ class Net:
         if self._last_command:
             after = max(self._last_command.get(unit, NONE) for unit in self._own_units(index))
         for run in self._runs(index, places, size):
-            yield run._replace(takes=run.takes + counter).changed(
-                independence=independence, after=after
-            )
+            new = run._replace(takes=run.takes + counter)
+            yield (new := new.changed(independence=independence, after=after))
+            yield from self._equipment.between_downtimes(new)
 
     def _runs(
         self, index: int, places: tuple[int, ...], size: Amount | None

@@ -42,6 +42,17 @@ class EquipmentRules:
             needs=tuple([needs[unit] for unit in needs if calendars[unit]["end_step"]]),
         ).changed(unit=slots.unit(mode.unit))
 
+    def between_downtimes(self, run: Transition) -> Iterator[Transition]:
+        """A run of no duration also fits where one downtime ends as the next begins."""
+        gaps = {
+            need: self._meeting_points(need.slot) for need in run.needs if not run.move.duration
+        }
+        for at in sorted({at for times in gaps.values() for at in times}):
+            needs = tuple([need for need in run.needs if at not in gaps[need]])
+            yield run._replace(needs=needs).changed(
+                not_before=max(at, run.move.not_before), not_after=at
+            )
+
     def ways_to_start(self, run: Transition, mode: Mode, continues: bool) -> Iterator[Transition]:
         index, unit = mode.unit, self._units[mode.unit]
         if mode.family == NONE or not unit.needs_cleaning:
@@ -84,6 +95,17 @@ class EquipmentRules:
                 ]
                 changeover = self._into(move._replace(gives=tuple(gives)), index, mode.family)
                 yield changeover.changed(cleaning=cleaning, wash_count=count, new_count=0)
+
+    def _meeting_points(self, slot: int) -> list[Ticks]:
+        calendar = self._network.units[self._slots.rows[slot].unit].calendar
+        if calendar.shifts or any(outage.away for outage in calendar.outages):
+            return []
+        starts = [outage.start for outage in calendar.outages]
+        return [
+            at
+            for at in set(starts).intersection(outage.end for outage in calendar.outages)
+            if not any(outage.start < at < outage.end for outage in calendar.outages)
+        ]
 
     def _cleaning(self, index: int) -> list[Transition]:
         """Empty if it takes no time, or more of a unit than there is."""

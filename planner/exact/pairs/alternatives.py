@@ -64,14 +64,14 @@ class AlternativeGraph:
 
     def _follow_stocks(self) -> None:
         network, stocks = self.network, self.network.structure.stocks
-        makers, takers = defaultdict(dict), defaultdict[int, dict[int, int]](dict)
+        makers: defaultdict[int, dict[int, int]] = defaultdict(dict)
+        takers: defaultdict[int, dict[int, int]] = defaultdict(dict)
         for node, index in self._runs.items():
-            for stock, amount in network.modes[index].gives:
-                makers[stock][node] = amount
-            for stock, amount in network.modes[index].takes:
-                takers[stock][node] = amount
-        for node, index in self._runs.items():
-            mode = network.modes[index]
+            for given, amount in network.modes[index].gives:
+                makers[given][node] = amount
+            for needed, amount in network.modes[index].takes:
+                takers[needed][node] = amount
+        for mode in map(network.modes.__getitem__, self._runs.values()):
             _require(mode.unit == NONE or any(takers[stock] for stock, _ in mode.gives))
         for index in {*makers, *takers, *network.lots}:
             stock, lots = stocks[index], network.lots.get(index, ())

@@ -61,7 +61,11 @@ def explore(nets: Array, states: Array, store: Store, progresses: Array, effort:
             progress.full = True
             break
         if progress.candidate < state.candidate_count:
-            _follow_candidate(net, state, store, progress)
+            if _can_start(net, state, store, progress):
+                move = state.candidates[progress.candidate].move
+                make_move(net, state, net.moves[move])
+                _admit(net, state, store, progress, move)
+            _next_variant(state, progress)
         elif progress.waiting:
             _select(net, state, store, progress)
         else:
@@ -100,23 +104,26 @@ def _select(net: Record, state: Record, store: Store, progress: Record) -> None:
 
 
 @inlined
-def _follow_candidate(net: Record, state: Record, store: Store, progress: Record) -> None:
+def _can_start(net: Record, state: Record, store: Store, progress: Record) -> bool:
+    """Loads the parent, and finds the start of its present candidate."""
     candidate, parent = state.candidates[progress.candidate], store.nodes[progress.parent]
+    state.asked, state.next_window = 0, FOREVER
     if candidate.dropped:
-        progress.candidate += 1
-        return
+        return False
     move = net.moves[candidate.move]
     _load(net, state, store, parent)
     state.effort += 30 + net.slot_count + state.rows * state.columns
-    state.asked, state.next_window = 0, FOREVER
     gifts = move.first_tally - move.first_give + 1
     too_large = state.rows + gifts >= MOST_ROWS or state.columns + gifts >= MOST_COLUMNS
     if too_large or state.zone[END, 0] > LARGEST or progress.variants == _MOST_VARIANTS:
         bound = max(parent.bound, cost_of_waiting(net, state, progress.window - 1))
         progress.abandoned = min(progress.abandoned, bound)
-    elif find_start(net, state, move) and enter_window(net, state, progress, move):
-        make_move(net, state, move)
-        _admit(net, state, store, progress, candidate.move)
+        return False
+    return find_start(net, state, move) and enter_window(net, state, progress, move)
+
+
+@inlined
+def _next_variant(state: Record, progress: Record) -> None:
     progress.variants += 1
     if not next_choices(state):
         progress.window = state.next_window

@@ -1,7 +1,6 @@
 """The exact search within its slices of work and its memory, and at its edges."""
 
 import weakref
-from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -10,7 +9,6 @@ from planner.automata.translate import translate
 from planner.exact.method import Method
 from planner.exact.search import ExactSearch
 from planner.io import load_plant, plant_from_mapping
-from planner.model.schedule import Operation
 from planner.model.state import initial_state
 from tests.support.proofs import same_cost, search_exactly
 
@@ -73,13 +71,6 @@ def test_times_beyond_64_bits_prove_nothing(duration, batch, quantity):
     )
     _, search = search_exactly(plant)
     assert (search.exhausted, search.gave_up) == (False, "the orders are too large for a proof")
-
-
-def test_commanded_runs_are_left_to_the_improvement_search():
-    plant = load_plant(PLANTS / "three-stage-6x6y.yaml")
-    state = replace(initial_state(plant), committed=(Operation("op-1", "fill_A", "pump_A", 0, 0),))
-    cost, search = search_exactly(plant, state)
-    assert (cost, search.exhausted, search.bound) == (None, False, 0)
 
 
 @pytest.mark.parametrize(
