@@ -40,19 +40,19 @@ def has_no_selection(network: Network, most_states: int) -> bool:
 def searched(pulled: Selection) -> Selection | None:
     """A selection that meets more of the demand or strands less, if one is found."""
     failures = {**pulled.blocked, **{-1 - s: e for s, e in pulled.missed_targets.items()}}
-    doubtful = [
-        demand
-        for demand, error in failures.items()
-        if pulled.choice.choices or not isinstance(error, LackError)
-    ]
-    live = pulled.network.live
+    live, listed = pulled.network.live, len(pulled.stock.entries)
+    # Other routes may cure a lack too, but a replan leaves those to the search that follows it.
+    doubts_lacks = bool(pulled.choice.choices) and not live
+    doubtful = [d for d, why in failures.items() if doubts_lacks or not isinstance(why, LackError)]
     hopeless = not live and len(doubtful) < len(failures)
     if hopeless or not (doubtful or any(pulled.stock.stranded.values())):
         return None
-    search = _Search(pulled)
-    search.states_left += _STATES_TO_STRAND_NOTHING
-    if doubtful:
-        search.states_left += _STATES_LIVE if live else _STATES_OFFLINE
+    states = (_STATES_LIVE if live else _STATES_OFFLINE) + _STATES_FOR_AN_ENTRY * listed
+    if live and not doubtful:
+        states = _STATES_TO_STRAND_NOTHING
+    if states < listed:
+        return None
+    search = _Search(pulled, states)
     unmet = set(failures) - set(doubtful)
     if search.meets_all_but(unmet, may_strand=live and bool(doubtful)):
         return search.replayed()
@@ -71,14 +71,14 @@ def searched(pulled: Selection) -> Selection | None:
 class _Search:
     """A demand is the entry of an order, or for a target -1 less its stock."""
 
-    def __init__(self, pulled: Selection) -> None:
+    def __init__(self, pulled: Selection, states: int) -> None:
         self.pulled, self.fresh = pulled, Selection(pulled.premises)
         self.fresh.empty_the_units()
         runs, _ = _runs_to_try(pulled.network.structure, pulled.premises.equipment)
         sizes = Counter(zip(pulled.stock.entries, pulled.stock.sizes, strict=True))
         usual = [run for run, _ in sizes.most_common(len(runs)) if run[1]]
         self.runs = list(dict.fromkeys([*usual, *runs]))
-        self.states_left = _STATES_FOR_AN_ENTRY * len(pulled.stock.entries)
+        self.states_left = states
         self.found: tuple[Outcome, set[int]] | None = None
 
     def meets_all_but(self, unmet: set[int], may_strand: bool) -> bool:
@@ -94,7 +94,7 @@ class _Search:
         for tried, may_stay in enumerate(allowances):
             share = self.states_left // (len(allowances) - tried)
             outcome = LevelSearch(moves, targets, may_stay).run(share)
-            self.states_left -= outcome.states
+            self.states_left -= outcome.states + len(moves.moves)
             if outcome.moves is not None:
                 self.found = outcome, unmet
                 return True

@@ -11,7 +11,7 @@ from planner.heuristic.construction.recipes import Recipe
 from planner.heuristic.construction.runs import RECEIVE
 from planner.heuristic.construction.stock_levels import StockLevels
 from planner.heuristic.construction.tanks import Tank
-from planner.model.quantities import Amount
+from planner.model.quantities import FOREVER, Amount
 from planner.runtime.interruption import paced
 
 Levels: TypeAlias = tuple[Amount, ...]
@@ -113,6 +113,20 @@ class LevelMoves:
                 self.after[index] = before
                 self.hindered[index] &= ~whole_line
 
+    def capacity(self, slot: int) -> Amount:
+        """No move raises the level beyond this."""
+        tanks = self.recipes.tanks.get(slot)
+        if not tanks or self.recipes.stocks[slot].room_at_end or self.raisers[slot] & self.once:
+            return FOREVER
+        return min([tank.portions * tank.portion for tank in tanks])
+
+    def is_for_good(self, index: int) -> bool:
+        """Whether it fills a tank that nothing empties, or takes what nothing makes."""
+        takes, _, fills = self.flows[index]
+        return not all(
+            [*(self.emptiers(tank) for tank, _ in fills), *(self.raisers[s] for s, _ in takes)]
+        )
+
     def emptiers(self, tank: Tank) -> int:
         moves = 0
         for slot in tank.stocks:
@@ -120,6 +134,11 @@ class LevelMoves:
         return moves
 
     def overfills(self, tank: Tank, levels: Levels, changes: Flows = ()) -> bool:
+        if len(tank.stocks) == 1:  # The usual case, and the search's innermost loop.
+            (slot,), level = tank.stocks, 0
+            for changed, amount in changes:
+                level = amount if changed == slot else level
+            return level + levels[slot] + self.dead[slot] > tank.portions * tank.portion
         return tank.excess({s: levels[s] + self.dead[s] for s in tank.stocks}, changes) > 0
 
     def enablers(self, index: int, levels: Levels, done: int) -> int | None:

@@ -15,8 +15,13 @@ from planner.automata.network import NONE
 from planner.heuristic.construction.level_moves import LevelMoves, Levels, Move, members
 from planner.heuristic.construction.level_traps import Traps
 from planner.heuristic.construction.tanks import Tank
-from planner.model.quantities import Amount
+from planner.model.quantities import FOREVER, Amount
 from planner.runtime.interruption import ITEMS_PER_CHECK, checkpoint
+
+_GREED = 8
+"""The effort of one move that is still needed to empty a perishable stock."""
+_EFFORT_FOR_GOOD = 20
+"""That of a move that uses up room or material which does not come back."""
 
 
 class Outcome(NamedTuple):
@@ -32,8 +37,8 @@ class _Node(NamedTuple):
     """The completions and receipts made."""
     served: int
     """So many orders, from the first on, were complete when last nothing had to go."""
-    length: int
-    """The moves so far. One made while something waits to go counts twice."""
+    effort: int
+    """Of the moves so far. One that leaves something waiting to go counts one more."""
     move: int = NONE
     parent: "_Node | None" = None
     overfilled: Tank | None = None
@@ -51,6 +56,9 @@ class LevelSearch:
             if recipes.must_go[recipes.stock(material)]
         }
         self._traps = Traps(moves, self._most_left)
+        self._efforts = [
+            _EFFORT_FOR_GOOD if moves.is_for_good(index) else 1 for index in range(len(moves.moves))
+        ]
         self._end_products = {
             slot
             for slot, takers in enumerate(moves.takers)
@@ -67,7 +75,7 @@ class LevelSearch:
             node = heappop(waiting)[-1]
             if (states := states + 1) % ITEMS_PER_CHECK == 0:
                 checkpoint()
-            if self._traps.hopeless(node.levels, node.done, self._still_wanted(node.done)):
+            if self._traps.out_of_reach(node.levels, node.done, self._still_wanted(node.done)):
                 continue
             if (options := self._options(node)) is None:
                 return Outcome(self._path(node), False, states)
@@ -75,8 +83,10 @@ class LevelSearch:
                 child = self._after(node, move)
                 if (child.levels, child.done) not in seen:
                     seen.add((child.levels, child.done))
-                    rank = -child.served, self._lacking(child), child.length, -len(seen)
-                    heappush(waiting, (*rank, child))
+                    if (distance := self._traps.distance(child.levels)) < FOREVER:
+                        effort = child.effort + _GREED * distance
+                        rank = -child.served, self._lacking(child), effort, -len(seen)
+                        heappush(waiting, (*rank, child))
         return Outcome(None, not waiting, states)
 
     def _options(self, node: _Node) -> list[int] | None:
@@ -114,7 +124,8 @@ class LevelSearch:
         settled = self._leftover(levels) == NONE
         while settled and served < moves.order_count and done >> served & 1:
             served += 1
-        return _Node(levels, done, served, node.length + 2 - settled, move, node, overfilled)
+        effort = node.effort + self._efforts[move] + (not settled)
+        return _Node(levels, done, served, effort, move, node, overfilled)
 
     def _lacking(self, node: _Node) -> Amount:
         """For the order that is next, or after the last, for the target stocks."""

@@ -39,8 +39,6 @@ class Puller:
         self.just_in_time = False
         """Fetch the inputs that keep last, as a small tank or a recycle may demand."""
         self.retreats_left = 0
-        self.wasted = 0
-        """The runs that were listed to use something up, in vain."""
         self._pending: dict[int, tuple[int, Recipe]] = {}
         """By depth, the entries that wait for their inputs or for room."""
         self._sought: set[int] = set()
@@ -87,7 +85,7 @@ class Puller:
                 if not self._first_that_works(self.choice.makers(material), material, lacking):
                     raise self.dead_ends.shortage(taker, material, amount)
                 between_chains = len(self._pending) <= 1 or not stock.must_go[index]
-                if between_chains and stock.leftovers and self.wasted < _MOST_WASTED:
+                if between_chains and stock.leftovers and not self._is_wasteful():
                     self.try_to_use_up()  # If not, it may work once the pending runs are listed.
         finally:
             self._sought.discard(material)
@@ -178,12 +176,15 @@ class Puller:
                 return False
         return True
 
+    def _is_wasteful(self) -> bool:
+        """So much was listed in vain that the search over stock levels will do better."""
+        return self.stock.taken_back > _MOST_WASTED + len(self.stock.entries)
+
     def try_to_use_up(self, materials: Iterable[int] | None = None) -> bool:
         mark = self.stock.mark()
         try:
             self.use_up(materials)
         except DeadEndError:
-            self.wasted += len(self.stock.entries) - mark[0]
             self.stock.take_back(mark)
             return False
         return True
@@ -204,6 +205,6 @@ class Puller:
             self.push(material)
             least[material] = min(before, stock.levels[material])
             top_ups += stock.levels[material] >= before and material in stock.leftovers
-            if top_ups > _MOST_TOP_UPS:
+            if top_ups > (2 if self._is_wasteful() else _MOST_TOP_UPS):
                 break
         raise self.dead_ends.not_used_up(material or 0)

@@ -51,6 +51,7 @@ class StockLevels:
         """By entry, the sum of its sizes."""
         self.breaks: list[int] = []
         """The lengths of `entries` at which there were no leftovers."""
+        self.taken_back = 0
         self._undo: list[Callable[[], None]] = []
 
     def recipe(self, entry: int, size: Amount) -> Recipe:
@@ -112,6 +113,7 @@ class StockLevels:
     def take_back(self, mark: Mark) -> None:
         while len(self.entries) > mark[0]:
             entry, size = self.entries.pop(), self.sizes.pop()
+            self.taken_back += 1
             self.counts[entry] -= 1
             self.totals[entry] -= size
             self._change(tuple([(m, -amount) for m, amount in self.recipe(entry, size).net]))
