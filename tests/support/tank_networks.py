@@ -43,8 +43,46 @@ def tank_network(seed, orders=8, width=3):
     }
 
 
+def sized_network(seed, step=1):
+    """A small plant file with sizes that differ by unit, and every way to store a material.
+
+    Without a step it is the same plant with looser rules.
+    """
+    random = Random(seed)
+    storages = [{}, {"storage": "unit"}, {"max_wait": 0}, {"max_wait": 50}, {"store": "farm"}]
+    storages += [{"capacity": capacity} for capacity in (3, 4, 6)]
+    materials = {"feed": {"initial": "unlimited"}, "P": {}, "Q": {}}
+    materials |= {"A": random.choice(storages), "B": random.choice(storages)}
+    if not step and "capacity" in materials["B"]:
+        materials["B"] = materials["B"] | {"room": "at_end"}
+    flows = [("feed", {"A": 1}), ("A", {"B": 1}), ("B", {"P": 1})]
+    flows.append((random.choice("AB"), random.choice([{"Q": 1}, {"P": 0.5, "Q": 0.5}])))
+    tasks = {}
+    for number, (taken, produces) in enumerate(flows):
+        sizes = {}
+        for unit in random.sample([f"U{number}a", f"U{number}b"], random.randint(1, 2)):
+            least = random.randint(1, 3)
+            sizes[unit] = [least, least + random.randint(0, 3)]
+        tasks[f"T{number}"] = {
+            "durations": dict.fromkeys(sizes, 1),
+            "sizes": sizes,
+            "consumes": {taken: 1},
+            "produces": produces,
+        } | ({"size_step": step} if step else {})
+    return {
+        "units": {unit: {} for task in tasks.values() for unit in task["durations"]},
+        "materials": materials,
+        "tasks": tasks,
+        "stores": {"farm": random.choice([{"capacity": 6}, {"tanks": 2, "capacity": 3}])},
+        "orders": [
+            {"id": f"o{number}", "product": random.choice("PQ"), "quantity": random.randint(1, 5)}
+            for number in range(random.randint(1, 3))
+        ],
+    }
+
+
 def has_selection(keys):
-    """Try every run from all levels. The products have no tanks, so orders can complete last."""
+    """Try every run from all levels, for fixed batches in tanks and products that keep."""
     materials = {name: m for name, m in keys["materials"].items() if name != "feed"}
     wanted = Counter()
     for order in keys["orders"]:

@@ -30,19 +30,27 @@ class DeadEnds:
             f"and {has} is left{after}"
         )
 
+    def no_maker(self, taker: int | None, material: int, amount: Amount) -> DeadEndError:
+        if material < self._stock.recipes.stock_count:
+            return self.shortage(taker, material, amount)
+        return DeadEndError(
+            f"{self._entry(taker)} takes a whole batch of {as_quantity(amount)} of "
+            f"{self._name(material)}, and no task makes one of that size"
+        )
+
     def more_than_fits(
         self, taker: int | None, material: int, amount: Amount, tank: Tank
     ) -> DeadEndError:
         holder = "its tank" if tank.stocks == (material,) and tank.portion == 1 else tank.name
         return LackError(
             f"{self._entry(taker)} takes {as_quantity(amount)} of {self._name(material)} at once, "
-            f"and {holder} holds {as_quantity(tank.portions * tank.portion)}"
+            f"and {holder} holds {as_quantity(tank.capacity)}"
         )
 
     def no_room(self, maker: int, recipe: Recipe, material: int, tank: Tank) -> DeadEndError:
         stock, amount = self._stock, dict(recipe.net)[material]
         batch = f"the {as_quantity(amount)} of {self._name(material)} from {self._entry(maker)}"
-        if amount > tank.portions * tank.portion:
+        if amount > tank.capacity:
             return DeadEndError(f"{batch} does not fit {tank.name}")
         contents = " and ".join(
             f"{as_quantity(level)} of {self._name(other)}"

@@ -16,6 +16,8 @@ from planner.runtime.interruption import paced
 
 Levels: TypeAlias = tuple[Amount, ...]
 
+_DEEPEST = 8
+
 
 class Move(NamedTuple):
     entry: int
@@ -61,12 +63,15 @@ class LevelMoves:
         self.flows = [self._slot_flows(move.recipe) for move in paced(self.moves)]
         self.raisers, self.lowerers, self.takers = ([0] * len(self.start) for _ in range(3))
         """By slot. A taker needs some in stock, though it may give it back."""
+        self._main_makers: dict[int, tuple[Amount, Flows]] = {}
         fillers: dict[Tank, int] = {}
         for index, flows in enumerate(self.flows):
             for slot, _ in flows.takes:
                 self.takers[slot] |= 1 << index
             for slot, amount in flows.net:
                 (self.raisers if amount > 0 else self.lowerers)[slot] |= 1 << index
+                if amount > self._main_makers.get(slot, (0,))[0]:
+                    self._main_makers[slot] = amount, flows.takes
             for tank, _ in flows.fills:
                 fillers[tank] = fillers.get(tank, 0) | 1 << index
         self.hindered = [self._hindered(flows, fillers) for flows in paced(self.flows)]
@@ -118,7 +123,7 @@ class LevelMoves:
         tanks = self.recipes.tanks.get(slot)
         if not tanks or self.recipes.stocks[slot].room_at_end or self.raisers[slot] & self.once:
             return FOREVER
-        return min([tank.portions * tank.portion for tank in tanks])
+        return min([tank.capacity for tank in tanks])
 
     def is_for_good(self, index: int) -> bool:
         """Whether it fills a tank that nothing empties, or takes what nothing makes."""
@@ -127,6 +132,17 @@ class LevelMoves:
             [*(self.emptiers(tank) for tank, _ in fills), *(self.raisers[s] for s, _ in takes)]
         )
 
+    def runs_to_make(self, slot: int, lacking: Amount, levels: Levels, sought: int = 0) -> int:
+        """A guess, which ignores room and makes each material by the run that gives most."""
+        if slot not in self._main_makers or sought >> slot & 1 or sought.bit_count() > _DEEPEST:
+            return 1
+        gain, takes = self._main_makers[slot]
+        runs = total = -(-lacking // gain)
+        for taken, amount in takes:
+            if (short := runs * amount - levels[taken]) > 0:
+                total += self.runs_to_make(taken, short, levels, sought | 1 << slot)
+        return total
+
     def emptiers(self, tank: Tank) -> int:
         moves = 0
         for slot in tank.stocks:
@@ -134,12 +150,7 @@ class LevelMoves:
         return moves
 
     def overfills(self, tank: Tank, levels: Levels, changes: Flows = ()) -> bool:
-        if len(tank.stocks) == 1:  # The usual case, and the search's innermost loop.
-            (slot,), level = tank.stocks, 0
-            for changed, amount in changes:
-                level = amount if changed == slot else level
-            return level + levels[slot] + self.dead[slot] > tank.portions * tank.portion
-        return tank.excess({s: levels[s] + self.dead[s] for s in tank.stocks}, changes) > 0
+        return tank.excess(levels, self.dead, changes) > 0
 
     def enablers(self, index: int, levels: Levels, done: int) -> int | None:
         """None if the move can be made; else moves of which one must come before it can."""

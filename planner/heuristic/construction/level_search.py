@@ -7,7 +7,7 @@ A search that ends without moves has tried everything if `Outcome.exhausted` say
 schedule is such a list of moves, in the order of its starts: `has_no_selection` rests on that.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from heapq import heappop, heappush
 from typing import NamedTuple
 
@@ -18,8 +18,8 @@ from planner.heuristic.construction.tanks import Tank
 from planner.model.quantities import FOREVER, Amount
 from planner.runtime.interruption import ITEMS_PER_CHECK, checkpoint
 
-_GREED = 8
-"""The effort of one move that is still needed to empty a perishable stock."""
+_GREED = 6
+"""The effort of a move that is expected to be needed yet."""
 _EFFORT_FOR_GOOD = 20
 """That of a move that uses up room or material which does not come back."""
 
@@ -84,9 +84,9 @@ class LevelSearch:
                 if (child.levels, child.done) not in seen:
                     seen.add((child.levels, child.done))
                     if (distance := self._traps.distance(child.levels)) < FOREVER:
-                        effort = child.effort + _GREED * distance
-                        rank = -child.served, self._lacking(child), effort, -len(seen)
-                        heappush(waiting, (*rank, child))
+                        lacking, to_go = self._outlook(child) or (-1, distance)
+                        effort = child.effort + _GREED * to_go
+                        heappush(waiting, (-child.served, lacking, effort, -len(seen), child))
         return Outcome(None, not waiting, states)
 
     def _options(self, node: _Node) -> list[int] | None:
@@ -127,14 +127,20 @@ class LevelSearch:
         effort = node.effort + self._efforts[move] + (not settled)
         return _Node(levels, done, served, effort, move, node, overfilled)
 
-    def _lacking(self, node: _Node) -> Amount:
-        """For the order that is next, or after the last, for the target stocks."""
-        if node.served == self._moves.order_count:
-            return sum([max(0, need - node.levels[slot]) for slot, need in self._targets.items()])
-        if node.done >> node.served & 1:
-            return -1
-        takes = self._moves.flows[node.served].takes
-        return sum([max(0, need - node.levels[slot]) for slot, need in takes])
+    def _outlook(self, node: _Node) -> tuple[Amount, int] | None:
+        """What the next order lacks, or after the last the targets, and the runs to lessen that.
+
+        None once it is complete, while what must go is used up.
+        """
+        needs: Iterable[tuple[int, Amount]] = self._targets.items()
+        if node.served < self._moves.order_count:
+            needs = () if node.done >> node.served & 1 else self._moves.flows[node.served].takes
+        if not needs:
+            return None
+        short = [(slot, need - node.levels[slot]) for slot, need in needs]
+        short = [(slot, lacking) for slot, lacking in short if lacking > 0]
+        runs = self._moves.runs_to_make(short[0][0], 1, node.levels) if short else 0
+        return sum([lacking for _, lacking in short]), runs
 
     def _still_wanted(self, done: int) -> dict[int, Amount]:
         if done not in self._wanted:

@@ -10,6 +10,7 @@ from planner.heuristic.construction.level_moves import LevelMoves, Levels, membe
 from planner.model.quantities import FOREVER, Amount
 
 _MOST_LEVELS = 120
+_MOST_MATERIALS = 400
 
 
 class _Prospect(NamedTuple):
@@ -86,7 +87,7 @@ class Traps:
     def _most(self, slot: int, levels: Levels, lost: int, most: dict[int, Amount]) -> Amount:
         """A limit on what is in stock plus what can still be made."""
         moves = self._moves
-        if slot not in most:
+        if slot not in most and len(most) < _MOST_MATERIALS:
             most[slot], total = FOREVER, levels[slot]  # A recycle has no limit here.
             for index in members(moves.raisers[slot] & ~lost):
                 runs, gain = 1 if moves.once >> index & 1 else FOREVER, 0
@@ -101,4 +102,4 @@ class Traps:
                     gain = amount if other == slot else gain
                 total += runs * gain
             most[slot] = total
-        return most[slot]
+        return most.get(slot, FOREVER)

@@ -20,8 +20,12 @@ from planner.model.quantities import Amount
 __all__ = ["MOST_RUNS", "RECEIVE", "Puller"]
 
 MOST_RUNS = 200_000
-_MOST_RUNS_TO_USE_UP = 10_000
-_MOST_TOP_UPS = 24
+_MOST_TOP_UPS = 3
+"""Pushes that leave more of a leftover than there once was, in the hope that it comes out even."""
+_MOST_STALLS = 30
+"""Pushes in a row that bring no leftover to a new low. Two may keep making each other."""
+_PATIENCE = 8
+"""So many times these are allowed, as long as little was listed in vain."""
 _MOST_WASTED = 200
 
 
@@ -39,19 +43,19 @@ class Puller:
         self.just_in_time = False
         """Fetch the inputs that keep last, as a small tank or a recycle may demand."""
         self.retreats_left = 0
-        self._pending: dict[int, tuple[int, Recipe]] = {}
-        """By depth, the entries that wait for their inputs or for room."""
+        self._pending: list[tuple[int, Recipe]] = []
+        """The entries that wait for their inputs or for room."""
         self._sought: set[int] = set()
 
     def run(self, entry: int, size: Amount = 0) -> None:
-        stock, depth = self.stock, len(self._pending)
+        stock = self.stock
         if entry in self.obstacles:
             raise LackError(self.obstacles[entry])
         if len(stock.entries) >= MOST_RUNS:
             raise LackError(f"the plan would need more than {MOST_RUNS} runs")
-        recipe, reserved = stock.recipe(entry, size), 0
+        recipe, reserved = stock.recipe(entry, size) if size else stock.by_entry[entry], 0
         takes = recipe.takes[::-1] if self.just_in_time else recipe.takes
-        self._pending[depth] = entry, recipe
+        self._pending.append((entry, recipe))
         try:
             for material, amount in takes:
                 if reserved == recipe.keeping and recipe.fills and not self.just_in_time:
@@ -62,7 +66,7 @@ class Puller:
                 reserved += 1
             overflowing = self._make_room(entry, recipe) if recipe.fills else ()
         finally:
-            del self._pending[depth]
+            self._pending.pop()
             for material, amount in takes[:reserved]:
                 stock.reserved[material] -= amount
         stock.enter(entry, size, recipe, bool(overflowing))
@@ -72,26 +76,44 @@ class Puller:
 
     def obtain(self, material: int, amount: Amount, taker: int | None) -> None:
         stock, recipes = self.stock, self.recipes
-        index = material % recipes.stock_count
         if material in self._sought:
             raise self.dead_ends.shortage(taker, material, amount)
         for tank in recipes.tanks.get(material, ()):
-            may_overflow = stock.receipts.get(material) or recipes.stocks[material].room_at_end
-            if amount > tank.portions * tank.portion and not may_overflow:
+            if amount > tank.portions * tank.portion and not self._may_overflow(material):
                 raise self.dead_ends.more_than_fits(taker, material, amount, tank)
         self._sought.add(material)
+        maker = None if material in stock.receipts else recipes.sole_makers.get(material)
         try:
             while (lacking := amount - stock.levels[material] + stock.reserved[material]) > 0:
-                if not self._first_that_works(self.choice.makers(material), material, lacking):
-                    raise self.dead_ends.shortage(taker, material, amount)
-                between_chains = len(self._pending) <= 1 or not stock.must_go[index]
-                if between_chains and stock.leftovers and not self._is_wasteful():
-                    self.try_to_use_up()  # If not, it may work once the pending runs are listed.
+                if maker is not None:
+                    self._make(maker, 0, material)
+                elif not self._first_that_works(self.choice.makers(material), material, lacking):
+                    raise self.dead_ends.no_maker(taker, material, amount)
+                in_chain = len(self._pending) > 1 and stock.must_go[material % recipes.stock_count]
+                if stock.leftovers and not in_chain and not self._is_wasteful():
+                    self._use_up_by_products(material, amount - lacking)
         finally:
             self._sought.discard(material)
 
+    def _use_up_by_products(self, sought: int, had: Amount) -> None:
+        """Unless that fails or undoes the gain. It may work once the pending runs are listed."""
+        stock, mark = self.stock, self.stock.mark()
+        if self.try_to_use_up() and stock.free(sought) <= had and not stock.shipped_since(mark[0]):
+            stock.take_back(mark)
+
+    def _may_overflow(self, stock: int) -> bool:
+        return bool(self.stock.receipts.get(stock)) or self.recipes.stocks[stock].room_at_end
+
+    def _make(self, task: int, size: Amount, material: int) -> None:
+        stock = self.stock
+        listed, before = len(stock.entries), stock.levels[material]
+        self.run(task, size)
+        # Making room may have shipped another order, which is progress too.
+        if stock.levels[material] <= before and not stock.shipped_since(listed):
+            raise self.dead_ends.no_gain(material)
+
     def push(self, material: int) -> None:
-        pending = [entry for entry, _ in self._pending.values()]
+        pending = [entry for entry, _ in self._pending]
         takers = [taker for taker in self.choice.takers(material) if taker not in pending]
         if not self._first_that_works(takers, material, 0):
             raise self.dead_ends.no_taker(material)
@@ -99,19 +121,18 @@ class Puller:
     def _first_that_works(self, entries: list[int], material: int, lacking: Amount) -> bool:
         """List one run that makes what is lacking, or else takes the material. False if none."""
         stock = self.stock
-        mark, before, failure = stock.mark(), stock.levels[material], None
+        mark, failure = stock.mark(), None
         for entry in entries:
             if entry == RECEIVE:
                 stock.receive(material)
                 return True
             for size in self._sizes(entry, material, lacking) if self.recipes.sized else (0,):
                 try:
-                    self.run(entry, size)
-                    # Making room may have shipped another order, which is progress too.
-                    gained = not lacking or stock.levels[material] > before
-                    if gained or stock.shipped_since(mark[0]):
-                        return True
-                    raise self.dead_ends.no_gain(material)
+                    if lacking:
+                        self._make(entry, size, material)
+                    else:
+                        self.run(entry, size)
+                    return True
                 except DeadEndError as error:
                     stock.take_back(mark)
                     failure = failure or error
@@ -138,6 +159,11 @@ class Puller:
     def _make_room(self, entry: int, recipe: Recipe) -> list[tuple[int, Tank]]:
         """Returns the tanks that the run overfills for an instant, where that is allowed."""
         stock, overflowing = self.stock, []
+        for _, tank in recipe.fills:
+            if tank.excess(stock.levels, stock.dead, recipe.net) > 0:
+                break
+        else:
+            return []
         for _, tank in recipe.fills:
             while stock.excess(tank, recipe.net) > 0 and self._lower(tank):
                 pass
@@ -167,7 +193,7 @@ class Puller:
         stock = self.stock
         taken: Flows = ()
         if self._pending:
-            recipe = self._pending[len(self._pending) - 1][1]
+            recipe = self._pending[-1][1]
             ready = all(stock.levels[each] >= amount for each, amount in recipe.takes)
             if ready and material in dict(recipe.takes):
                 taken = recipe.net
@@ -192,19 +218,17 @@ class Puller:
     def use_up(self, materials: Iterable[int] | None = None) -> None:
         """Push on the leftovers, or the given ones and what comes of them, until none is left."""
         stock = self.stock
-        spared = {material for _, recipe in self._pending.values() for material, _ in recipe.takes}
+        spared = {material for _, recipe in self._pending for material, _ in recipe.takes}
         if materials is not None:
             spared |= set(stock.leftovers) - set(materials)
         least: dict[int, Amount] = {}
-        top_ups = 0
-        for _ in range(_MOST_RUNS_TO_USE_UP):
-            material = next((m for m in reversed(stock.leftovers) if m not in spared), None)
-            if material is None:
-                return
-            before = least.setdefault(material, stock.levels[material])
-            self.push(material)
-            least[material] = min(before, stock.levels[material])
-            top_ups += stock.levels[material] >= before and material in stock.leftovers
-            if top_ups > (2 if self._is_wasteful() else _MOST_TOP_UPS):
-                break
-        raise self.dead_ends.not_used_up(material or 0)
+        top_ups = stalls = 0
+        while (left := next((m for m in reversed(stock.leftovers) if m not in spared), -1)) >= 0:
+            before = least.setdefault(left, stock.levels[left])
+            self.push(left)
+            least[left] = min(before, stock.levels[left])
+            stalls = 0 if stock.levels[left] < before else stalls + 1
+            top_ups += stalls > 0 and left in stock.leftovers
+            patience = 1 if self._is_wasteful() else _PATIENCE
+            if top_ups > patience * _MOST_TOP_UPS or stalls > patience * _MOST_STALLS:
+                raise self.dead_ends.not_used_up(left)

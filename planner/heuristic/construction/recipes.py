@@ -4,8 +4,8 @@ Flows here are of materials. A material is a stock in a tank, under the stock's 
 batches of one amount of a stock that waits in units, since those are taken whole.
 """
 
-from collections import Counter, defaultdict
-from functools import lru_cache
+from collections import Counter
+from functools import cached_property, lru_cache
 from math import inf
 from typing import NamedTuple
 
@@ -29,6 +29,7 @@ class Recipe(NamedTuple):
 class Recipes:
     def __init__(self, structure: Structure) -> None:
         self.stocks, self.stock_count = structure.stocks, len(structure.stocks)
+        self._structure = structure
         self.tanks = tanks_by_stock(structure)
         self.must_go = [stock.in_units or stock.max_wait is not None for stock in self.stocks]
         """By stock: it blocks a unit or spoils, so none may be left over."""
@@ -38,28 +39,41 @@ class Recipes:
         self.modes = [structure.modes[task.modes[0]] for task in structure.tasks]
         """By task, one that stands for all."""
         self.sized = any(mode.sizing for mode in self.modes)
-        self.by_task: list[Recipe] = []
+        self.by_task = [self.of_flows(mode.takes, mode.gives) for mode in paced(self.modes)]
         """For a task with sizes, that of size 1."""
-        self.rates: list[dict[int, Amount]] = []
-        """By task and stock: the net change, for a run or for each unit of size."""
-        self.efforts: list[float] = []
-        """By task, a rough price of one run."""
-        makers: dict[int, list[int]] = defaultdict(list)
-        takers: dict[int, list[int]] = defaultdict(list)
-        time_rate = structure.makespan_rate or 1e-3 / structure.time_unit
-        for task, mode in paced(enumerate(self.modes)):
-            self.by_task.append(self.of_run(task, 0))
-            self.rates.append(_net(mode.takes, mode.gives))
-            for stock, amount in self.rates[task].items():
-                if amount or self.must_go[stock]:
-                    (makers if amount > 0 else takers)[stock].append(task)
-            modes = [structure.modes[each] for each in structure.tasks[task].modes]
-            self.efforts.append(min([_effort(each, time_rate) for each in modes]))
-        self.makers: dict[int, list[int]] = dict(makers)
+        self.makers: dict[int, list[int]] = {}
         """By stock, the cheapest route first."""
-        self.takers: dict[int, list[int]] = dict(takers)
-        if any(len(tasks) > 1 for tasks in makers.values()):
+        self.takers: dict[int, list[int]] = {}
+        for task, recipe in enumerate(self.by_task):
+            for material, amount in recipe.net:
+                stock = material % self.stock_count
+                if amount or self.must_go[stock]:
+                    (self.makers if amount > 0 else self.takers).setdefault(stock, []).append(task)
+        self.sole_makers = {
+            material: task
+            for stock, (task, *others) in self.makers.items()
+            if not (others or self.modes[task].sizing)
+            for material, _ in self.by_task[task].gives
+            if material % self.stock_count == stock
+        }
+        """By material that leaves no choice of task or size."""
+        if any(len(tasks) > 1 for tasks in self.makers.values()):
             self._rank_routes()
+
+    @cached_property
+    def rates(self) -> list[dict[int, Amount]]:
+        """By task and stock: the net change, for a run or for each unit of size."""
+        return [_net(mode.takes, mode.gives) for mode in self.modes]
+
+    @cached_property
+    def efforts(self) -> list[float]:
+        """By task, a rough price of one run."""
+        structure = self._structure
+        time_rate = structure.makespan_rate or 1e-3 / structure.time_unit
+        return [
+            min([_effort(structure.modes[index], time_rate) for index in task.modes])
+            for task in paced(structure.tasks)
+        ]
 
     def material(self, stock: int, amount: Amount) -> int:
         return stock + self.stock_count * amount if self.stocks[stock].in_units else stock
@@ -72,16 +86,20 @@ class Recipes:
         return self.of_flows(mode.inputs(size or None), mode.outputs(size or None))
 
     def of_flows(self, takes: Flows, gives: Flows = ()) -> Recipe:
-        keeping = [flow for flow in takes if not self.must_go[flow[0]]]
-        if len(keeping) < len(takes):
-            others = [(self.material(*flow), flow[1]) for flow in takes if flow not in keeping]
-            takes = (*keeping, *others)
-        if not gives:
-            return Recipe(takes, len(keeping), (), tuple([(m, -amount) for m, amount in takes]))
-        gives = tuple([(self.material(*flow), flow[1]) for flow in gives])
-        net = tuple(_net(takes, gives).items())
-        fills = [(m, tank) for m, amount in net if amount > 0 for tank in self.tanks.get(m, ())]
-        return Recipe(takes, len(keeping), gives, net, tuple(fills))
+        keeping, going, fills = [], [], []
+        for flow in takes:
+            if self.must_go[flow[0]]:
+                going.append((self.material(*flow), flow[1]))
+            else:
+                keeping.append(flow)
+        takes = (*keeping, *going)
+        if self.holders:
+            gives = tuple([(self.material(*flow), flow[1]) for flow in gives])
+        net = _net(takes, gives)
+        for material, _ in gives:
+            if material in self.tanks and net[material] > 0:
+                fills += [(material, tank) for tank in self.tanks[material]]
+        return Recipe(takes, len(keeping), gives, tuple(net.items()), tuple(fills))
 
     def _rank_routes(self) -> None:
         """Sort each stock's makers by the effort of making one unit of it from raw materials."""

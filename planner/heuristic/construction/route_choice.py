@@ -1,12 +1,12 @@
 """Which of the tasks that make a material, or that take it, to try first."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from random import Random
 
 from planner.automata.network import Network, OrderAutomaton
 from planner.heuristic.construction.runs import RECEIVE, Routes
 from planner.heuristic.construction.stock_levels import StockLevels
-from planner.model.quantities import FOREVER, Ticks
+from planner.model.quantities import FOREVER, Amount, Ticks
 
 
 def by_urgency(network: Network) -> list[int]:
@@ -27,11 +27,12 @@ class RouteChoice:
         self,
         network: Network,
         routes: Routes,
+        totals: Mapping[int, Amount],
         stock: StockLevels,
         needed_entries: Callable[[], list[int]],
     ) -> None:
         self._network, self._quotas, self._stock = network, routes.quotas, stock
-        self._needed_entries = needed_entries
+        self._totals, self._needed_entries = totals, needed_entries
         """Lists a plan that lets leftovers be, and so has only what the orders need."""
         self._needs: dict[int, list[int]] | None = None
         self._orders_for: dict[int, list[int]] | None = None
@@ -82,7 +83,9 @@ class RouteChoice:
         self.choices.add(tuple(sorted(tasks)))
         if self.random and self.random.random() < 0.5:
             return self.random.sample(tasks, len(tasks))
-        quotas, counts = self._quotas, self._stock.counts
+        quotas, counts, totals = self._quotas, self._stock.counts, self._totals
+        if totals and RECEIVE not in tasks:  # What must run anyway may leave less to the others.
+            tasks = sorted(tasks, key=lambda task: self._stock.totals[task] >= totals.get(task, 0))
         return sorted(
             tasks, key=lambda task: task == RECEIVE or counts[task] >= quotas.get(task, 0)
         )

@@ -7,7 +7,7 @@ from functools import partial
 
 from planner.automata.commanded_runs import Contents
 from planner.automata.network import Network
-from planner.heuristic.construction.dead_ends import DeadEndError, DeadEnds
+from planner.heuristic.construction.dead_ends import DeadEndError, DeadEnds, LackError
 from planner.heuristic.construction.pulling import Puller
 from planner.heuristic.construction.route_choice import RouteChoice
 from planner.heuristic.construction.runs import Routes, Runs
@@ -49,7 +49,9 @@ class Selection:
         for place in premises.stuck:
             del self.contents.filled[place]
         self.stock = stock = StockLevels(network, self.contents, routes.written_off)
-        self.choice = RouteChoice(network, routes, stock, needed_entries or premises.needed_entries)
+        self.choice = RouteChoice(
+            network, routes, premises.totals, stock, needed_entries or premises.needed_entries
+        )
         self.sizer = Sizer(network.structure, equipment, stock, premises.totals)
         self.obstacles = equipment.obstacles | dict(routes.banned)
         self.puller = Puller(
@@ -142,7 +144,7 @@ class Selection:
                 except DeadEndError as error:
                     failure = failure or error.with_traceback(None)
                 except RecursionError:
-                    failure = failure or DeadEndError("its chain of tasks is too long to follow")
+                    failure = failure or LackError("its chain of tasks is too long to follow")
                 else:
                     return None
                 stock.take_back(mark)

@@ -81,7 +81,7 @@ def _fitting_tanks(structure: Structure, mode: Mode) -> Ranges:
     tanks, (least, most, step) = recipes_of(structure).tanks, mode.sizing[:3]
     for stock, rate in (*mode.takes, *mode.gives):
         for tank in tanks.get(stock, ()):
-            most = min(most, tank.portions * tank.portion * AMOUNT_PER_UNIT // rate)
+            most = min(most, tank.capacity * AMOUNT_PER_UNIT // rate)
     return [Sizes(least, max(least, most // step * step), step)]
 
 

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 
 from planner.automata.network import Sizing, Structure
-from planner.heuristic.construction.size_ranges import largest, size_ranges, split
+from planner.heuristic.construction.size_ranges import Sizes, largest, size_ranges, split
 from planner.heuristic.construction.stock_levels import StockLevels
 from planner.heuristic.construction.usable_modes import Equipment
 from planner.model.quantities import AMOUNT_PER_UNIT, FOREVER, Amount, times_size
@@ -47,7 +47,12 @@ class Sizer:
         needed = -(-lacking * AMOUNT_PER_UNIT // rate)
         fitting = self._stock.room(index) * AMOUNT_PER_UNIT // rate
         if not recipes.must_go[index] and recipes.stocks[index].shelf_life is None:
-            to_come = self._totals.get(task, 0) - self._stock.totals[task]
+            to_come = self._to_come(task)
+            if (
+                0 < to_come < needed
+                and sum(self._to_come(t) > 0 for t in recipes.makers[index]) > 1
+            ):
+                needed = to_come  # Another task makes the rest.
             if to_come > needed:
                 joined = split(ranges, to_come, min(fitting, self._without_receipts(task)))[0]
                 # A run that leaves some lacking must also leave room for the next.
@@ -66,7 +71,9 @@ class Sizer:
         there = free * AMOUNT_PER_UNIT // rate
         if recipes.must_go[index]:
             yield exact_size(self._sizings(task), rate, free)
-            yield split(ranges, there, there)[0]
+            of_units = [Sizes(*sizing[:3]) for sizing in self._sizings(task)]
+            for size, total in (split(ranges, there), split(of_units, there)):
+                yield size if total == there else 0
             for maker in recipes.makers.get(index, ()):  # Too little is left: top it up.
                 if self._ranges[maker]:
                     least = split(self._ranges[maker], 1)[0]
@@ -90,6 +97,9 @@ class Sizer:
                 surplus[index] -= times_size(rate, totals[task] - total)
             totals[task] = total
         return totals
+
+    def _to_come(self, task: int) -> Amount:
+        return self._totals.get(task, 0) - self._stock.totals[task]
 
     def _sizings(self, task: int) -> list[Sizing]:
         modes, own = self._structure.modes, self._structure.tasks[task].modes

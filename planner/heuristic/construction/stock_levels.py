@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from typing import TypeAlias
 
 from planner.automata.commanded_runs import Contents
-from planner.automata.network import Flows, Network
+from planner.automata.network import NONE, Flows, Network
 from planner.heuristic.construction.recipes import Recipe, recipes_of
 from planner.heuristic.construction.tanks import Tank
 from planner.model.quantities import FOREVER, Amount
@@ -61,17 +61,14 @@ class StockLevels:
         return self.levels[material] - self.reserved[material]
 
     def excess(self, tank: Tank, changes: Flows = ()) -> int:
-        return tank.excess(self._taken_up(tank), changes)
+        return tank.excess(self.levels, self.dead, changes)
 
     def room(self, stock: int) -> Amount:
         tanks = self.recipes.tanks.get(stock, ())
-        return min([tank.room(self._taken_up(tank), stock) for tank in tanks], default=FOREVER)
-
-    def _taken_up(self, tank: Tank) -> dict[int, Amount]:
-        return {stock: self.levels[stock] + self.dead[stock] for stock in tank.stocks}
+        return min([tank.room(self.levels, self.dead, stock) for tank in tanks], default=FOREVER)
 
     def shipped_since(self, listed: int) -> bool:
-        return max(self.entries[listed:]) >= self._first_order
+        return max(self.entries[listed:], default=NONE) >= self._first_order
 
     def enter(self, entry: int, size: Amount, recipe: Recipe, overflows: bool = False) -> None:
         self.counts[entry] += 1

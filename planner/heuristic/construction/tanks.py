@@ -1,10 +1,13 @@
 """The finite room of a plant: the tanks of single materials, and the stores that they share."""
 
-from collections.abc import Mapping
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple, TypeAlias
 
 from planner.automata.network import Flows, Structure
 from planner.model.quantities import Amount, as_quantity
+
+Amounts: TypeAlias = Mapping[int, Amount] | Sequence[Amount]
+"""By stock."""
 
 
 class Tank(NamedTuple):
@@ -16,16 +19,29 @@ class Tank(NamedTuple):
     name: str
     """As a reason says it."""
 
-    def excess(self, taken_up: Mapping[int, Amount], changes: Flows = ()) -> int:
-        """The portions that would be lacking after the changes. At most 0 if all fits."""
-        change, used = dict(changes), 0
-        for stock in self.stocks:
-            used -= -max(0, taken_up[stock] + change.get(stock, 0)) // self.portion
-        return used - self.portions
+    def excess(self, levels: Amounts, dead: Amounts, changes: Flows = ()) -> int:
+        """The portions that would be lacking after the changes. At most 0 if all fits.
 
-    def room(self, taken_up: Mapping[int, Amount], stock: int) -> Amount:
+        `dead` is what takes up room beside the levels.
+        """
+        lacking = -self.portions
+        for stock in self.stocks:
+            amount = levels[stock] + dead[stock]
+            for changed, change in changes:
+                if changed == stock:
+                    amount += change
+            if amount > 0:
+                lacking -= -amount // self.portion
+        return lacking
+
+    def room(self, levels: Amounts, dead: Amounts, stock: int) -> Amount:
         """How much more of the stock fits."""
-        return -self.excess(taken_up) * self.portion + -max(0, taken_up[stock]) % self.portion
+        in_last_portion = -max(0, levels[stock] + dead[stock]) % self.portion
+        return in_last_portion - self.excess(levels, dead) * self.portion
+
+    @property
+    def capacity(self) -> Amount:
+        return self.portions * self.portion
 
 
 def tanks_by_stock(structure: Structure) -> dict[int, list[Tank]]:
