@@ -2,15 +2,18 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from math import inf
 from threading import Event
 
 from planner.analysis.bounds import lower_bound
 from planner.analysis.diagnosis import explain_infeasible, structural_obstacle
+from planner.automata.commanded_runs import without_commands
 from planner.automata.network import Network
 from planner.automata.translate import translate
+from planner.heuristic.construction.first_schedule import first_solution
 from planner.heuristic.construction.runs import Routes
-from planner.heuristic.first import first_solution
-from planner.heuristic.resuming import Precedent
+from planner.heuristic.construction.warm_start import EarlierPlan
+from planner.heuristic.sequencer import StuckCommandError
 from planner.heuristic.solution import Solution
 from planner.model.plant import Plant
 from planner.model.schedule import Schedule, Status
@@ -59,8 +62,12 @@ def _plan(
 ) -> Schedule:
     incumbent = portfolio = None
     with until(limits.stop.is_set if state.live else limits.overdue):
-        incumbent = Incumbent(plant, state, translate(plant, state), limits, on_improvement)
-        first = None if options.method else _first(incumbent, previous)
+        network = translate(plant, state)
+        first = None if options.method else _first(network, state, previous)
+        network = first.network if first else network
+        incumbent = Incumbent(plant, state, network, limits, on_improvement)
+        if first:
+            incumbent.offer(first)
         if not incumbent.schedule and (reason := _obstacle(incumbent.network)):
             return Schedule(Status.INFEASIBLE, reason=reason)
         with until(limits.cut_off):
@@ -73,13 +80,14 @@ def _plan(
     return replace(schedule, states_explored=portfolio.states_explored)
 
 
-def _first(incumbent: Incumbent, previous: Schedule | None) -> Solution:
-    network, state = incumbent.network, incumbent.state
-    precedent = Precedent.of_schedule(network, state, previous) if previous else None
-    routes = Routes(quotas=precedent.quotas if precedent else {})
-    first = first_solution(network, routes, precedent)
-    incumbent.offer(first)
-    return first
+def _first(network: Network, state: PlantState, previous: Schedule | None) -> Solution:
+    earlier = EarlierPlan.of_schedule(network, state, previous) if previous else None
+    routes = Routes(quotas=earlier.quotas if earlier else {})
+    while True:
+        try:
+            return first_solution(network, routes, earlier)
+        except StuckCommandError as stuck:
+            network = without_commands(network, stuck.args)
 
 
 def _obstacle(network: Network) -> str | None:
@@ -90,25 +98,30 @@ def _plannable(network: Network, first: Solution | None) -> Network:
     """A live plant's bound is that of the orders and committed runs that can go ahead."""
     if not (first and network.live):
         return network
-    blocked = {block.order for block in first.workload.blocked}
+    blocked = {block.order for block in first.runs.blocked}
     orders = tuple(order for order in network.orders if order.id not in blocked)
     return replace(network, orders=orders)
 
 
 def _no_schedule(incumbent: Incumbent, portfolio: Portfolio) -> Schedule:
     network, limits, best = incumbent.network, incumbent.limits, portfolio.best
-    if incumbent.rejection:
-        raise RuntimeError(f"the checker refused every schedule found: {incumbent.rejection}")
+    if incumbent.fault:
+        raise RuntimeError(f"no schedule was found, and {incumbent.fault}")
     if portfolio.prover.exhausted:
         return Schedule(Status.INFEASIBLE, reason=explain_infeasible(network, limits.overdue))
     reason = portfolio.prover.gave_up or _ended_early(limits)
-    if best and best.workload.blocked:
-        order, obstacle = best.workload.blocked[0]
+    if best and best.runs.blocked:
+        order, obstacle = best.runs.blocked[0]
         reason = f"order {order}: {obstacle}; not proved, as {reason}"
     elif best and best.stranded:
         leftover = network.structure.stocks[min(best.stranded)].name
         reason = f"no way was found to use up {leftover}; not proved, as {reason}"
-    return Schedule(Status.UNKNOWN, bound=incumbent.bound, reason=reason)
+    elif best and best.runs.missed_targets:
+        reason = f"{next(iter(best.runs.missed_targets.values()))}; not proved, as {reason}"
+    elif best and best.overdue:
+        reason = f"no way was found to keep every deadline and limit; not proved, as {reason}"
+    bound = incumbent.bound if incumbent.bound > -inf else None
+    return Schedule(Status.UNKNOWN, bound=bound, reason=reason)
 
 
 def _ended_early(limits: Limits) -> str:

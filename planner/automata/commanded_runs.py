@@ -1,5 +1,8 @@
 """Which commanded runs can still run, and what is in the plant once they are done."""
 
+from collections.abc import Collection
+from dataclasses import replace
+
 from planner.automata.network import NONE, Committed, Mode, Network
 from planner.model.quantities import FOREVER, Amount, Ticks
 from planner.model.state import Lot
@@ -13,6 +16,14 @@ def unit_supply(network: Network) -> tuple[int, ...]:
         away = sum([outage.away or unit.available for outage in open_ended])
         supply.append(max(0, unit.available - away))
     return tuple(supply)
+
+
+def without_commands(network: Network, ids: Collection[str] = ()) -> Network:
+    """Drop these commanded runs, and all that can no longer run."""
+    rest = replace(network, committed=tuple(run for run in network.committed if run.id not in ids))
+    dropped = (*ids, *Contents(rest).dropped)
+    kept = tuple(run for run in rest.committed if run.id not in dropped)
+    return replace(network, committed=kept, dropped=(*network.dropped, *dropped))
 
 
 class Contents:

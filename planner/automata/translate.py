@@ -2,10 +2,9 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import replace
 from functools import lru_cache
 
-from planner.automata.commanded_runs import Contents
+from planner.automata.commanded_runs import without_commands
 from planner.automata.network import (
     NONE,
     UNKNOWN,
@@ -92,10 +91,7 @@ def translate(plant: Plant, state: PlantState) -> Network:
         ),
         horizon=FOREVER if horizon is None else state.now + horizon,
     )
-    if not (network.committed and (dropped := Contents(network).dropped)):
-        return network
-    kept_runs = tuple(run for run in network.committed if run.id not in dropped)
-    return replace(network, committed=kept_runs, dropped=tuple(dropped))
+    return without_commands(network) if network.committed else network
 
 
 def _known_mode(names: Names, operation: Operation) -> int:

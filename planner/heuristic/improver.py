@@ -6,15 +6,16 @@ from typing import TypeAlias
 
 import numpy as np
 
-from planner.automata.network import Network
-from planner.heuristic import arrangements
-from planner.heuristic.beams import beam_search
-from planner.heuristic.campaigns import Campaigns
-from planner.heuristic.kernel.records import Records
+from planner.automata.network import NONE, Network
+from planner.automata.packing.tables import Records
+from planner.heuristic.neighbourhoods.mixes import Mix
 from planner.heuristic.sequencer import Sequencer
 from planner.heuristic.solution import Solution, better
-from planner.heuristic.styles import Style
-from planner.runtime.limits import Stint
+from planner.heuristic.strategies import orderings
+from planner.heuristic.strategies.beam_search import beam_search
+from planner.heuristic.strategies.campaigns import Campaigns
+from planner.heuristic.strategies.dispatch_rule import dispatch
+from planner.runtime.limits import TimeSlice
 
 Attempt: TypeAlias = Generator[None, None, Solution | None]
 
@@ -31,62 +32,66 @@ class Improver:
         self.best: Solution | None = None
         self.steps = 0
         self._sequencer: Sequencer | None = None
-        self._temperatures: dict[Style, float] = {}
+        self._temperatures: dict[Mix, float] = {}
 
-    def arrange(self, start: Solution, sequence: Records) -> Solution | None:
+    def arrange(
+        self, start: Solution, sequence: Records, *, fills_gaps: bool = False
+    ) -> Solution | None:
         sequencer = self._sequencer_for(start)
-        sequencer.load(sequence)
+        sequencer.load(sequence, fills_gaps=fills_gaps)
         self.steps += _STEPS_PER_ENTRY * sequencer.size
-        return self.note(sequencer.played())
+        return self.note(sequencer.decoded())
 
-    def dispatch(self, start: Solution, stint: Stint) -> Attempt:
+    def dispatch(self, start: Solution, time_slice: TimeSlice) -> Attempt:
         """Try a dispatcher that keeps the order of the batches, and one that fills every unit."""
         sequencer, best = self._sequencer_for(start), None
         for width, pull in ((len(self.network.units), 0.0), (128, 0.02)):
-            for _ in sequencer.dispatch(start, width, pull):
+            for _ in dispatch(sequencer, start, width, pull):
                 yield
-                if stint.limits.cut_off():
+                if time_slice.limits.cut_off():
                     return best
-            if found := self.note(sequencer.played()):
+            if found := self.note(sequencer.decoded()):
                 best = better(found, best)
         return best
 
-    def beam(self, start: Solution, stint: Stint) -> Attempt:
-        if stint.progress(0) >= 1:
+    def beam(self, start: Solution, time_slice: TimeSlice) -> Attempt:
+        if time_slice.progress(0) >= 1:
             return None
         sequencer = self._sequencer_for(start)
-        campaigns, began = Campaigns(self.network, sequencer.machine, start), sequencer.steps
-        found = yield from beam_search(sequencer, campaigns, self.random, stint)
+        campaigns, began = Campaigns(self.network, sequencer.decoder, start), sequencer.steps
+        found = yield from beam_search(sequencer, campaigns, self.random, time_slice)
         self.steps += sequencer.steps - began
         return self.note(found)
 
     def anneal(
         self,
         start: Solution,
-        style: Style,
-        stint: Stint,
-        arranged: Callable[[Solution], Records] = arrangements.as_played,
+        mix: Mix,
+        time_slice: TimeSlice,
+        arranged: Callable[[Solution], Records] = orderings.as_placed,
     ) -> Generator[None, None, Solution]:
         """One cycle from hot to cold. Returns the best that it saw, `start` included."""
         movable = self.movable(start)
-        if not movable or stint.progress(0) >= 1:
+        if not movable or time_slice.progress(0) >= 1:
             return start
         sequencer = self._sequencer_for(start)
         began = sequencer.steps - _STEPS_PER_ENTRY * sequencer.size
-        sequencer.load(arranged(start))
-        sequencer.set_moves(style.moves)
-        heat = self._temperatures.get(style) or _first_heat(sequencer, start)
-        sequencer.dials["temperature"] = heat
-        floor = sequencer.pinned
-        sequencer.begin(floor, floor + movable, sequencer.size, fix_modes=True)
+        if start.fills_gaps and not mix.fills_gaps:
+            arranged = orderings.by_time
+        sequencer.load(arranged(start), fills_gaps=mix.fills_gaps)
+        sequencer.set_moves(mix.moves)
+        heat = self._temperatures.get(mix) or _first_heat(sequencer, start)
+        sequencer.parameters["temperature"] = heat
+        frozen = sequencer.committed
+        sequencer.begin(frozen, frozen + movable, sequencer.size, fix_modes=True)
         found, merit = start, np.inf
-        steps = int(min(_LONGEST_SLICE, 1 + stint.steps / _SLICES_PER_CYCLE))
-        while (progress := stint.progress(sequencer.steps - began)) < 1:
-            sequencer.anneal(steps, style.acceptance(stint.steps / movable**2, progress))
+        steps = int(min(_LONGEST_SLICE, 1 + time_slice.steps / _SLICES_PER_CYCLE))
+        while (progress := time_slice.progress(sequencer.steps - began)) < 1:
+            sequencer.anneal(steps, mix.acceptance(time_slice.steps / movable**2, progress))
             if progress < 0.5:
-                self._temperatures[style] = sequencer.dials["temperature"]
-            if sequencer.dials["best_merit"] < merit:
-                merit, found = sequencer.dials["best_merit"], better(sequencer.best(), found)
+                self._temperatures[mix] = sequencer.parameters["temperature"]
+            if sequencer.parameters["best_merit"] < merit:
+                merit, found = sequencer.parameters["best_merit"], better(sequencer.best(), found)
                 self.note(found)
             yield
         self.steps += sequencer.steps - began
@@ -98,27 +103,30 @@ class Improver:
         return solution
 
     def movable(self, start: Solution) -> int:
-        entries = len(start.workload.entries)
+        entries = len(start.runs.entries)
         return min(entries, self.horizon or entries)
 
     def share_with_choices(self, start: Solution) -> float:
         """Of the entries, those that could run on another unit."""
-        tasks = self._sequencer_for(start).machine.tasks
+        tasks = self._sequencer_for(start).decoder.plant.tasks
         has_choice = tasks["end_mode"] - tasks["first_mode"] > 1
         return float(has_choice[start.sequence["task"]].sum() / max(1, len(start.sequence)))
 
+    def has_wait_limits(self, start: Solution) -> bool:
+        return bool((start.placed["supplier"][:-1] != NONE).any())
+
     def _sequencer_for(self, solution: Solution) -> Sequencer:
-        if self._sequencer is None or self._sequencer.workload is not solution.workload:
+        if self._sequencer is None or self._sequencer.runs is not solution.runs:
             seed = self.random.getrandbits(63)
-            self._sequencer = Sequencer(self.network, solution.workload, seed)
+            self._sequencer = Sequencer(self.network, solution.runs, seed)
             self.steps += _STEPS_PER_ENTRY * self._sequencer.size
         return self._sequencer
 
 
 def _first_heat(sequencer: Sequencer, start: Solution) -> float:
     """The price of a small part of an average run; steering soon finds the right level."""
-    runs, terms = start.played[:-1], sequencer.terms
-    rate = terms["ends_rate"] * sequencer.size * 10
-    if runs["price"][-1] or start.played["price"][-1]:
-        rate = max(rate, terms["overstay_rate"] / 100 / (1 + len(sequencer.network.orders)))
+    runs, context = start.placed[:-1], sequencer.context
+    rate = context["ends_rate"] * sequencer.size * 10
+    if runs["price"][-1] or start.placed["price"][-1]:
+        rate = max(rate, context["overdue_rate"] / 100 / (1 + len(sequencer.network.orders)))
     return float(0.05 * rate * (1 + (runs["end"] - runs["start"]).mean()))

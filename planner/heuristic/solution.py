@@ -1,110 +1,108 @@
-"""A played sequence, kept apart from the machine that goes on searching."""
+"""A decoded sequence, kept apart from the decoder that goes on searching."""
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from planner.automata.network import Network, Step, Trace
+from planner.automata.network import NONE, Network, Step, Trace
+from planner.automata.packing.tables import Integers, Records
 from planner.heuristic.construction.runs import Runs
-from planner.heuristic.kernel.records import Integers, Machine, Records
+from planner.model.schedule import BrokenWait
 from planner.runtime.interruption import paced
 
 
-def copied(table: Records) -> Records:
-    # As bytes, since NumPy copies records field by field.
-    return table.view(np.uint8).copy().view(table.dtype)
-
-
 def overwrite(target: Records, source: Records) -> None:
+    # As bytes, since NumPy copies records field by field.
     target.view(np.uint8)[:] = source.view(np.uint8)
+
+
+class Standing(NamedTuple):
+    """Lower is better."""
+
+    unusable: bool
+    shortfall: int
+    stranded: int
+    merit: float
+    """The cost, with the price of all that breaks a rule."""
 
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    workload: Runs
+    network: Network
+    runs: Runs
     sequence: Records
-    played: Records
+    placed: Records
     sources: NDArray[np.int32]
+    fills_gaps: bool
     cost: float
-    merit: float
-    """The cost with the price of all that breaks a rule."""
+    """But for what the stock costs and earns whatever the plan."""
+    penalty: float
 
-    @classmethod
-    def of(
-        cls,
-        workload: Runs,
-        machine: Machine,
-        state: tuple[Records, Records, NDArray[np.int32]] | None = None,
-    ) -> "Solution":
-        """From the machine's own sequence, played runs and sources, or from the given ones."""
-        sequence, played, sources = state or (machine.sequence, machine.played, machine.sources)
-        terms, sums = machine.terms[0], played[-1]
-        cost = float(
-            terms["run_prices"] + sums["price"] + terms["makespan_rate"] * sums["makespan"]
-        )
-        penalty = terms["overstay_rate"] * sums["overstay"] + terms["fault_price"] * sums["faults"]
-        return cls(workload, copied(sequence), copied(played), sources.copy(), cost, cost + penalty)
+    @property
+    def merit(self) -> float:
+        return self.cost + self.penalty
 
     @property
     def faults(self) -> int:
-        return int(self.played["faults"][-1])
+        return int(self.placed["faults"][-1])
 
     @property
-    def overstays(self) -> bool:
-        return bool(self.played["overstay"][-1])
+    def overdue(self) -> bool:
+        return bool(self.placed["overdue"][-1])
 
     @property
     def flawless(self) -> bool:
         """It keeps every rule and makes every order."""
-        return not (self.faults or self.overstays or self.workload.blocked or self.stranded)
+        return not (self.faults or self.overdue or self.runs.shortfall or self.stranded)
 
     @property
     def makespan(self) -> int:
-        return int(self.played["makespan"][-1])
+        return int(self.placed["makespan"][-1])
 
     @property
     def stranded(self) -> frozenset[int]:
-        receipts = self.workload.unused_receipts.items()
-        return self.workload.stranded | {stock for stock, at in receipts if at <= self.makespan}
+        receipts = self.runs.unused_receipts.items()
+        return self.runs.stranded | {stock for stock, at in receipts if at <= self.makespan}
 
     @property
-    def standing(self) -> tuple[bool, int, int, float]:
-        """Lower is better."""
-        return self.faults > 0, self.workload.shortfall, len(self.stranded), self.merit
+    def standing(self) -> Standing:
+        unusable = self.faults > 0 or (self.overdue and not self.network.live)
+        return Standing(unusable, self.runs.shortfall, len(self.stranded), self.merit)
 
     @cached_property
     def batches(self) -> Integers:
         """For each position, the last of the runs that its output passes to whole."""
-        takers = self.played["taker"][:-1].tolist()
+        takers = self.placed["taker"][:-1].tolist()
         labels = list(range(len(takers)))
-        if not self.faults:
-            for position in reversed(labels):
-                if takers[position] > position:
-                    labels[position] = labels[takers[position]]
+        for position in reversed(labels):
+            if takers[position] > position:
+                labels[position] = labels[takers[position]]
         return np.array(labels, np.int64)
 
-    def trace(self, network: Network) -> Trace:
-        structure, runs = network.structure, self.played[:-1]
-        modes, first_order = structure.modes, len(structure.modes)
-        trace = []
-        steps = zip(
-            runs["start"].tolist(), runs["mode"].tolist(), self.sources.tolist(), strict=True
-        )
-        for start, mode, sources in paced(steps):
-            if mode >= first_order:
-                trace.append(Step(start, start, network.first_completion + mode - first_order))
-            elif empties := modes[mode].empties:
-                places = [
-                    place
-                    for choices, source in zip(empties, sources, strict=False)
-                    for place in choices
-                    if structure.places[place].unit == source
-                ]
-                trace.append(Step(start, start + modes[mode].duration, mode, tuple(places)))
-            else:
-                trace.append(Step(start, start + modes[mode].duration, mode))
+    def broken_waits(self) -> tuple[BrokenWait, ...]:
+        late, stocks = self.placed[:-1], self.network.structure.stocks
+        late = late[late["spoilt"] != NONE]
+        waits = zip(late["spoilt"].tolist(), late["spoilt_at"].tolist(), strict=True)
+        return tuple(dict.fromkeys(BrokenWait(stocks[stock].name, at) for stock, at in waits))
+
+    def trace(self) -> Trace:
+        modes, places, trace = self.network.modes, self.network.structure.places, []
+        fields = ("start", "end", "mode", "changeover", "cleaning", "cleaning_start")
+        columns = [self.placed[field][:-1].tolist() for field in fields]
+        rows = zip(*columns, self.sequence["size"].tolist(), self.sources.tolist(), strict=True)
+        for start, end, mode, changeover, cleaning, cleaned_from, size, sources in paced(rows):
+            if cleaning != NONE:
+                trace.append(Step(cleaned_from, cleaned_from + modes[cleaning].duration, cleaning))
+            if changeover not in (NONE, cleaning):
+                trace.append(Step(start, start, changeover))
+            emptied: tuple[int, ...] = ()
+            if empties := modes[mode].empties:
+                held = zip(empties, sources, strict=False)
+                emptied = tuple([p for own, unit in held for p in own if places[p].unit == unit])
+            trace.append(Step(start, end, mode, emptied, size or None))
         return trace
 
 

@@ -23,10 +23,26 @@ def kernel(function: Function) -> Function:
 
 def subroutine(function: Function) -> Function:
     """Compile a function that only compiled code calls."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return _compiled_once(function, no_cpython_wrapper=True)
 
 
 def inlined(function: Function) -> Function:
     """Compile a small function into each of its callers, which saves passing it arrays."""
-    options = {"no_cpython_wrapper": True, "forceinline": True, **_OPTIONS}
-    return cast(Function, numba.njit(**options)(function))
+    return _compiled_once(function, no_cpython_wrapper=True, forceinline=True)
+
+
+def _compiled_once(function: Function, **options: bool) -> Function:
+    """Numba would compile it again for each constant argument, and for each width of integer."""
+    dispatcher = numba.njit(**options, **_OPTIONS)(function)
+    template_for = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda args, kwargs: template_for([*map(_widened, args)], kwargs)
+    return cast(Function, dispatcher)
+
+
+def _widened(kind: Any) -> Any:
+    kind = numba.types.unliteral(kind)
+    if isinstance(kind, numba.types.Integer) and kind.signed:
+        return numba.int64
+    if type(kind) in (numba.types.Tuple, numba.types.UniTuple):
+        return numba.types.Tuple([_widened(part) for part in kind])
+    return kind

@@ -5,27 +5,27 @@ from collections.abc import Callable
 from dataclasses import replace
 from math import inf
 
-from planner.automata.implied_cleanings import with_cleanings
+from planner.automata.cost import cost_of
 from planner.automata.network import Network, Trace
 from planner.automata.readout import schedule_of
 from planner.checker import check
-from planner.heuristic.overstays import broken_waits
-from planner.heuristic.solution import Solution
+from planner.heuristic.postponing import postponed
+from planner.heuristic.solution import Solution, Standing
 from planner.model.plant import Plant
 from planner.model.schedule import Schedule, Status
 from planner.model.state import PlantState
 from planner.runtime.interruption import never, until
 from planner.runtime.limits import Limits
 
-Standing = tuple[bool, int, int, float]
-
 _RELATIVE_TOLERANCE = 1e-12
+_ROUNDING_OF_A_BOUND = 1e-7
 _SHARE_FOR_CHECKING = 0.1
 _CHECK_AFTER_STOP = 0.01
+_NOTHING = Standing(unusable=True, shortfall=0, stranded=0, merit=inf)
 
 
-class RejectedScheduleWarning(RuntimeWarning):
-    """A search produced a schedule that breaks a rule. This is a fault in the planner."""
+class PlannerFaultWarning(RuntimeWarning):
+    """The planner has caught a mistake of its own. Its answer is still right."""
 
 
 class Incumbent:
@@ -40,36 +40,40 @@ class Incumbent:
         self.plant, self.state, self.network, self.limits = plant, state, network, limits
         self.on_improvement = on_improvement
         self.schedule: Schedule | None = None
-        self.standing: Standing = (True, 0, 0, inf)
+        self.standing = _NOTHING
         self.flawless = False
         self.sunk_cost = sum(
             [order.open_rate * network.now for order in network.orders],
             network.structure.makespan_rate * network.now,
         )
         """What the time before now has cost, whatever the plan."""
-        self.bound = self.sunk_cost
-        self.rejection: str | None = None
-        self._rested_at = 0.0
+        earns = any(stock.value for stock in network.structure.stocks)
+        self._trivial_bound = -inf if earns else self.sunk_cost
+        self.bound = self._trivial_bound
+        self.fault: str | None = None
+        """After one, nothing is claimed to be proved."""
+        self._best_offer = _NOTHING
+        self._next_check_at = 0.0
 
     @property
     def cost_to_beat(self) -> float:
-        return self.standing[-1] if self.flawless else inf
+        return self.standing.merit if self.flawless else inf
 
     @property
-    def rested(self) -> bool:
+    def may_check(self) -> bool:
         """Checking holds the interpreter's lock, so it gets only a share of the time."""
-        return self.limits.seconds() >= self._rested_at
+        return self.limits.seconds() >= self._next_check_at
 
     @property
     def proved(self) -> bool:
-        return self.cost_to_beat <= self.bound + _RELATIVE_TOLERANCE * abs(self.bound) < inf
+        return self.cost_to_beat <= self.bound + _RELATIVE_TOLERANCE * abs(self.cost_to_beat) < inf
 
     def raise_bound(self, bound: float, *, proof: bool = False) -> None:
         """With `proof`, a search has found nothing cheaper than what has been offered."""
-        if proof and not self.rejection:
-            bound = self.cost_to_beat
-        if bound < inf:
+        bound = self.cost_to_beat if proof else bound
+        if bound < inf and not self.fault:
             self.bound = max(self.bound, bound)
+            self._audit_bound()
 
     def may_check_once_more(self) -> bool:
         """Someone who raises the stop flag wants the answer now."""
@@ -77,50 +81,74 @@ class Incumbent:
 
     def offer(self, solution: Solution) -> None:
         usable = solution.flawless or (self.state.live and not solution.faults)
-        if not (usable and self._beaten_by(solution.standing)):
+        if not (usable and _beats(solution.standing, self._best_offer)):
             return
-        began = self.limits.seconds()
-        workload, trace = solution.workload, solution.trace(self.network)
-        stocks, unsound = self.network.structure.stocks, solution.overstays or solution.stranded
-        schedule = replace(
-            schedule_of(self.network, with_cleanings(self.network, trace), self.state),
-            blocked=workload.blocked,
-            broken_waits=broken_waits(self.network, trace) if unsound else (),
-            stranded=tuple(stocks[stock].name for stock in sorted(solution.stranded)),
+        began, trace, stocks = (
+            self.limits.seconds(),
+            solution.trace(),
+            self.network.structure.stocks,
         )
-        self._adopt(schedule, solution.standing, solution.flawless, began)
+        standing = solution.standing._replace(merit=cost_of(self.network, trace) + solution.penalty)
+        if _beats(standing, self.standing):
+            schedule = replace(
+                self._schedule_of(trace),
+                blocked=solution.runs.blocked,
+                broken_waits=solution.broken_waits() if solution.overdue else (),
+                stranded=tuple(stocks[stock].name for stock in sorted(solution.stranded)),
+            )
+            self._adopt(schedule, standing, solution.flawless, began)
+        self._best_offer = solution.standing
 
     def offer_trace(self, trace: Trace) -> None:
         """A trace that reaches the automata's target."""
         began = self.limits.seconds()
-        schedule = schedule_of(self.network, trace, self.state)
-        standing = (False, 0, 0, schedule.cost or 0.0)
-        if self._beaten_by(standing):
-            self._adopt(schedule, standing, True, began)
-
-    def _beaten_by(self, standing: Standing) -> bool:
-        return (*standing[:-1], standing[-1] * (1 + _RELATIVE_TOLERANCE)) < self.standing
-
-    def _adopt(self, schedule: Schedule, standing: Standing, flawless: bool, began: float) -> None:
-        if violation := check(self.plant, schedule, self.state):
-            if self.rejection != str(violation):
-                self.rejection = str(violation)
-                warnings.warn(self.rejection, RejectedScheduleWarning, stacklevel=1)
-            return
-        now, cost = self.limits.seconds(), schedule.cost or 0.0
-        self.limits.reserve = 1.5 * (now - began)
-        self._rested_at = began + (now - began) / _SHARE_FOR_CHECKING
-        trace = (*(self.schedule.trace if self.schedule else ()), (now, cost))
-        self.schedule = replace(schedule, trace=trace)
-        self.standing, self.flawless = standing, flawless
-        if self.on_improvement and (result := self.result()):
-            with until(never):
-                self.on_improvement(result)
+        standing = Standing(False, 0, 0, cost_of(self.network, trace))
+        if _beats(standing, self.standing):
+            self._adopt(self._schedule_of(trace), standing, True, began)
 
     def result(self) -> Schedule | None:
         if self.schedule is None:
             return None
         cost = self.schedule.cost or 0.0
-        if self.proved:
+        if self.proved and not _is_below(self.cost_to_beat, cost, _RELATIVE_TOLERANCE):
             return replace(self.schedule, status=Status.OPTIMAL, bound=cost)
-        return replace(self.schedule, bound=min(self.bound, cost))
+        # A live plan that breaks a rule may cost less than any that keeps them all.
+        return replace(self.schedule, bound=min(self.bound, cost) if self.bound > -inf else None)
+
+    def _schedule_of(self, trace: Trace) -> Schedule:
+        return schedule_of(self.network, postponed(self.network, trace), self.state)
+
+    def _adopt(self, schedule: Schedule, standing: Standing, flawless: bool, began: float) -> None:
+        if violation := check(self.plant, schedule, self.state):
+            self._note_fault(f"the checker refused a schedule: {violation}")
+            return
+        now, cost = self.limits.seconds(), schedule.cost or 0.0
+        self.limits.reserve = 1.5 * (now - began)
+        self._next_check_at = began + (now - began) / _SHARE_FOR_CHECKING
+        trace = (*(self.schedule.trace if self.schedule else ()), (now, cost))
+        self.schedule = replace(schedule, trace=trace)
+        self.standing, self.flawless = standing, flawless
+        self._audit_bound()
+        if self.on_improvement and (result := self.result()):
+            with until(never):
+                self.on_improvement(result)
+
+    def _audit_bound(self) -> None:
+        if _is_below(self.cost_to_beat, self.bound, _ROUNDING_OF_A_BOUND):
+            wrong, self.bound = self.bound, self._trivial_bound
+            self._note_fault(f"the bound {wrong} is above the checked cost {self.cost_to_beat}")
+
+    def _note_fault(self, fault: str) -> None:
+        if self.fault != fault:
+            self.fault = fault
+            warnings.warn(fault, PlannerFaultWarning, stacklevel=1)
+
+
+def _is_below(cost: float, other: float, tolerance: float) -> bool:
+    return cost + tolerance * max(1.0, abs(cost)) < other
+
+
+def _beats(standing: Standing, other: Standing) -> bool:
+    if standing[:-1] != other[:-1]:
+        return standing < other
+    return _is_below(standing.merit, other.merit, _RELATIVE_TOLERANCE)

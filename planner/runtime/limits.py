@@ -1,4 +1,4 @@
-"""When a search must end, and how its time or work is cut into stints."""
+"""When a search must end, and how its time or work is cut into time slices."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -11,10 +11,10 @@ from planner.options import SearchOptions
 
 STEPS_PER_WORK = 1000
 _STEPS_PER_SECOND = 20_000_000
-_SHORTEST_STINT = 60_000
+_SHORTEST_SLICE = 60_000
 _GRACE = 0.02
 _GROWTH = 4
-_LONGEST_STINT = 5
+_LONGEST_SLICE = 5
 
 
 class Limits:
@@ -43,33 +43,33 @@ class Limits:
         """For work without which there is no answer at all: it may run a little over."""
         return self.stop.is_set() or perf_counter() >= self.deadline + _GRACE
 
-    def stints(self) -> Iterator["Stint"]:
+    def time_slices(self) -> Iterator["TimeSlice"]:
         """Each is several times the last, so good plans come early and the last gets most."""
         if not self.by_work:
             began, total = perf_counter(), self.deadline - self.reserve - perf_counter()
             for share in _shares(total * _STEPS_PER_SECOND):
                 now = perf_counter()
                 seconds = max(0.0, began + share * total - now)
-                yield Stint(self, seconds * _STEPS_PER_SECOND, now, decisive=share == 1)
+                yield TimeSlice(self, seconds * _STEPS_PER_SECOND, now, decisive=share == 1)
         elif self.steps is None:
             for index in count():
-                steps = _SHORTEST_STINT * _GROWTH ** min(index, _LONGEST_STINT)
-                yield Stint(self, steps, decisive=index >= _LONGEST_STINT)
+                steps = _SHORTEST_SLICE * _GROWTH ** min(index, _LONGEST_SLICE)
+                yield TimeSlice(self, steps, decisive=index >= _LONGEST_SLICE)
         elif self.steps:
             shares = _shares(self.steps)
             for before, share in pairwise([0.0, *shares]):
-                yield Stint(self, (share - before) * self.steps, decisive=share == 1)
+                yield TimeSlice(self, (share - before) * self.steps, decisive=share == 1)
 
 
 def _shares(steps: float) -> list[float]:
     shares = [1.0]
-    while steps * shares[0] >= _SHORTEST_STINT * _GROWTH:
+    while steps * shares[0] >= _SHORTEST_SLICE * _GROWTH:
         shares.insert(0, shares[0] / _GROWTH)
     return shares
 
 
 @dataclass(frozen=True)
-class Stint:
+class TimeSlice:
     """A stretch of search, after which the threads compare results."""
 
     limits: Limits
@@ -77,18 +77,18 @@ class Stint:
     """Its length. Against the clock, steps stand for time at a nominal speed."""
     began: float = 0.0
     decisive: bool = False
-    """The earlier stints have shown what works, and this one should bet on it."""
+    """The earlier time slices have shown what works, and this one should bet on it."""
 
-    def split(self, shares: Sequence[float]) -> Iterator["Stint"]:
+    def split(self, shares: Sequence[float]) -> Iterator["TimeSlice"]:
         began, total = self.began, sum(shares)
         for share in shares:
             steps = self.steps * share / total
-            yield Stint(self.limits, steps, began, self.decisive)
+            yield TimeSlice(self.limits, steps, began, self.decisive)
             began += steps / _STEPS_PER_SECOND
 
-    def at_most(self, steps: float) -> "Stint":
-        """A stint that starts now."""
-        return Stint(self.limits, min(steps, self.steps), perf_counter())
+    def at_most(self, steps: float) -> "TimeSlice":
+        """A time slice that starts now."""
+        return TimeSlice(self.limits, min(steps, self.steps), perf_counter())
 
     def progress(self, steps_taken: float) -> float:
         """From 0 at its start to 1 at its end, or when the search is cut off."""

@@ -1,4 +1,4 @@
-"""Share each stint among the searches and the threads, and collect what they find."""
+"""Share each time slice among the searches and the threads, and collect what they find."""
 
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -6,18 +6,18 @@ from functools import partial
 
 from planner.automata.network import Trace
 from planner.heuristic.improver import Improver
-from planner.heuristic.race import Race
-from planner.heuristic.rerouting import can_reroute, reroute
 from planner.heuristic.solution import Solution, better
+from planner.heuristic.strategies.rerouting import can_reroute, reroute
+from planner.heuristic.strategies.selection import StrategySelection
 from planner.options import SearchOptions
 from planner.runtime.incumbent import Incumbent
 from planner.runtime.interruption import never, until
-from planner.runtime.limits import Stint
+from planner.runtime.limits import TimeSlice
 from planner.runtime.proving import Prover
 
-Job = Callable[[Stint], Iterator[None]]
+Job = Callable[[TimeSlice], Iterator[None]]
 Agenda = list[tuple[Job, float]]
-"""What one thread does in a stint, each with its share."""
+"""What one thread does in a time slice, each with its share."""
 
 _TINY, _SMALL, _MODERATE = 30, 60, 200
 """In entries."""
@@ -33,7 +33,7 @@ class Portfolio:
         self, incumbent: Incumbent, first: Solution | None, options: SearchOptions
     ) -> None:
         self.incumbent, self.limits, network = incumbent, incumbent.limits, incumbent.network
-        self.best, self.race = first, Race(incumbent.sunk_cost)
+        self.best, self.strategies = first, StrategySelection(incumbent.sunk_cost)
         self.improvers = [
             Improver(network, f"{options.seed} {thread}", options.horizon)
             for thread in range(options.threads)
@@ -48,12 +48,12 @@ class Portfolio:
     def search(self) -> None:
         with ThreadPoolExecutor(len(self.improvers), "batchreach-search") as threads:
             try:
-                for stint in self.limits.stints():
+                for time_slice in self.limits.time_slices():
                     if self.limits.cut_off() or self._done():
                         break
-                    own, *others = self._agendas(stint)
-                    futures = [threads.submit(self._work, agenda, stint) for agenda in others]
-                    self._work(own, stint, reports=not self.limits.by_work)
+                    own, *others = self._agendas(time_slice)
+                    futures = [threads.submit(self._work, agenda, time_slice) for agenda in others]
+                    self._work(own, time_slice, reports=not self.limits.by_work)
                     for future in futures:
                         future.result()
                     self._compare()
@@ -71,13 +71,15 @@ class Portfolio:
         return self.prover.exhausted and no_schedule and not self.incumbent.state.live
 
     def _promising(self, best: Solution) -> bool:
-        return can_reroute(best) or len(best.workload.entries) > 0
+        return can_reroute(best) or len(best.runs.entries) > 0
 
-    def _work(self, agenda: Agenda, stint: Stint, *, reports: bool = False) -> None:
+    def _work(self, agenda: Agenda, time_slice: TimeSlice, *, reports: bool = False) -> None:
         try:
-            for (job, _), part in zip(agenda, stint.split([s for _, s in agenda]), strict=True):
+            for (job, _), part in zip(
+                agenda, time_slice.split([s for _, s in agenda]), strict=True
+            ):
                 for _ in job(part):
-                    if reports and (self.incumbent.rested or self.prover.exhausted):
+                    if reports and (self.incumbent.may_check or self.prover.exhausted):
                         self._report(self.limits.overdue)
                         self.limits.settled |= self._done()
         except BaseException:
@@ -85,7 +87,10 @@ class Portfolio:
             raise
 
     def _report(self, give_up: Callable[[], bool]) -> None:
-        exhausted, trace = self.prover.exhausted, self.prover.trace  # In this order, for a race.
+        exhausted, trace = (
+            self.prover.exhausted,
+            self.prover.trace,
+        )  # In this order, as another thread writes them.
         with until(give_up):
             if trace is not None and trace is not self._offered_trace:
                 self.incumbent.offer_trace(trace)
@@ -98,13 +103,13 @@ class Portfolio:
         for improver in self.improvers:
             if improver.best:
                 self.best = better(improver.best, self.best)
-        self.race.take_stock(self.improvers)
-        if not self.limits.cut_off() and (self.limits.by_work or self.incumbent.rested):
+        self.strategies.collect(self.improvers)
+        if not self.limits.cut_off() and (self.limits.by_work or self.incumbent.may_check):
             self._report(self.limits.overdue)
 
-    def _agendas(self, stint: Stint) -> list[Agenda]:
+    def _agendas(self, time_slice: TimeSlice) -> list[Agenda]:
         agendas: list[Agenda] = [[] for _ in self.improvers]
-        best, share = self.best, self._proof_share(stint)
+        best, share = self.best, self._proof_share(time_slice)
         if share:
             agendas[-1 if best else 0].append(
                 (partial(self.prover.prove, self.incumbent.cost_to_beat), share)
@@ -113,28 +118,30 @@ class Portfolio:
             return agendas
         if can_reroute(best):
             agendas[0].append((partial(reroute, self.improvers[0], best), 1.0))
-        if best.workload.blocked and not self.incumbent.state.live:
+        if best.runs.blocked and not self.incumbent.state.live:
             return agendas
-        lanes = self.race.field(self.improvers[0], best, stint, max(2, len(agendas)))
-        for index in range(max(len(lanes), len(agendas))):
-            thread, lane = index % len(agendas), lanes[index % len(lanes)]
+        strategies = self.strategies.choose(
+            self.improvers[0], best, time_slice, max(2, len(agendas))
+        )
+        for index in range(max(len(strategies), len(agendas))):
+            thread, strategy = index % len(agendas), strategies[index % len(strategies)]
             agendas[thread].append(
-                (partial(self.race.run, lane, self.improvers[thread], best), 1.0)
+                (partial(self.strategies.run, strategy, self.improvers[thread], best), 1.0)
             )
         return agendas
 
-    def _proof_share(self, stint: Stint) -> float:
-        """Where a lane has 1. Proofs come for small plans, and for campaigns near their bound."""
+    def _proof_share(self, time_slice: TimeSlice) -> float:
+        """A strategy has 1. Proofs come for small plans, and for campaigns near their bound."""
         best, incumbent = self.best, self.incumbent
         if self.prover.finished:
             return 0.0
         if best is None or not (incumbent.flawless or incumbent.state.live):
             return _MOST_OF_A_THREAD
-        size = len(best.sequence) + len(best.workload.blocked)
-        hopeful = best.workload.repetitive or size <= _SMALL
+        size = len(best.sequence) + len(best.runs.blocked)
+        hopeful = best.runs.repetitive or size <= _SMALL
         untried = hopeful and self.prover.steps < _STEPS_TO_TRY
         near = best.cost - incumbent.bound <= _NEAR_BOUND * (best.cost - incumbent.sunk_cost)
-        if size <= _TINY or (untried and near) or stint.steps > _EFFORT_TO_SPARE * size**2:
+        if size <= _TINY or (untried and near) or time_slice.steps > _EFFORT_TO_SPARE * size**2:
             return _MOST_OF_A_THREAD
         if not hopeful or size > _MODERATE:
             return 0.0

@@ -9,16 +9,16 @@ from threading import Event, Lock
 
 from planner.automata.translate import translate
 from planner.exact.search import warm_up
+from planner.heuristic.construction.first_schedule import first_solution
 from planner.heuristic.construction.runs import Routes
-from planner.heuristic.first import first_solution
 from planner.heuristic.improver import Improver
-from planner.heuristic.styles import POLISH
+from planner.heuristic.neighbourhoods.mixes import POLISH
 from planner.model.plant import Material, Order, Plant, Task, Unit
 from planner.model.state import initial_state
 from planner.options import SearchOptions
 from planner.runtime.garbage_collection import freeze_loaded_objects
 from planner.runtime.kernel_cache import is_cached
-from planner.runtime.limits import Limits, Stint
+from planner.runtime.limits import Limits, TimeSlice
 
 _preparing = Lock()
 _prepared = Event()
@@ -64,11 +64,11 @@ def _warm_up_sequencer() -> None:
     network = translate(plant, initial_state(plant))
     first = first_solution(network, Routes(), None)
     improver = Improver(network, "", None)
-    stint = Stint(Limits(SearchOptions(time_limit=None)), steps=1)
+    time_slice = TimeSlice(Limits(SearchOptions(time_limit=None)), steps=1)
     for job in (
-        improver.anneal(first, POLISH, stint),
-        improver.dispatch(first, stint),
-        improver.beam(first, stint),
+        improver.anneal(first, POLISH, time_slice),
+        improver.dispatch(first, time_slice),
+        improver.beam(first, time_slice),
     ):
         for _ in job:
             pass

@@ -7,7 +7,7 @@ from planner.automata.network import Network, Trace
 from planner.exact.method import Method
 from planner.exact.search import ExactSearch
 from planner.options import SearchOptions
-from planner.runtime.limits import STEPS_PER_WORK, Stint
+from planner.runtime.limits import STEPS_PER_WORK, TimeSlice
 
 _WORK_PER_SLICE = 30
 _MEMORY_FOR_THE_REST = 250 << 20
@@ -37,15 +37,15 @@ class Prover:
 
     @property
     def bound(self) -> float:
-        return self._search.bound if self._search else -inf
+        return self._search.bound if self._search and self._search.nodes else -inf
 
     @property
     def nodes(self) -> int:
         return self._search.nodes if self._search else 0
 
-    def prove(self, cost_to_beat: float, stint: Stint) -> Iterator[None]:
+    def prove(self, cost_to_beat: float, time_slice: TimeSlice) -> Iterator[None]:
         began = self.steps
-        while not self.finished and stint.progress(self.steps - began) < 1:
+        while not self.finished and time_slice.progress(self.steps - began) < 1:
             if self._search is None:
                 memory = max(_LEAST_MEMORY, self.options.memory_limit - _MEMORY_FOR_THE_REST)
                 self._search = ExactSearch(self.network, self.options.method or Method(), memory)

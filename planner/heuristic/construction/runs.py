@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from planner.automata.network import Committed
 from planner.heuristic.construction.usable_modes import Equipment
 from planner.model.quantities import FOREVER, Amount
 from planner.model.schedule import Blocked
@@ -31,23 +30,22 @@ class Routes:
 
 @dataclass(frozen=True, eq=False)
 class Runs:
-    committed: tuple[Committed, ...]
     equipment: Equipment
     entries: list[int]
     """Tasks, and beyond the last task, completions of orders."""
     sizes: list[Amount]
     """By entry, 0 for a fixed batch. Empty if no task has sizes."""
-    breaks: list[int]
-    """Where the entries so far leave no batch in a unit and nothing perishable in stock."""
-    blocked: tuple[Blocked, ...]
-    stranded: frozenset[int]
-    """Stocks of which some cannot be used up."""
-    unused_receipts: dict[int, int]
-    """By perishable stock, when one arrives that nothing takes: a schedule must end sooner."""
     routes: Routes
-    choices: frozenset[tuple[int, ...]]
+    breaks: list[int] = field(default_factory=list)
+    """Where the entries so far leave no batch in a unit and nothing perishable in stock."""
+    blocked: tuple[Blocked, ...] = ()
+    stranded: frozenset[int] = frozenset()
+    """Stocks of which some cannot be used up."""
+    unused_receipts: dict[int, int] = field(default_factory=dict)
+    """By perishable stock, when one arrives that nothing takes: a schedule must end sooner."""
+    choices: frozenset[tuple[int, ...]] = frozenset()
     """The groups of tasks, with RECEIVE among them, that stood in for each other."""
-    shortfall: int
+    shortfall: int = 0
     """A bit for each blocked order, and below those for each missed target.
 
     A more urgent one weighs more than all later ones together.

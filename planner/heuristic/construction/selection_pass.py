@@ -190,7 +190,6 @@ class Selection:
             unmet += [index in self.missed_targets for index in stock.recipes.targets]
             shortfall = sum([1 << bit for bit, lacks in enumerate(reversed(unmet)) if lacks])
         return Runs(
-            committed=network.committed,
             equipment=premises.equipment,
             entries=stock.entries,
             sizes=stock.sizes if stock.recipes.sized else [],

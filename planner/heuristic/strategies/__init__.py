@@ -1,0 +1,1 @@
+"""The ways to improve a plan, and how the time is shared among them."""
