@@ -10,7 +10,7 @@ from planner.io import Document, time_frame
 from simulator.live.external_events import ExternalEvents
 from simulator.replay.closed_loop import ClosedLoop
 from simulator.scenario import Scenario
-from tests.support.rig import NEEDS_NEW_PLANNER, plant_of
+from tests.support.rig import plant_of
 from tests.support.simulated import SECOND, Simulated
 
 PLANT = """
@@ -54,7 +54,6 @@ def test_the_daemon_follows_the_plant_through_all_of_them(dispatch):
     assert (report.stock, round(report.makespan)) == ({"base": 1, "red": 0.5}, 82)
 
 
-@NEEDS_NEW_PLANNER
 def test_work_goes_on_with_part_of_a_pool():
     away = {"at": 22, "outage": {"unit": "crew", "count": 1, "lasts": 900}}
     assert round(replay([*yaml.safe_load(SCRIPT), away], dispatch=True).makespan) == 102

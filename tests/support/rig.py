@@ -6,7 +6,6 @@ from datetime import UTC, datetime, timedelta
 from functools import cache
 from itertools import count
 
-import pytest
 import yaml
 
 from batchreach.resources import config_folder
@@ -21,7 +20,6 @@ from tests.support.asyncapi import exchanged
 
 ORIGIN = datetime(2030, 1, 1, tzinfo=UTC)
 WORK = 20
-NEEDS_NEW_PLANNER = pytest.mark.xfail(strict=True, reason="the planner does not do this yet")
 
 LINE = """
 units: {mixer: {}, oven: {}}

@@ -3,7 +3,7 @@
 import pytest
 from pytest import approx
 
-from tests.support.rig import NEEDS_NEW_PLANNER, Rig
+from tests.support.rig import Rig
 
 KILN = """
 units: {kiln: {}}
@@ -98,7 +98,6 @@ def test_a_command_that_counted_on_who_is_away_is_cancelled():
     assert cancelled == [rig.commands()[2]["operation"]]
 
 
-@NEEDS_NEW_PLANNER
 def test_the_plan_goes_on_with_the_rest_of_a_pool():
     rig = Rig(PACKING)
     rig.order("depot", "cartons", 6)
@@ -106,7 +105,6 @@ def test_the_plan_goes_on_with_the_rest_of_a_pool():
     assert rig.promised("depot") == approx(300, abs=1)
 
 
-@NEEDS_NEW_PLANNER
 def test_there_is_a_plan_while_more_is_commanded_than_the_rest_of_a_pool_can_do():
     rig = Rig(PACKING, dispatch=True)
     rig.order("depot", "cartons", 3)

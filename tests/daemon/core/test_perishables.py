@@ -5,7 +5,7 @@ from dataclasses import replace
 from pytest import approx
 
 from planner.model.schedule import Operation, Schedule, Status
-from tests.support.rig import NEEDS_NEW_PLANNER, Rig
+from tests.support.rig import Rig
 
 DAIRY = """
 units: {churn: {}, vat: {}}
@@ -50,7 +50,6 @@ def test_a_leftover_is_told_of_once():
     assert [notice["material"] for notice in rig.notices("batch_stranded")] == ["yoghurt"]
 
 
-@NEEDS_NEW_PLANNER
 def test_milk_is_kept_for_an_order_that_may_still_come():
     rig = Rig(DAIRY, dispatch=True)
     rig.wait(60)

@@ -4,7 +4,7 @@ from itertools import permutations
 
 import pytest
 
-from tests.support.rig import NEEDS_NEW_PLANNER, CarelessRig, Rig
+from tests.support.rig import CarelessRig, Rig
 
 FILLER = """
 units: {filler: {changeovers: {nut: {plain: 45}, seed: {plain: 20}, plain: {nut: 5}}}}
@@ -101,7 +101,6 @@ def test_nothing_is_started_on_a_unit_whose_family_is_in_doubt(doubt):
     assert (len(rig.planned()), rig.commands()) == (1, [])
 
 
-@NEEDS_NEW_PLANNER
 @pytest.mark.parametrize("doubt", DOUBTS)
 def test_after_an_unknown_family_the_longest_changeover_is_planned(doubt):
     rig = after_nut()
