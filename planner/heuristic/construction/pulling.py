@@ -42,6 +42,9 @@ class Puller:
         self.dead_ends, self.obstacles = dead_ends, obstacles
         self.just_in_time = False
         """Fetch the inputs that keep last, as a small tank or a recycle may demand."""
+        self.frugal = False
+        """By-products are left until the end."""
+        self.used_up_perishables = False
         self.retreats_left = 0
         self._pending: list[tuple[int, Recipe]] = []
         """The entries that wait for their inputs or for room."""
@@ -90,7 +93,7 @@ class Puller:
                 elif not self._first_that_works(self.choice.makers(material), material, lacking):
                     raise self.dead_ends.no_maker(taker, material, amount)
                 in_chain = len(self._pending) > 1 and stock.must_go[material % recipes.stock_count]
-                if stock.leftovers and not in_chain and not self._is_wasteful():
+                if stock.leftovers and not (in_chain or self.frugal or self._is_wasteful()):
                     self._use_up_by_products(material, amount - lacking)
         finally:
             self._sought.discard(material)
@@ -226,6 +229,7 @@ class Puller:
         while (left := next((m for m in reversed(stock.leftovers) if m not in spared), -1)) >= 0:
             before = least.setdefault(left, stock.levels[left])
             self.push(left)
+            self.used_up_perishables |= left < self.recipes.stock_count
             least[left] = min(before, stock.levels[left])
             stalls = 0 if stock.levels[left] < before else stalls + 1
             top_ups += stalls > 0 and left in stock.leftovers

@@ -1,5 +1,7 @@
 """Decide which runs a plan consists of, their sizes, and a first order for them."""
 
+from dataclasses import replace
+
 from planner.automata.commanded_runs import unit_supply
 from planner.automata.network import Network
 from planner.heuristic.construction.backing_out import searched
@@ -12,12 +14,13 @@ def select_runs(network: Network, routes: Routes) -> Runs:
     best = _with_units_emptied(network, routes)
     best.serve_demand()
     if best.stock.recipes.sized and any(best.stock.sizes):
-        joined = best.with_joined_runs()
-        if not joined.empty_the_units():
-            joined.serve_demand()
-            best = min(best, joined, key=_rank)
+        # Knowing what is needed in all, one run can serve several orders.
+        best = _better(best, replace(best.premises, totals=best.sizer.needed_totals()))
+    spent_on_leftovers = best.puller.used_up_perishables
     if found := searched(best):
         best = min(best, found, key=_rank)
+    if network.live and best.blocked and spent_on_leftovers:
+        best = _better(best, replace(best.premises, frugal=True))
     best.use_up_receipts()
     return best.runs()
 
@@ -35,6 +38,16 @@ def _with_units_emptied(network: Network, routes: Routes) -> Selection:
         stuck |= newly_stuck
         for place in newly_stuck:
             supply[structure.places[place].unit] = 0
+
+
+def _better(selection: Selection, premises: Premises) -> Selection:
+    other = Selection(premises)
+    if other.empty_the_units():
+        return selection
+    other.serve_demand()
+    if premises.frugal and other.runs().shortfall >= selection.runs().shortfall:
+        return selection
+    return min(selection, other, key=_rank)
 
 
 def _rank(selection: Selection) -> tuple[int, ...]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
 
 from planner.automata.commanded_runs import Contents
@@ -29,6 +29,8 @@ class Premises:
     """The places whose batches cannot be taken out."""
     totals: Mapping[int, Amount] = field(default_factory=dict)
     """By sized task, about the sum of its sizes."""
+    frugal: bool = False
+    """Perishable leftovers are stranded at once, so that no input is spent on using them up."""
 
     def needed_entries(self) -> list[int]:
         """Those that the orders need if leftovers may stay."""
@@ -57,13 +59,10 @@ class Selection:
         self.puller = Puller(
             stock, self.choice, self.sizer, DeadEnds(network, stock), self.obstacles
         )
+        self.puller.frugal = premises.frugal
         self.blocked: dict[int, DeadEndError] = {}
         """By the entry of an order."""
         self.missed_targets: dict[int, DeadEndError] = {}
-
-    def with_joined_runs(self) -> "Selection":
-        """A fresh selection whose sizes look ahead to all that this one turned out to need."""
-        return Selection(replace(self.premises, totals=self.sizer.needed_totals()))
 
     def empty_the_units(self) -> set[int]:
         """List the runs that finish the batches now in units; return the places that stay full."""
@@ -132,7 +131,8 @@ class Selection:
         stock, puller, random, failure = self.stock, self.puller, self.choice.random, None
         mark = stock.mark()
         late_first = random is not None and random.random() < 0.3
-        for finish in (puller.use_up, self._strand) if may_strand else (puller.use_up,):
+        endings = [] if self.premises.frugal else [puller.use_up]
+        for finish in [*endings, self._strand] if may_strand else endings:
             failure = None
             for puller.just_in_time in (late_first, not late_first):
                 puller.retreats_left = _RETREATS
@@ -161,6 +161,8 @@ class Selection:
             material = max(left)  # Batches in units have the higher numbers.
             if material >= stock.recipes.stock_count:
                 puller.push(material)
+            elif self.premises.frugal:
+                stock.strand(material)
             elif not puller.try_to_use_up([material]):
                 while material in stock.leftovers and self._use_some(material):
                     pass

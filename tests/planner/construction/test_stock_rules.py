@@ -36,6 +36,17 @@ def test_a_perishable_receipt_is_used_as_far_as_it_goes():
     assert (selected.left, selected.stranded) == ({"cream": 50, "ice": 200}, {"cream"})
 
 
+def test_using_up_a_leftover_takes_no_input_that_an_order_needs():
+    materials = {"whey": {"max_wait": 99}, "sugar": {"initial": 1}, "cheese": {}, "jam": {}}
+    tasks = {
+        "curdle": {"produces": {"cheese": 1, "whey": 1}},
+        "sweeten": {"consumes": {"whey": 1, "sugar": 1}},
+        "boil": {"consumes": {"sugar": 1}, "produces": {"jam": 1}},
+    }
+    selected = Selected(plant_file(materials, tasks, ("cheese", 1), ("jam", 1)), live=True)
+    assert (selected.names, selected.stranded) == (["curdle", "o0", "boil", "o1"], {"whey"})
+
+
 def two_lines(store):
     materials = {"A": {"store": "farm"}, "B": {"store": "farm"}, "P": {}, "Q": {}}
     tasks = {
