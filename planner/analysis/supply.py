@@ -7,9 +7,16 @@ from math import gcd
 from typing import Final, NamedTuple
 from zoneinfo import ZoneInfo
 
-from planner.automata.network import NONE, Flows, Mode, Network, Structure
+from planner.automata.network import NONE, Flows, Mode, Network, Sizing, Structure
 from planner.model.calendar import DAY, OpeningHours
-from planner.model.quantities import AMOUNT_PER_UNIT, FOREVER, TICKS_PER_SECOND, Ticks, times_size
+from planner.model.quantities import (
+    AMOUNT_PER_UNIT,
+    FOREVER,
+    TICKS_PER_SECOND,
+    Amount,
+    Ticks,
+    times_size,
+)
 from planner.model.state import Lot
 from planner.runtime.interruption import paced
 
@@ -81,7 +88,7 @@ def supply_of(structure: Structure) -> Supply:
     takes, gives = [recipe.takes for recipe in recipes], [recipe.gives for recipe in recipes]
     for task in [task for task, recipe in enumerate(recipes) if recipe.sizing]:
         sizings = [s for mode in structure.tasks[task].modes if (s := structure.modes[mode].sizing)]
-        takes[task] = recipes[task].inputs(min([sizing.least for sizing in sizings]))
+        takes[task] = recipes[task].inputs(min(map(least_size, sizings)))
         outputs = recipes[task].outputs(max([sizing.most for sizing in sizings]))
         gives[task] = tuple([(stock, max(1, amount)) for stock, amount in outputs])
     sources = [
@@ -94,14 +101,19 @@ def supply_of(structure: Structure) -> Supply:
     )
 
 
+def least_size(sizing: Sizing) -> Amount:
+    """The searches keep to a step, but a free size that may be near 0 can be finer still."""
+    return 1 if sizing.least == sizing.step and not sizing.on_grid else sizing.least
+
+
 def least_time(mode: Mode) -> Ticks:
-    return mode.time(mode.sizing.least) if mode.sizing else mode.duration
+    return mode.time(least_size(mode.sizing)) if mode.sizing else mode.duration
 
 
 def least_price(mode: Mode) -> float:
     if not mode.sizing:
         return mode.price
-    return mode.price + mode.sizing.price * mode.sizing.least / AMOUNT_PER_UNIT
+    return mode.price + mode.sizing.price * least_size(mode.sizing) / AMOUNT_PER_UNIT
 
 
 def made_from(supply: Supply, stocks: Iterable[int]) -> set[int]:

@@ -8,7 +8,7 @@ from planner.analysis.diagnosis.equipment import Equipment
 from planner.analysis.diagnosis.levels import room_for, starved_tasks
 from planner.analysis.diagnosis.wording import listed, orders_held_up
 from planner.analysis.scope import STOCK_PRICES, WAYS_TO_RUN
-from planner.analysis.supply import Source, secured_lots, supply_of
+from planner.analysis.supply import Source, least_size, secured_lots, supply_of
 from planner.automata.features import features_of
 from planner.automata.network import Network
 from planner.model.quantities import FOREVER, Amount, as_quantity
@@ -96,7 +96,7 @@ class _Balance:
 
     def _hindrance(self, task: int) -> str | None:
         recipe, modes = self.supply.recipes[task], self.structure.tasks[task].modes
-        sizes = [s.least for mode in modes if (s := self.structure.modes[mode].sizing)]
+        sizes = [least_size(s) for mode in modes if (s := self.structure.modes[mode].sizing)]
         batch = "at least" if sizes else "a batch of"
         for stock, amount in recipe.outputs(min(sizes, default=None)):
             room = room_for(self.structure, stock)

@@ -1,0 +1,1 @@
+"""Bounds from linear and mixed-integer programs that every schedule satisfies."""

@@ -1,0 +1,129 @@
+"""A mixed-integer program, of which only a lower bound on the minimum is wanted."""
+
+from collections.abc import Callable, Iterable
+from math import inf
+from time import monotonic
+from typing import Any, Final, NamedTuple, TypeAlias
+
+import numpy as np
+
+Sum: TypeAlias = list[tuple[int, float]]
+"""Pairs of a column and its factor. A column may repeat."""
+
+ONE: Final = 0
+"""The column that is fixed at 1."""
+
+_OPTIONS: Final[dict[str, object]] = {
+    "output_flag": False,
+    "threads": 1,
+    "mip_rel_gap": 0.0,
+    "mip_abs_gap": 0.0,
+    # These raise no bound on such programs, and cannot be stopped for seconds.
+    "presolve": "off",
+    "mip_detect_symmetry": False,
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
+
+
+class Allowance(NamedTuple):
+    until: float
+    """On the monotonic clock."""
+    should_stop: Callable[[], bool]
+
+    @property
+    def is_over(self) -> bool:
+        return monotonic() >= self.until or self.should_stop()
+
+    def share(self, fraction: float) -> "Allowance":
+        return self._replace(until=monotonic() + fraction * (self.until - monotonic()))
+
+
+class Outcome(NamedTuple):
+    bound: float
+    """Infinite if nothing satisfies the program."""
+    is_final: bool
+
+
+def scaled(terms: Iterable[tuple[int, float]], factor: float) -> Sum:
+    return [(column, factor * weight) for column, weight in terms]
+
+
+class Program:
+    def __init__(self) -> None:
+        self.objective: Sum = []
+        self._columns = [(1.0, 1.0, False)]
+        self._rows: list[tuple[float, float]] = []
+        self._starts = [0]
+        self._indices: list[int] = []
+        self._factors: list[float] = []
+
+    def column(self, least: float = 0.0, most: float = inf, *, whole: bool = False) -> int:
+        self._columns.append((least, most, whole))
+        return len(self._columns) - 1
+
+    def require(self, terms: Sum, least: float = -inf, most: float = inf) -> None:
+        merged = _merged(terms)
+        constant = merged.pop(ONE, 0.0)
+        self._rows.append((least - constant, most - constant))
+        self._indices += merged
+        self._factors += merged.values()
+        self._starts.append(len(self._indices))
+
+    def minimum(self, allowance: Allowance, enough: float = inf) -> Outcome:
+        """It does not tell apart values from `enough` up, and answers `enough` for them."""
+        import highspy
+
+        if allowance.is_over:
+            return Outcome(-inf, False)
+        costs, is_mixed = _merged(self.objective), any(whole for *_, whole in self._columns)
+        offset = costs.pop(ONE, 0.0)
+        # The solver takes costs below its tolerance for none.
+        unit = min(1.0, max(map(abs, costs.values()), default=0.0)) or 1.0
+        solver: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+        options = _OPTIONS | {"time_limit": max(0.0, allowance.until - monotonic())}
+        if is_mixed:
+            options["objective_bound"] = (enough - offset) / unit
+        for name, value in options.items():
+            solver.setOptionValue(name, value)
+        for hook in (solver.cbSimplexInterrupt, solver.cbMipInterrupt):
+            hook.subscribe(lambda event: event.interrupt(allowance.should_stop()))
+        if (
+            self._load(solver, {c: cost / unit for c, cost in costs.items()})
+            == highspy.HighsStatus.kError
+        ):
+            return Outcome(-inf, False)
+        solver.run()
+        status, info, known = solver.getModelStatus(), solver.getInfo(), highspy.HighsModelStatus
+        if status == known.kInfeasible:
+            return Outcome(enough, True)
+        if status == known.kOptimal or (
+            is_mixed and status in (known.kTimeLimit, known.kInterrupt)
+        ):
+            found = info.mip_dual_bound if is_mixed else info.objective_function_value
+            return Outcome(min(enough, offset + unit * found), status == known.kOptimal)
+        return Outcome(-inf, False)
+
+    def _load(self, solver: Any, costs: dict[int, float]) -> Any:
+        columns = np.array(self._columns, dtype=float).T.copy()
+        rows = np.array(self._rows, dtype=float).reshape(-1, 2).T.copy()
+        dense = np.zeros(len(self._columns))
+        dense[list(costs)] = list(costs.values())
+        sizes, by_rows, minimise = (len(self._columns), len(self._rows), len(self._indices)), 2, 1
+        matrix = (
+            np.array(self._starts[:-1], np.int32),
+            np.array(self._indices, np.int32),
+            np.array(self._factors),
+        )
+        limits, whole = (*columns[:2], *rows), columns[2].astype(np.int32)
+        return solver.passModel(*sizes, by_rows, minimise, 0.0, dense, *limits, *matrix, whole)
+
+
+def _merged(terms: Sum) -> dict[int, float]:
+    merged: dict[int, float] = {}
+    for column, factor in terms:
+        merged[column] = merged.get(column, 0.0) + factor
+    return {column: factor for column, factor in merged.items() if factor}
