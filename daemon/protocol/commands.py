@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from daemon.protocol.payload import Payload
+from daemon.protocol.payload import Number, Payload
 
 
 class Start(Payload):
@@ -17,6 +17,8 @@ class Start(Payload):
     unit: str
     sources: dict[str, str] = Field(default={}, validation_alias="from", serialization_alias="from")
     """For each input that waits in a unit, the unit to take it from."""
+    size: Number | None = Field(default=None, exclude_if=lambda size: size is None)
+    """Only for a task with `sizes`."""
     after: list[str] = Field(default=[])
     """Operations that must have finished."""
     after_start: list[str] = Field(default=[])
@@ -34,6 +36,8 @@ class Clean(Payload):
     unit: str
     family: str
     """The family to clean for."""
+    wash: bool = Field(default=False, exclude_if=lambda wash: not wash)
+    """Only there for the unit's periodic wash."""
     expires: datetime | None = None
     """Refuse the changeover rather than start it later than this."""
 

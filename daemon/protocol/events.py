@@ -39,10 +39,14 @@ class OrderPlaced(BaseEvent):
     due: Due | None = None
     weight: Price | None = None
     """Multiplies the order's share of the cost. By default 1."""
+    not_before: Due | None = None
+    """It does not complete sooner."""
+    deadline: Due | None = None
+    """It completes by then. Once that can no longer be done, it counts as a due date."""
 
 
 class OrderChanged(BaseEvent):
-    """Changes an open order. What is left out stays as it was; a `due` of null removes it."""
+    """Changes an open order. What is left out stays as it was; a date of null removes it."""
 
     type: Literal["order_changed"] = "order_changed"
     order: Name
@@ -51,6 +55,8 @@ class OrderChanged(BaseEvent):
     """Of the whole order, with what has been shipped of it."""
     due: Due | None = None
     weight: Price | None = None
+    not_before: Due | None = None
+    deadline: Due | None = None
 
 
 class OrderCancelled(BaseEvent):
@@ -80,6 +86,10 @@ class OperationStarted(BaseEvent):
     """With `task` or `family`, it may be left out only for an id that the daemon issued."""
     sources: dict[Name, Name] | None = Field(default=None, alias="from")
     """For each input that waits in a unit, the unit it is taken from."""
+    size: Quantity | None = None
+    """For a task with `sizes`. It may be left out only for an id that the daemon issued."""
+    wash: bool | None = None
+    """The changeover is the unit's periodic wash."""
 
 
 class OperationFinished(BaseEvent):
@@ -215,11 +225,17 @@ class ReportedRun(SparsePayload):
     unit: Name
     started: Moment | None = None
     expected_end: Point | None = None
+    size: Quantity | None = None
+    """For a task with `sizes`."""
+    wash: bool | None = None
+    """The changeover is the unit's periodic wash."""
 
 
 class ReportedBatch(SparsePayload):
     unit: Name
     material: Name
+    quantity: Quantity | None = None
+    """Needed where the task that made it has `sizes`."""
     made: Moment | None = None
 
 
@@ -245,6 +261,8 @@ class Snapshot(BaseEvent):
     """Units out of service."""
     families: dict[Name, Name | None] | None = None
     """By unit, the family that it last ran or was cleaned for; null if nobody knows."""
+    runs_since_cleaning: dict[Name, Count] | None = None
+    """By unit, the runs that count towards its periodic wash, with the one under way."""
     shipped: list[Name] | None = None
     """The latest orders, a hundred if there are so many, that have been taken from `stocks`."""
 

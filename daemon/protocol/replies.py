@@ -30,6 +30,8 @@ class NoticeType(StrEnum):
     ORDER_AT_RISK = "order_at_risk"
     ORDER_BLOCKED = "order_blocked"
     ORDER_RESUMED = "order_resumed"
+    DEADLINE_MISSED = "deadline_missed"
+    LOT_EXPIRED = "lot_expired"
     WAIT_AT_RISK = "wait_at_risk"
     WAIT_EXCEEDED = "wait_exceeded"
     BATCH_STRANDED = "batch_stranded"
@@ -67,7 +69,7 @@ class Notice(SparsePayload):
     unit: str | None = None
     material: str | None = None
     deadline: datetime | None = None
-    """The end of a wait limit."""
+    """The end of a wait limit or a shelf life, or an order's deadline."""
     source: str | None = None
     reason: str | None = None
 

@@ -27,6 +27,10 @@ class UnitState(Payload):
     """The family that it last ran or was cleaned for."""
     family_unknown: bool = False
     """Nobody knows what is in it, so its next run needs the longest changeover."""
+    runs_since_cleaning: int = 0
+    """Those that count towards its periodic wash."""
+    closed: bool = False
+    """Its calendar has it closed now."""
     in_use: int
     """How many of a pool are taken; for any other unit, 0 or 1."""
 
@@ -48,6 +52,10 @@ class Work(Payload):
     family: str | None
     unit: str
     sources: dict[str, str] = Field(alias="from")
+    size: Number | None = None
+    """For a task with `sizes`."""
+    wash: bool = False
+    """The changeover is the unit's periodic wash."""
 
 
 class RunState(Work):
@@ -80,6 +88,8 @@ class OrderState(Payload):
 class OpenOrder(OrderState):
     shipped: Number = 0
     """What has left ahead. `quantity` is the rest."""
+    not_before: datetime | None = None
+    deadline: datetime | None = None
     expected: datetime | None
     """When the latest plan completes it."""
     blocked: str | None
@@ -125,6 +135,8 @@ class StatePayload(Payload):
     """It was too large for the broker, and has only what comes first. HTTP has the whole."""
     stocks: dict[str, Number]
     """By material, for every tank that is not unlimited."""
+    expired: dict[str, Number] = Field(default={})
+    """The part of `stocks` that is past its shelf life."""
     held: list[HeldBatchState]
     units: dict[str, UnitState]
     runs: list[RunState]

@@ -35,7 +35,10 @@ _BY_FIELD = {
     "product": f"{_PRODUCT} {_MATERIAL}",
     "material": f"{_MATERIAL} {_PRODUCT}",
     "quantity": _QUANTITY,
-    "due": "due_date due_at due_by due_on due_time date_due deadline delivery_date need_by",
+    "due": "due_date due_at due_by due_on due_time date_due delivery_date need_by",
+    "not_before": "earliest earliest_date earliest_delivery",
+    "size": "batch_size run_size lot_size",
+    "wash": "is_wash",
     "operation": "operation_id op op_id run run_id",
     "task": "task_id task_name",
     "family": "product_family",
@@ -72,7 +75,8 @@ _BY_MODEL: dict[type[Payload], dict[str, str]] = {
     },
     events.ReceiptExpected: {
         "quantity": "expected_quantity",
-        "at": f"{_BY_FIELD['due']} due eta expected expected_at expected_date arrival arrives when",
+        "at": f"{_BY_FIELD['due']} due deadline eta expected expected_at expected_date arrival"
+        " arrives when",
     },
     events.BatchScrapped: {"quantity": "scrapped"},
     events.ReportedRun: {"operation": "id"},
