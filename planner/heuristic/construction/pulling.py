@@ -17,8 +17,6 @@ from planner.heuristic.construction.stock_levels import StockLevels
 from planner.heuristic.construction.tanks import Tank
 from planner.model.quantities import Amount
 
-__all__ = ["MOST_RUNS", "RECEIVE", "Puller"]
-
 MOST_RUNS = 200_000
 _MOST_TOP_UPS = 3
 """Pushes that leave more of a leftover than there once was, in the hope that it comes out even."""

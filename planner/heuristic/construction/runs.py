@@ -53,7 +53,7 @@ class Runs:
     spare: Mapping[int, Amount] = field(default_factory=dict)
     """By stock with a shelf life: how much may expire, since no entry needs it.
 
-    It includes what is written off, but not the lots that are too old already.
+    It includes what is written off, and the lots that are too old already.
     """
     missed_targets: Mapping[int, str] = field(default_factory=dict)
     """By stock whose target is not reached: why not."""

@@ -210,7 +210,9 @@ class Selection:
             choices=frozenset(self.choice.choices),
             shortfall=shortfall,
             spare={
-                index: max(0, stock.free(index) + premises.routes.written_off.get(index, 0))
+                index: max(
+                    0, stock.free(index) + stock.dead[index] - network.reserved.get(index, 0)
+                )
                 for index, each in enumerate(stocks)
                 if each.shelf_life is not None
             },

@@ -5,8 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from planner.heuristic.construction.first_schedule import first_solution
-from planner.heuristic.construction.pulling import RECEIVE
-from planner.heuristic.construction.runs import Routes
+from planner.heuristic.construction.runs import RECEIVE, Routes
 from planner.heuristic.construction.warm_start import EarlierPlan
 from planner.heuristic.improver import Improver
 from planner.heuristic.neighbourhoods.mixes import POLISH

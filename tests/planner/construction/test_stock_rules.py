@@ -107,7 +107,7 @@ def test_what_expires_is_made_again():
         return selected.names.count("ferment"), selected.runs.spare[0] // AMOUNT_PER_UNIT
 
     assert outcome(age=10) == (1, 20)
-    assert outcome(age=11) == (2, 70)
+    assert outcome(age=11) == (2, 120)
     assert outcome(age=10, written_off=lot) == (2, 120)
 
 
