@@ -30,8 +30,9 @@ MOST_SLOTS: Final = 2048
 MOST_MOVES: Final = 1024
 MOST_ARCS: Final = 16384
 MOST_ARCS_OF_A_MOVE: Final = 32
-MOST_MODES: Final = 16384
-MOST_CHANGEOVERS: Final = 1 << 18
+MOST_MODES: Final = 4096
+MOST_STEPS: Final = 16384
+MOST_CHANGEOVERS: Final = 1 << 16
 MOST_COLUMNS: Final = 256
 MOST_ROWS: Final = 48
 MOST_DEPTHS: Final = 4096
@@ -180,7 +181,7 @@ NET: Final = _fields(
     arcs=_table(Arc, MOST_ARCS),
     units=(tables.UNIT, MOST_SLOTS),
     modes=(tables.MODE, MOST_MODES),
-    steps=(tables.STEP, MOST_CHANGEOVERS),
+    steps=(tables.STEP, MOST_STEPS),
     changeovers=(np.int32, MOST_CHANGEOVERS),
 )
 """The last four tables are those of the shared packing. All starts are on multiples of `grain`.

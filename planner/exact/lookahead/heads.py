@@ -43,12 +43,15 @@ def find_heads(net: Record, state: Record) -> None:
             head = max(head, ready_at(net, state, arc.slot, arc.amount, cleaning))
             if head >= FOREVER:
                 break
-        if head < FOREVER and move.order != NONE:
+        if head >= FOREVER:
+            continue
+        if move.order != NONE:
             head = max(head, _order_ready(net, state, move))
-        if head < FOREVER:
+        end = head + move.duration
+        if move.first_need < move.end_need:
             head, end = soonest_work(net, move, head)
-            if head <= move.not_after and end <= net.horizon and head < FOREVER:
-                _note_head(net, state, move, head, end)
+        if head < FOREVER and head <= move.not_after and end <= net.horizon:
+            _note_head(net, state, move, head, end)
 
 
 @inlined

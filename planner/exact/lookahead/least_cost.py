@@ -41,8 +41,9 @@ def least_cost(net: Record, state: Record) -> float:
     now, end = state.zone[NOW, 0], max(end, last_order)
     if end > net.horizon:
         return math.inf
-    cost += holding_cost(net, state, now, end_of_holding(net, end))
-    cost -= most_gain(net, state, now)
+    if net.has_holding_costs or net.has_gains:
+        cost += holding_cost(net, state, now, end_of_holding(net, end))
+        cost -= most_gain(net, state, now)
     return float(cost + net.makespan_rate * (end - state.zone[END, 0]))
 
 

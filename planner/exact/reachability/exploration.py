@@ -146,6 +146,9 @@ def _admit(net: Record, state: Record, store: Store, progress: Record, move: int
     end = store_zone(state, store.words, zone)
     load_zone(net, state, store.words, zone)
     cost = final_cost(net, state) if _is_target(net, state) else math.inf
+    is_best, marking = cost < progress.cutoff, find_marking(net, state, store, progress)
+    if marking != NONE and not is_best and is_covered(net, state, store, marking, zone):
+        return
     # Where stock has a price, a schedule that could end here may gain by going on.
     goes_on = cost == math.inf or net.has_gains or net.has_holding_costs
     bound = math.inf
@@ -155,11 +158,7 @@ def _admit(net: Record, state: Record, store: Store, progress: Record, move: int
         bound = cost_without_lookahead(net, state, state.zone[NOW, 0])
     if progress.parent != NONE:
         bound = max(bound, store.nodes[progress.parent].bound)
-    is_best = cost < progress.cutoff
     if bound >= progress.cutoff and not is_best:
-        return
-    marking = find_marking(net, state, store, progress)
-    if marking != NONE and not is_best and is_covered(net, state, store, marking, zone):
         return
     index, node = progress.nodes, store.nodes[progress.nodes]
     progress.nodes, progress.words = index + 1, end

@@ -71,7 +71,7 @@ def wait_for(state: Record, slot: int, amount: int, offset: int) -> None:
         column = state.tokens[column].next
 
 
-@subroutine
+@inlined
 def latest_start(state: Record) -> int:
     """Within its own limit, and before every open deadline."""
     latest: int = state.latest

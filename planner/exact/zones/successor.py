@@ -96,7 +96,7 @@ def _through(state: Record, column: int) -> int:
     return int(state.levels[token.slot] if token.next == NONE else state.tokens[token.next].ahead)
 
 
-@subroutine
+@inlined
 def _take(state: Record, slot: int, amount: int) -> None:
     column = state.first_token[slot]
     while column != NONE:

@@ -13,7 +13,7 @@ from planner.exact.zones.working_time import count_for, end_of_work
 from planner.runtime.compilation import inlined, subroutine
 
 
-@subroutine
+@inlined
 def enter_window(net: Record, state: Record, progress: Record, move: Record) -> bool:
     """Confine the start to the window at `progress.window`. False if it does not fit there.
 
@@ -33,7 +33,7 @@ def abandon_from(net: Record, state: Record, progress: Record, time: int) -> Non
     progress.abandoned = min(progress.abandoned, cost_of_waiting(net, state, time))
 
 
-@inlined
+@subroutine
 def _limit_waiting(net: Record, state: Record, progress: Record) -> None:
     """With nothing under way and no date ahead, all that follows could be a period sooner."""
     quiet_from = net.last_date
@@ -46,7 +46,7 @@ def _limit_waiting(net: Record, state: Record, progress: Record) -> None:
             abandon_from(net, state, progress, limit)
 
 
-@inlined
+@subroutine
 def _fits_calendars(net: Record, state: Record, progress: Record, move: Record) -> bool:
     """With closed limits, a window takes in the multiples of the grain that it only approaches."""
     grain, latest = net.grain, latest_start(state)
@@ -118,7 +118,7 @@ def _may_be_better_later(net: Record, state: Record, move: Record) -> bool:
     return bool((may_slip or saves_holding) and not net.immediate)
 
 
-@inlined
+@subroutine
 def _fix_start(net: Record, state: Record, progress: Record, move: Record) -> bool:
     """A zone's earliest times are not its cheapest if stock has a price, so each time is tried."""
     times = (latest_start(state) - state.start[0]) // net.grain + 1

@@ -5,7 +5,7 @@ from typing import Final
 from planner.automata.packing.calendars import count_at
 from planner.automata.packing.tables import UNCHARTED
 from planner.exact.layout import FOREVER, NEVER, Record
-from planner.runtime.compilation import inlined, subroutine
+from planner.runtime.compilation import subroutine
 
 _MOST_TRIES: Final = 16
 
@@ -51,10 +51,10 @@ def end_of_work(net: Record, move: Record, start: int) -> tuple[int, int]:
         time = until
 
 
-@inlined
+@subroutine
 def soonest_work(net: Record, move: Record, start: int) -> tuple[int, int]:
     """No start from this one on lies sooner, or ends sooner."""
-    for _ in range(_MOST_TRIES if move.first_need < move.end_need else 0):
+    for _ in range(_MOST_TRIES):
         end, last = end_of_work(net, move, start)
         if end < FOREVER:
             return start, max(end, start + move.duration)

@@ -17,6 +17,11 @@ from tests.support.proofs import same_cost, search_exactly
 
 FOLDER = Path(__file__).parents[2] / "cases"
 CASES = {row["name"]: row for row in csv.DictReader((FOLDER / "expected.csv").read_text().split())}
+EXTENDED = {
+    row["name"]: None if row["cost"] == "infeasible" else float(row["cost"])
+    for table in sorted((FOLDER / "extended").glob("expected-*.csv"))
+    for row in csv.DictReader(table.read_text().split())
+}
 THREE_STAGE = config_folder() / "plants" / "three-stage.yaml"
 
 
@@ -62,6 +67,14 @@ def test_every_case_is_proved_and_its_bound_holds(name):
     assert (cost, search.exhausted) == (same_cost(expected), True)
     if expected is not None:
         assert lower_bound(translate(plant, initial_state(plant))) <= expected + 1e-9
+
+
+@pytest.mark.parametrize("name", EXTENDED)
+def test_every_case_with_calendars_equipment_or_sizes_is_proved(name):
+    cost, search = search_exactly(load_plant(FOLDER / "extended" / f"{name}.yaml"), work=5000)
+    assert cost == same_cost(EXTENDED[name])
+    # There, starts just before closing time come ever closer to 32.
+    assert search.exhausted if name != "time-12" else search.bound == same_cost(32)
 
 
 @pytest.mark.parametrize("name", [name for name in CASES if name.startswith("tiny-")])
