@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import codegen, compiler
 
 from planner.runtime.kernel_cache import KernelCache
 
@@ -23,19 +24,21 @@ def kernel(function: Function) -> Function:
 
 def subroutine(function: Function) -> Function:
     """Compile a function that only compiled code calls."""
-    return _compiled_once(function, no_cpython_wrapper=True)
+    return _linked(function)
 
 
 def inlined(function: Function) -> Function:
     """Compile a small function into each of its callers, which saves passing it arrays."""
-    return _compiled_once(function, no_cpython_wrapper=True, forceinline=True)
+    return _linked(function, forceinline=True)
 
 
-def _compiled_once(function: Function, **options: bool) -> Function:
-    """Numba would compile it again for each constant argument, and for each width of integer."""
-    dispatcher = numba.njit(**options, **_OPTIONS)(function)
-    template_for = dispatcher.get_call_template
-    dispatcher.get_call_template = lambda args, kwargs: template_for([*map(_widened, args)], kwargs)
+def _linked(function: Function, **options: bool) -> Function:
+    options |= _OPTIONS | {"no_cpython_wrapper": True}
+    dispatcher = numba.njit(pipeline_class=_SubroutineCompiler, **options)(function)
+    if not numba.config.DISABLE_JIT:
+        # Numba would compile it again for each constant argument, and each width of integer.
+        template_for = dispatcher.get_call_template
+        dispatcher.get_call_template = lambda args, kws: template_for([*map(_widened, args)], kws)
     return cast(Function, dispatcher)
 
 
@@ -46,3 +49,37 @@ def _widened(kind: Any) -> Any:
     if type(kind) in (numba.types.Tuple, numba.types.UniTuple):
         return numba.types.Tuple([_widened(part) for part in kind])
     return kind
+
+
+class _LinkedLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
+    """Numba optimises and assembles a function with all that it calls, at every level of the call
+    tree. For one that Python never calls, doing that once in the kernel is several times faster."""
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+    @property
+    def codegen(self) -> Any:
+        return _WithoutEnvironments(self._codegen)
+
+
+class _WithoutEnvironments:
+    """An environment holds Python objects for machine code, of which a linked library has none."""
+
+    def __init__(self, real: Any) -> None:
+        self._real = real
+
+    def set_env(self, name: str, environment: object) -> None:
+        pass
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._real, name)
+
+
+class _SubroutineCompiler(compiler.Compiler):  # type: ignore[misc]
+    def compile_extra(self, function: Callable[..., Any]) -> Any:
+        self.state.library = _LinkedLibrary(self.state.targetctx.codegen(), function.__name__)
+        return super().compile_extra(function)
