@@ -4,11 +4,13 @@ Any k orders take at least the load of the k lightest. And lateness is least if 
 goes to the k-th due date.
 """
 
+from functools import lru_cache
 from itertools import accumulate
 from typing import Final, NamedTuple
 
 from planner.analysis.bounds.relaxation import Relaxation
-from planner.analysis.supply import Group, least_time
+from planner.analysis.supply import Group, least_time, supply_of
+from planner.automata.network import Structure
 from planner.model.quantities import FOREVER, Ticks
 
 _MOST_LAYERS: Final = 4
@@ -41,19 +43,12 @@ def price_of_queueing(relaxation: Relaxation) -> float:
 class _Queue:
     def __init__(self, relaxation: Relaxation, group: Group) -> None:
         self._relaxation, self._size = relaxation, group.size
-        structure, units = relaxation.structure, set(group.units)
-        self._loads = [FOREVER] * len(structure.tasks)
-        self._durations = list(self._loads)
-        for mode in structure.modes:
-            taken = (mode.unit in units) + sum([n for unit, n in mode.uses if unit in units])
-            self._loads[mode.task] = min(self._loads[mode.task], taken * least_time(mode))
-            self._durations[mode.task] = min(self._durations[mode.task], least_time(mode))
-        tails, self._to_order = self._tails()
-        loaded = [task for task, tail in tails.items() if self._loads[task]]
-        head = min([relaxation.task_heads[task] for task in loaded], default=0)
-        self._overhead = head + min([tails[task] for task in loaded], default=0)
-        self.content = self._contents()
-        """By stock: the least load on the group that goes into making one millionth."""
+        products = frozenset([order.stock for order in relaxation.network.orders])
+        load = _load_on(relaxation.structure, group.units, products)
+        self._overhead = (
+            min([relaxation.task_heads[task] for task in load.tasks], default=0) + load.tail
+        )
+        self.content = load.content
         self._done = sum([self.content[s] * totals[-1] for s, totals in relaxation.totals.items()])
 
     def price(self, claims: list[_Claim]) -> float:
@@ -78,30 +73,48 @@ class _Queue:
         left = int((load * _FOR_ROUNDING - self._done) / self._size)
         return self._relaxation.on_grain(self._overhead + left) if left > 0 else 0
 
-    def _tails(self) -> tuple[dict[int, Ticks], dict[int, Ticks]]:
-        """The least time to an order, from each task's end and each stock that can lead to one."""
-        network, supply = self._relaxation.network, self._relaxation.supply
-        stocks, tails = network.structure.stocks, {}
-        to_order = dict.fromkeys([*supply.recycled, *[order.stock for order in network.orders]], 0)
-        for task in reversed(supply.sequence):
-            recipe = supply.recipes[task]
-            ways = [stocks[s].min_wait + to_order[s] for s, _ in recipe.gives if s in to_order]
-            if ways:
-                tails[task] = min(ways)
-                for stock, _ in recipe.takes:
-                    way = self._durations[task] + tails[task]
-                    to_order[stock] = min(way, to_order.get(stock, way))
-        return tails, to_order
 
-    def _contents(self) -> list[float]:
-        """No run adds more content to the plant than its own load."""
-        supply = self._relaxation.supply
-        content: dict[int, float] = dict.fromkeys(supply.recycled, 0.0)
-        for task in supply.sequence:
-            takes = supply.least_takes[task]
-            whole = self._loads[task] + sum([content.get(s, 0) * n for s, n in takes])
-            outputs = [flow for flow in supply.most_gives[task] if flow[0] in self._to_order]
-            for stock, amount in outputs:
-                share = whole / (len(outputs) * amount)
-                content[stock] = min(share, content.get(stock, share))
-        return [content.get(stock, 0.0) for stock in range(len(supply.makers))]
+class _Load(NamedTuple):
+    """Of the tasks that lead to an order, on some units."""
+
+    tasks: list[int]
+    tail: Ticks
+    """The least time from the end of any of them to an order."""
+    content: list[float]
+    """By stock: the least load that goes into making one millionth."""
+
+
+@lru_cache(maxsize=16)
+def _load_on(structure: Structure, units: tuple[int, ...], products: frozenset[int]) -> _Load:
+    supply, group = supply_of(structure), set(units)
+    loads, durations = [FOREVER] * len(structure.tasks), [FOREVER] * len(structure.tasks)
+    for mode in structure.modes:
+        task, duration = mode.task, least_time(mode)
+        taken = (mode.unit in group) + (
+            sum([n for u, n in mode.uses if u in group]) if mode.uses else 0
+        )
+        loads[task], durations[task] = (
+            min(loads[task], taken * duration),
+            min(durations[task], duration),
+        )
+    tails, to_order = {}, dict.fromkeys([*supply.recycled, *products], 0)
+    for task in reversed(supply.sequence):
+        recipe = supply.recipes[task]
+        if ways := [
+            structure.stocks[s].min_wait + to_order[s] for s, _ in recipe.gives if s in to_order
+        ]:
+            tails[task] = min(ways)
+            for stock, _ in recipe.takes:
+                way = durations[task] + tails[task]
+                to_order[stock] = min(way, to_order.get(stock, way))
+    # No run adds more content to the plant than its own load.
+    content: dict[int, float] = dict.fromkeys(supply.recycled, 0.0)
+    for task in supply.sequence:
+        whole = loads[task] + sum([content.get(s, 0) * n for s, n in supply.least_takes[task]])
+        outputs = [flow for flow in supply.most_gives[task] if flow[0] in to_order]
+        for stock, amount in outputs:
+            share = whole / (len(outputs) * amount)
+            content[stock] = min(share, content.get(stock, share))
+    loaded = [task for task in tails if loads[task]]
+    tail = min([tails[task] for task in loaded], default=0)
+    return _Load(loaded, tail, [content.get(stock, 0.0) for stock in range(len(structure.stocks))])

@@ -23,7 +23,7 @@ from planner.automata.timed.terms import (
     number,
     ticks,
 )
-from planner.model.quantities import AMOUNT_PER_UNIT, FOREVER
+from planner.model.quantities import AMOUNT_PER_UNIT, FOREVER, in_time_units
 
 _IDLE: Final = "idle"
 _NO_FAMILY: Final = number(NONE, "none")
@@ -67,9 +67,8 @@ class _Builder:
     def add_run(self, mode: Mode, start: Start) -> None:
         shared, sizing = self.shared, mode.sizing
         name = f"running {self.structure.tasks[mode.task].name}"
-        name += f" after a transfer of {start.transfer / self.structure.time_unit:.12g}" * bool(
-            start.transfer
-        )
+        if start.transfer:
+            name += f" with a transfer of {in_time_units(start.transfer, self.structure.time_unit)}"
         duration: Term = ticks(mode.duration + start.transfer)
         if sizing and sizing.duration:
             duration += Formula(ticks(sizing.duration), "*", SIZE)

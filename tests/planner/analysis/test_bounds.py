@@ -1,12 +1,15 @@
-"""The bound that needs no search is tight where one bottleneck decides."""
+"""Each part of the bounds is tight on a plant where it alone decides."""
 
+from dataclasses import replace
+from math import inf
 from pathlib import Path
 
 import pytest
 
-from planner.analysis.bounds import lower_bound
+from planner.analysis.bounds import lower_bound, rising_bounds
 from planner.automata.translate import translate
 from planner.io import load_plant, plant_from_mapping
+from planner.model.schedule import Operation
 from planner.model.state import initial_state
 from tests.support.proofs import same_cost, search_exactly
 
@@ -17,7 +20,7 @@ def bound_of(plant):
     return lower_bound(translate(plant, initial_state(plant)))
 
 
-def one_stage(tasks, orders, units=None, objective=None):
+def one_stage(tasks, orders, units=None, objective=None, **keys):
     """Each task makes the product of its own name out of nothing."""
     return plant_from_mapping(
         {
@@ -27,6 +30,7 @@ def one_stage(tasks, orders, units=None, objective=None):
             "orders": [{"id": f"o{number}"} | order for number, order in enumerate(orders)],
             "objective": objective or {},
         }
+        | keys
     )
 
 
@@ -65,3 +69,61 @@ def test_a_heavier_order_goes_first_in_the_queue():
     tasks = {name: {"durations": {"U": 2}} for name in "ab"}
     orders = [{"product": "a", "quantity": 1}, {"product": "b", "quantity": 1, "weight": 3}]
     assert_tight(one_stage(tasks, orders, objective={"completion": 1}), 4 + 3 * 2 + 4)
+
+
+def test_each_further_family_needs_a_changeover():
+    tasks = {name: {"durations": {"U": 2}, "family": name} for name in "abc"}
+    orders = [{"product": name, "quantity": 1} for name in tasks]
+    assert_tight(one_stage(tasks, orders, {"U": {"default_changeover": 5}}), 3 * 2 + 2 * 5)
+
+
+def test_work_waits_for_the_next_shift():
+    hours = {"time_unit": "1h", "start": "2030-01-07T00:00"}
+    hours["calendars"] = {"days": {"week": {"mon-fri": ["06:00-14:00"]}}}
+    tasks, units = {"a": {"durations": {"U": 4}}}, {"U": {"calendar": "days"}}
+    assert_tight(one_stage(tasks, [{"product": "a", "quantity": 3}], units, **hours), 24 + 6 + 4)
+
+
+def test_a_commanded_run_counts_though_no_order_needs_it():
+    plant = one_stage({"a": {"durations": {"U": 2}, "cost": 10}}, [])
+    run = Operation("op", "a", "U", 3 * plant.time_unit, 5 * plant.time_unit)
+    state = replace(initial_state(plant), committed=(run,), live=True)
+    assert lower_bound(translate(plant, state)) == same_cost(5 + 10)
+
+
+def last_bound(plant, **options):
+    return [None, *rising_bounds(translate(plant, initial_state(plant)), 60, **options)][-1]
+
+
+def selling():
+    """Three runs fit the horizon, and share 25 of feed."""
+    task = {"durations": {"U": 3}, "sizes": [0, 10], "consumes": {"feed": 1}, "cost": 1}
+    materials = {"feed": {"initial": 25}, "a": {"price": 2}}
+    return one_stage({"a": task}, [], None, {"makespan": 0, "horizon": 10}, materials=materials)
+
+
+def test_only_the_programs_bound_a_profit():
+    assert (bound_of(selling()), last_bound(selling())) == (-inf, 3 - 50)
+
+
+def test_a_cost_that_rounded_sizes_reach_is_met():
+    assert last_bound(selling(), best_cost=lambda: -46.999999) == -46.999999
+
+
+def test_a_stop_yields_no_bound():
+    assert last_bound(selling(), should_stop=lambda: True) is None
+
+
+def test_a_recycle_is_no_faster_than_its_tokens():
+    """One tray goes round two units, and so they never work at once."""
+    fill = {"durations": {"U": 3.001}, "consumes": {"tray": 1}, "produces": {"full": 1}}
+    empty = {"durations": {"V": 4}, "consumes": {"full": 1}, "produces": {"tray": 1, "a": 1}}
+    plant = plant_from_mapping(
+        {
+            "units": {"U": {}, "V": {}},
+            "materials": {"tray": {"initial": 1}, "full": {}, "a": {}},
+            "tasks": {"fill": fill, "empty": empty},
+            "orders": [{"id": "o", "product": "a", "quantity": 100}],
+        }
+    )
+    assert last_bound(plant) == pytest.approx(700.1)

@@ -7,7 +7,8 @@ from typing import Final
 
 from planner.analysis.bounds.programs.program import Allowance
 from planner.analysis.bounds.programs.rules import binding_horizon
-from planner.analysis.bounds.programs.time_grid import Grid, grid_program, sizes_by_duration
+from planner.analysis.bounds.programs.slots import Grid
+from planner.analysis.bounds.programs.time_grid import grid_program, sizes_by_duration
 from planner.analysis.bounds.quick import price_of_work
 from planner.analysis.bounds.relaxation import Relaxation
 from planner.automata.features import Feature, features_of
@@ -36,6 +37,8 @@ def grid_bounds(
     )
     soonest = (relaxation.makespan - network.now) // slot
     whole = Grid(slot, soonest, most_slots)
+    if not most_slots:
+        return
     if horizon < FOREVER:
         if (last := (horizon - network.now) // slot) <= most_slots:
             program = grid_program(relaxation, whole._replace(last_end=last))
