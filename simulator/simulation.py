@@ -1,6 +1,6 @@
 """A plant, a scenario and whoever starts the jobs, stepped from one instant to the next."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from daemon.protocol.clock import PlantClock
 from planner.model.plant import Plant
@@ -10,6 +10,7 @@ from simulator.execution.executor import Executor
 from simulator.execution.outbox import Outbox
 from simulator.execution.warehouse import Warehouse
 from simulator.physics.equipment import Equipment
+from simulator.physics.records import Run
 from simulator.reporting.statistics import Statistics
 from simulator.scenario import Scenario
 
@@ -38,7 +39,12 @@ class Simulation:
         )
         self.warehouse = Warehouse(self.executor)
         self.controllers: list[Controller] = []
+        self.rehearsals: list[Callable[[Executor], object]] = []
+        """Each starts on a twin of the executor what its controller would start there."""
         self.start = self.executor.now = start
+        span = scenario.length(plant)
+        self.end = None if span is None else start + span
+        """When a plant that works for profit stops, as it never runs out of work."""
         self._timed_actions = scenario.timed_actions(plant, label)
         self._next_action = next(self._timed_actions, None)
         self._wake_ups: list[Ticks] = [start]
@@ -55,6 +61,8 @@ class Simulation:
     def _moments(self) -> Iterator[Ticks]:
         yield from self._wake_ups
         yield from self.executor.moments()
+        if self.end is not None and self.end > self.executor.now:
+            yield self.end
         if self.warehouse.expected:
             yield self.warehouse.expected[0].at
         if self._next_action is not None:
@@ -62,9 +70,9 @@ class Simulation:
 
     def advance(self, now: Ticks) -> None:
         while (moment := self.next_moment) is not None and moment <= now:
-            self.executor.now = max(self.executor.now, moment)
+            self.executor.move_to(moment)
             self.settle()
-        self.executor.now = max(self.executor.now, now)
+        self.executor.move_to(now)
 
     def settle(self) -> None:
         """Go through the present instant: arrivals and ends come first, then the starts."""
@@ -74,4 +82,29 @@ class Simulation:
             self._next_action.action.apply(self.executor, self.warehouse)
             self._next_action = next(self._timed_actions, None)
         wake_ups = [controller.act() for controller in self.controllers]
+        while runs := self._runs_that_find_room():
+            for run in runs:
+                self.executor.end(run)
+            wake_ups = [controller.act() for controller in self.controllers]
         self._wake_ups = [moment for moment in wake_ups if moment is not None]
+
+    def _runs_that_find_room(self) -> list[Run]:
+        """Those that are done, and whose output fits once all that waits for it has taken it."""
+        done = self.executor.runs_done()
+        if fitting := [run for run in done if not self.executor.lacks_room(run)]:
+            return fitting[:1]
+        while done:
+            twin = self._rehearse_end_of(done)
+            if not (overfull := [run for run in done if twin.lacks_room(run, delivered=True)]):
+                break
+            done.remove(max(reversed(overfull), key=lambda run: run.end))
+        return done
+
+    def _rehearse_end_of(self, runs: list[Run]) -> Executor:
+        twin = self.executor.twin()
+        for run in runs:
+            twin.end(twin.equipment.runs[run.job.id])
+        for rehearse in self.rehearsals:
+            rehearse(twin)
+        self.warehouse.rehearse(twin)
+        return twin

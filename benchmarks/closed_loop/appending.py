@@ -12,7 +12,7 @@ from planner.model.state import HeldBatch, Lot, PlantState, Residue
 from planner.options import SearchOptions
 from planner.planning import plan
 from simulator.control.follower import Follower, Planned
-from simulator.physics.equipment import Job, Run
+from simulator.physics.records import Job, Run
 from simulator.simulation import Simulation
 
 
@@ -89,7 +89,7 @@ class ShiftAndAppend:
                 if tank.lots
             },
             held={unit: HeldBatch(*batch) for unit, batch in equipment.held.items()},
-            residues={unit: Residue(*last) for unit, last in equipment.families.items()}
+            residues={unit: Residue(*last) for unit, last in equipment.cleanliness.families.items()}
             | {clean.unit: Residue(clean.family, True) for clean in cleaning},
             running=tuple(Operation(j.id, j.task, j.unit, *span) for j, *span in runs if j.task),
             cleaning=tuple(cleaning),

@@ -8,8 +8,8 @@ from benchmarks.closed_loop.baseline import by_due_date, ship_in_turn
 from benchmarks.closed_loop.routes import route
 from planner.model.plant import Plant, Storage
 from planner.model.quantities import AMOUNT_PER_UNIT
-from simulator.physics.equipment import Job
 from simulator.physics.interlocks import obstacle
+from simulator.physics.records import Job
 from simulator.simulation import Simulation
 
 
@@ -67,13 +67,12 @@ class Dispatcher:
     def _dispatch(self, name: str) -> bool:
         """Take the free unit that would finish first, its changeover included."""
         equipment, task = self._executor.equipment, self._executor.plant.tasks[name]
+        changeover = equipment.cleanliness.changeover
         taken = equipment.down.keys() | self._cleaned_for.keys()
         free = [unit for unit in task.durations if unit not in taken and not equipment.load[unit]]
-        free.sort(
-            key=lambda unit: equipment.cleaning_time(unit, task.family) + task.durations[unit]
-        )
+        free.sort(key=lambda unit: changeover(unit, task.family).time + task.durations[unit])
         for unit in free:
-            if equipment.cleaning_time(unit, task.family):
+            if changeover(unit, task.family).time:
                 if self._start(Job(next(self._ids), unit, family=task.family)):
                     self._cleaned_for[unit] = name
                     return True

@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 
 from daemon.protocol.commands import Clean, Start
+from daemon.protocol.fields import amount_of
 from planner.model.quantities import Ticks
 from simulator.execution.executor import Executor, Stage
-from simulator.physics.equipment import Job
 from simulator.physics.interlocks import obstacle, subjects
+from simulator.physics.records import Job
 from simulator.reporting.statistics import CommandOutcome
 
 
@@ -33,10 +34,11 @@ class CommandQueue:
         clock, known = self._executor.outbox.clock, self._executor.outbox.acknowledged_up_to
         expires = None if command.expires is None else clock.ticks(command.expires)
         if isinstance(command, Clean):
-            job = Job(command.operation, command.unit, family=command.family)
+            job = Job(command.operation, command.unit, family=command.family, wash=command.wash)
             self.pending[job.id] = _Pending(job, known, expires)
             return
-        job = Job(command.operation, command.unit, command.task, sources=command.sources)
+        size = None if command.size is None else amount_of(command.size)
+        job = Job(command.operation, command.unit, command.task, sources=command.sources, size=size)
         not_before = 0 if command.not_before is None else clock.ticks(command.not_before)
         after, after_start = tuple(command.after), tuple(command.after_start)
         self.pending[job.id] = _Pending(job, known, expires, not_before, after, after_start)
@@ -59,6 +61,11 @@ class CommandQueue:
         ]
         return min((moment for moment in moments if moment > self._executor.now), default=None)
 
+    def rehearse(self, twin: Executor) -> None:
+        queue = CommandQueue(twin)
+        queue.pending = dict(self.pending)
+        queue.act()
+
     def _settle(self, command: _Pending) -> bool:
         """Start or refuse the command, if its time has come."""
         executor = self._executor
@@ -76,7 +83,10 @@ class CommandQueue:
             del self.pending[command.job.id]
             executor.statistics.commands[CommandOutcome.STARTED] += 1
             executor.start(command.job)
-        elif executor.outbox.disturbed_after(found.subject, command.acknowledged_up_to):
+        elif any(
+            executor.outbox.disturbed_after(subject, command.acknowledged_up_to)
+            for subject in (found.subject, *found.also)
+        ):
             self._refuse(command, CommandOutcome.OVERTAKEN, found.reason)
         else:
             self._refuse(command, CommandOutcome.IMPOSSIBLE, found.reason)

@@ -6,8 +6,8 @@ from typing import Final, NamedTuple
 
 from planner.model.quantities import Ticks
 from simulator.execution.executor import Executor
-from simulator.physics.equipment import Job
 from simulator.physics.interlocks import Subject, obstacle, subjects
+from simulator.physics.records import Job
 
 _LOOK_AHEAD: Final = 200
 """How many jobs down the schedule the operator reads."""
@@ -78,6 +78,11 @@ class Follower:
             self.waiting.remove(ready)
             self._started[self._executor.start(ready.job)] = _Started(ready.job)
 
+    def rehearse(self, twin: Executor) -> None:
+        follower = Follower(twin)
+        follower.waiting = list(self.waiting)
+        follower.act()
+
     def _next_ready(self) -> tuple[Planned | None, Ticks | None]:
         equipment, now = self._executor.equipment, self._executor.now
         reserved: set[Subject] = set()
@@ -85,7 +90,7 @@ class Follower:
         for entry in self.waiting[:_LOOK_AHEAD]:
             touched = subjects(equipment, entry.job)
             if touched and touched.isdisjoint(reserved):
-                deadline = equipment.deadline(entry.job)
+                deadline = equipment.deadline(entry.job, now)
                 start = entry.start if deadline is None else min(entry.start, deadline)
                 if start > now:
                     moments.append(start)

@@ -1,7 +1,7 @@
 """What comes into the plant and leaves it: deliveries and orders."""
 
 import bisect
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from daemon.protocol import events
 from planner.model.plant import Order
@@ -67,12 +67,17 @@ class Warehouse:
     def place(self, order: Order) -> None:
         """Place an order, or change the open one of that id."""
         model = events.OrderChanged if order.id in self.open else events.OrderPlaced
+        dates = {"not_before": order.not_before, "deadline": order.deadline}
+        limits: dict[str, Any] = {
+            key: self._executor.wall(at) for key, at in dates.items() if at is not None
+        }
         event = model(
             order=order.id,
             product=order.product,
             quantity=as_quantity(order.quantity),
             due=self._executor.wall(order.due),
             weight=order.weight,
+            **limits,
         )
         # A command may count on the room that the order, as it was, would have made.
         before = self.open.get(order.id)
@@ -92,15 +97,30 @@ class Warehouse:
     def ship(self, order: Order, at: Ticks) -> None:
         """Take an order from stock, once, when the daemon says that it is complete."""
         executor = self._executor
-        tank = executor.equipment.tanks.get(order.product)
-        if tank is None or (order.id in self.shipped and order.id not in self.open):
+        is_repeat = order.id in self.shipped and order.id not in self.open
+        if is_repeat or order.product not in executor.equipment.tanks:
             return
-        self.open.pop(order.id, None)
+        if known := self.open.pop(order.id, None):
+            order = order._replace(not_before=known.not_before, deadline=known.deadline)
         self.shipped[order.id] = None
         rest = order.quantity - self.shipped_ahead.pop(order.id, 0)
-        ready = tank.ready_at(rest) if rest else 0
-        if ready is None or ready > executor.now + executor.equipment.tolerance:
+        if fault := _cannot_ship(executor, order, rest, at):
             executor.statistics.short_shipments += 1
-            executor.statistics.faults.append(f"order {order.id}: its {order.product} is not ready")
+            executor.statistics.faults.append(f"order {order.id}: {fault}")
         executor.equipment.draw(order.product, rest, at)
-        executor.statistics.order_completed(order, at)
+        executor.statistics.order_completed(order, at, executor.equipment.tolerance)
+
+    def rehearse(self, twin: Executor) -> None:
+        """Take from a twin of the plant the orders that could complete there."""
+        for order in self.open.values():
+            rest = order.quantity - self.shipped_ahead.get(order.id, 0)
+            if not _cannot_ship(twin, order, rest, twin.now):
+                twin.equipment.draw(order.product, rest, twin.now)
+
+
+def _cannot_ship(executor: Executor, order: Order, quantity: Amount, at: Ticks) -> str | None:
+    latest = executor.now + executor.equipment.tolerance
+    ready = executor.equipment.ready_at(order.product, quantity, at) if quantity else 0
+    if ready is None or ready > latest:
+        return f"its {order.product} is not ready"
+    return "it is not wanted yet" if (order.not_before or 0) > latest else None

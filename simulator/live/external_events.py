@@ -8,8 +8,8 @@ from planner.model.quantities import Ticks
 from simulator.bounded_dict import BoundedDict
 from simulator.execution.warehouse import Delivery
 from simulator.physics import outages
-from simulator.physics.equipment import AnnouncedOutage, Breakdown
 from simulator.physics.interlocks import TIMING, Subject
+from simulator.physics.records import AnnouncedOutage, Breakdown
 from simulator.simulation import Simulation
 
 UnitEvent = events.UnitDown | events.UnitUp | events.OutageCancelled
@@ -104,7 +104,7 @@ def _change_stock(simulation: Simulation, event: events.StockEvent | events.Batc
             ):
                 del executor.equipment.held[unit]
         case events.BatchScrapped() if tank:
-            tank.take(amount)
+            executor.equipment.scrap(event.material, amount, executor.now)
         case events.StockCounted() if tank:
             tank.set_level(amount, executor.now)
         case events.MaterialReceived() if tank:

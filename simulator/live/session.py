@@ -13,7 +13,6 @@ from planner.model.plant import Plant, Storage
 from planner.model.quantities import Ticks
 from simulator.protocol.endpoint import Endpoint
 from simulator.protocol.snapshots import start_from_state
-from simulator.reporting.stall import StallTimer
 from simulator.scenario import Scenario
 from simulator.simulation import Simulation
 
@@ -39,7 +38,7 @@ class Session:
             label=f"{state.as_of}." if state and has_history else "",
         )
         self.endpoint = Endpoint(simulation)
-        self.stall = StallTimer(plant)
+        self.stall = self.endpoint.stall
         self.stall.restart(self.now())
         if state is not None:
             _check_same_plant(plant, state, plant_file)

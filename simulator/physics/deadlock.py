@@ -29,6 +29,8 @@ def _can_move(plant: Plant, holder: str, stuck: Mapping[str, str]) -> bool:
             if unit != holder and (other == material or other not in task.consumes)
         }
         units = task.durations.keys() & {holder} if stays else task.durations.keys()
+        if (reached := plant.units[holder].feeds) is not None:
+            units = units & {holder, *reached}
         if units - in_the_way and in_the_way.isdisjoint(task.uses):
             return True
     return False

@@ -2,74 +2,15 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from copy import copy, deepcopy
 
-from planner.model.plant import Plant, Storage
-from planner.model.quantities import Amount, Ticks
+from planner.model.plant import Plant, Room, Storage
+from planner.model.quantities import Amount, Ticks, as_quantity
+from simulator.physics.cleanliness import Cleanliness
+from simulator.physics.records import AnnouncedOutage, Batch, Breakdown, Job, Run
+from simulator.physics.room import fits, sharing_room
+from simulator.physics.shifts import Shifts
 from simulator.physics.tank import Tank
-
-
-@dataclass(frozen=True, slots=True)
-class Job:
-    """A run of `task` or, without one, a changeover to `family`."""
-
-    id: str
-    unit: str
-    task: str | None = None
-    family: str | None = None
-    sources: Mapping[str, str] = field(default_factory=dict)
-
-
-@dataclass(slots=True)
-class Run:
-    job: Job
-    start: Ticks
-    end: Ticks
-    claims: Mapping[str, int]
-    outputs: Mapping[str, Amount]
-    """What it will really give."""
-    fails: bool = False
-    on_time: bool = True
-    paused_at: Ticks | None = None
-    paused_for: Ticks = 0
-    warn_at: Ticks | None = None
-    """When the plant will report that it is running late."""
-
-
-class Batch(NamedTuple):
-    material: str
-    quantity: Amount
-    made: Ticks
-
-
-class UnitFamily(NamedTuple):
-    """The family a unit last ran, or has since been cleaned for."""
-
-    family: str | None
-    """None after a changeover that failed: anything may be left in it."""
-    cleaned: bool = False
-
-
-class Breakdown(NamedTuple):
-    since: Ticks
-    end: Ticks | None = None
-    """When it will be repaired, if that is settled."""
-    announced: bool = False
-    """Whether the plant tells `end` in advance."""
-    outage: "AnnouncedOutage | None" = None
-    """What it was announced as, if it is no breakdown."""
-
-
-class AnnouncedOutage(NamedTuple):
-    """One that lies ahead, or that takes only part of a pool."""
-
-    unit: str
-    since: Ticks
-    end: Ticks | None
-    away: int | None = None
-    """How many of a pool. None is all."""
-    id: str | None = None
 
 
 class Equipment:
@@ -85,35 +26,47 @@ class Equipment:
             if material.storage is Storage.TANK
         }
         self.held: dict[str, Batch] = {}
-        self.families: dict[str, UnitFamily] = {}
+        self.emptied_at: dict[str, Ticks] = {}
+        """By unit, when the last transfer out of it ends."""
+        self.cleanliness = Cleanliness(plant)
+        self.shifts = Shifts(plant)
         self.runs: dict[str, Run] = {}
         self.down: dict[str, Breakdown] = {}
         self.announced: list[AnnouncedOutage] = []
-        self.downtime = {name: list(unit.downtime) for name, unit in plant.units.items()}
         self.load: Counter[str] = Counter()
         self.overflows = 0
-        self._taken_late = 0
+        self._overfull_since: dict[str, Ticks] = {}
+        self._taken_late = self._scrapped_expired = 0
+
+    def twin(self) -> "Equipment":
+        """A copy on which runs can be started and ended, to see what would come of it."""
+        twin = copy(self)
+        twin.tanks = {name: copy(tank) for name, tank in self.tanks.items()}
+        twin.runs = {name: copy(run) for name, run in self.runs.items()}
+        twin.cleanliness = deepcopy(self.cleanliness, {id(self.plant): self.plant})
+        twin.held, twin.emptied_at = dict(self.held), dict(self.emptied_at)
+        twin.load, twin._overfull_since = self.load.copy(), {}
+        return twin
 
     def claims(self, job: Job) -> Counter[str]:
-        claims = Counter({job.unit: 1})
-        if job.task is not None:
-            claims.update(self.plant.tasks[job.task].uses)
-        return claims
+        work = self.cleanliness.cleaning(job) if job.task is None else self.plant.tasks[job.task]
+        return Counter({job.unit: 1}) + Counter(work.uses)
 
-    def present(self, unit: str, now: Ticks) -> int:
-        """How many of a pool are not away."""
-        away = [
-            each.away or 0 for each in self.announced if each.unit == unit and each.since <= now
-        ]
-        return self.plant.units[unit].count - sum(away)
+    def inputs(self, job: Job) -> Mapping[str, Amount]:
+        return {} if job.task is None else self.plant.tasks[job.task].inputs(job.size)
+
+    def outputs(self, job: Job) -> Mapping[str, Amount]:
+        return {} if job.task is None else self.plant.tasks[job.task].outputs(job.size)
+
+    def away(self, unit: str, now: Ticks) -> int:
+        """How many of a pool are away for an announced outage."""
+        return sum(o.away or 0 for o in self.announced if o.unit == unit and o.since <= now)
 
     def holders(self, job: Job) -> dict[str, str | None]:
         """For each input that waits in a unit, the unit it would come from, if there is one."""
-        if job.task is None:
-            return {}
         return {
             material: self._holder(job, material, quantity)
-            for material, quantity in self.plant.tasks[job.task].consumes.items()
+            for material, quantity in self.inputs(job).items()
             if material not in self.tanks
         }
 
@@ -123,69 +76,85 @@ class Equipment:
             return job.unit if job.unit in units else None
         if material in job.sources:
             return job.sources[material] if job.sources[material] in units else None
-        return job.unit if job.unit in units else next(iter(units), None)
+        if job.unit in units:
+            return job.unit
+        return min(units, key=lambda unit: not self.feeds(unit, job.unit), default=None)
+
+    def feeds(self, source: str, unit: str) -> bool:
+        reached = self.plant.units[source].feeds
+        return reached is None or unit == source or unit in reached
+
+    def transfers(self, job: Job) -> dict[str, Ticks]:
+        """By the unit that a batch would leave, how long that takes."""
+        return {
+            holder: self.plant.materials[material].transfer_time
+            for material, holder in self.holders(job).items()
+            if holder is not None and holder != job.unit
+        }
 
     def level(self, material: str) -> Amount:
         if material in self.tanks:
             return self.tanks[material].level
         return sum(batch.quantity for batch in self.held.values() if batch.material == material)
 
-    def deadline(self, job: Job) -> Ticks | None:
+    def claimed(self, material: str) -> Amount:
+        """The stock, and the room that is set aside for runs under way."""
+        if self.plant.materials[material].room is Room.AT_END:
+            return self.level(material)
+        promised = sum(self.outputs(run.job).get(material, 0) for run in self.runs.values())
+        return self.level(material) + promised
+
+    def deadline(self, job: Job, now: Ticks) -> Ticks | None:
         """The first wait limit to run out among the lots and batches that the job would take."""
-        if job.task is None:
-            return None
         holders = self.holders(job)
         deadlines = []
-        for material in self.plant.tasks[job.task].consumes:
+        for material in self.inputs(job):
             if (limit := self.plant.materials[material].max_wait) is None:
                 continue
             if (holder := holders.get(material)) is not None:
                 deadlines.append(self.held[holder].made + limit)
-            elif material in self.tanks and self.tanks[material].lots:
-                deadlines.append(self.tanks[material].lots[0].made + limit)
+            elif material in self.tanks and (lot := next(self.tanks[material].fresh(now), None)):
+                deadlines.append(lot.made + limit)
         return min(deadlines, default=None)
 
-    def cleaning_time(self, unit: str, family: str | None) -> Ticks:
-        last = self.families.get(unit)
-        if last is None or family is None or last == UnitFamily(family, cleaned=True):
-            return 0
-        return self.plant.units[unit].changeover(last.family, family).time
-
     def nominal_duration(self, job: Job) -> Ticks:
+        """With the transfer of its batches, and without pauses."""
         if job.task is None:
-            return self.cleaning_time(job.unit, job.family)
-        return self.plant.tasks[job.task].durations[job.unit]
+            return self.cleanliness.cleaning(job).time
+        transfer = max(self.transfers(job).values(), default=0)
+        return transfer + self.plant.tasks[job.task].duration(job.unit, job.size)
+
+    def nominal_run(self, job: Job, now: Ticks) -> Run:
+        """As it would go by its recipe, if it started now."""
+        work, claims = self.nominal_duration(job), self.claims(job)
+        pausable = job.task is not None and self.plant.tasks[job.task].pausable
+        due = self.shifts.end_with_pauses(claims, now, work) if pausable else now + work
+        return Run(job, now, now + work, claims, self.outputs(job), due, pausable=pausable)
 
     def begin(self, run: Run) -> None:
-        job = run.job
-        if job.task is not None:
-            holders = self.holders(job)
-            for material, quantity in self.plant.tasks[job.task].consumes.items():
-                if (holder := holders.get(material)) is None:
-                    self.draw(material, quantity, run.start)
-                else:
-                    made = self.held.pop(holder).made
-                    self._taken_late += self._expired(material, made, run.start)
+        job, holders = run.job, self.holders(run.job)
+        run.price = price_of_run(self.plant, job)
+        run.price += self.cleanliness.begin(job, continues_batch=job.unit in holders.values())
+        self.emptied_at |= {unit: run.start + time for unit, time in self.transfers(job).items()}
+        for material, quantity in self.inputs(job).items():
+            if (holder := holders.get(material)) is None:
+                self.draw(material, quantity, run.start)
+            else:
+                made = self.held.pop(holder).made
+                self._taken_late += self._waited_too_long(material, made, run.start)
         self.occupy(run)
 
     def occupy(self, run: Run) -> None:
         """Put a run whose inputs are already taken on its units."""
-        job = run.job
-        if job.task is not None and (family := self.plant.tasks[job.task].family) is not None:
-            self.families[job.unit] = UnitFamily(family)
         self.load.update(run.claims)
-        self.runs[job.id] = run
+        self.runs[run.job.id] = run
 
     def end(self, run: Run, now: Ticks) -> None:
         del self.runs[run.job.id]
         self.load.subtract(run.claims)
-        if run.fails:
-            if run.job.task is None:
-                self.families[run.job.unit] = UnitFamily(None)
-            return
-        if run.job.task is None and run.job.family is not None:
-            self.families[run.job.unit] = UnitFamily(run.job.family, cleaned=True)
-        for material, quantity in run.outputs.items():
+        if run.job.task is None:
+            self.cleanliness.end_cleaning(run.job, run.fails)
+        for material, quantity in () if run.fails else run.outputs.items():
             if material in self.tanks:
                 self.deliver(material, quantity, now)
             else:
@@ -193,7 +162,20 @@ class Equipment:
 
     def deliver(self, material: str, quantity: Amount, now: Ticks) -> None:
         self.tanks[material].add(quantity, now)
-        self.overflows += self.tanks[material].overflowing
+        if fits(self.plant, material, self.level):
+            return
+        rooms = {self.plant.materials[name].room for name in sharing_room(self.plant, material)}
+        if Room.AT_END in rooms:
+            self._overfull_since.setdefault(material, now)
+        else:
+            self.overflows += 1
+
+    def count_overflows(self, before: Ticks) -> None:
+        """Count the stock with `room: at_end` that has not fitted since before then."""
+        for material, since in list(self._overfull_since.items()):
+            if (drained := fits(self.plant, material, self.level)) or since < before:
+                self.overflows += not drained
+                del self._overfull_since[material]
 
     def correct(self, run: Run, material: str, quantity: Amount, now: Ticks) -> None:
         """A finished run gave this quantity after all."""
@@ -201,30 +183,56 @@ class Equipment:
         tank.set_level(max(0, tank.level + quantity - run.outputs[material]), now)
         run.outputs = {**run.outputs, material: quantity}
 
+    def ready_at(self, material: str, quantity: Amount, now: Ticks) -> Ticks | None:
+        return self.tanks[material].ready_at(quantity, now - self.tolerance)
+
     def draw(self, material: str, quantity: Amount, now: Ticks) -> None:
-        for made in self.tanks[material].take(quantity):
-            self._taken_late += self._expired(material, made, now)
+        for made in self.tanks[material].take(quantity, now - self.tolerance):
+            self._taken_late += self._waited_too_long(material, made, now)
+
+    def scrap(self, material: str, quantity: Amount, now: Ticks) -> None:
+        """The oldest lots go first, expired or not."""
+        tank = self.tanks[material]
+        before = len(tank.expired(now))
+        tank.take(quantity)
+        self._scrapped_expired += before - len(tank.expired(now))
 
     def break_down(self, unit: str, breakdown: Breakdown) -> None:
         self.down[unit] = breakdown
-        for run in self.runs.values():
-            if unit in run.claims and run.paused_at is None:
-                run.paused_at = breakdown.since
+        self.pause_and_resume(breakdown.since)
 
     def repair(self, unit: str, now: Ticks) -> None:
         del self.down[unit]
+        self.pause_and_resume(now)
+
+    def pause_and_resume(self, now: Ticks) -> None:
+        """A breakdown pauses any run. One that cannot pause goes on into closed time."""
         for run in self.runs.values():
-            if run.paused_at is not None and self.down.keys().isdisjoint(run.claims):
-                run.end += now - run.paused_at
-                run.paused_for += now - run.paused_at
-                run.paused_at = None
+            closed = run.pausable and not self.shifts.all_open(run.claims, now)[0]
+            stopped = closed or not self.down.keys().isdisjoint(run.claims)
+            if run.paused_at is None and stopped and run.work_left(now) > self.tolerance:
+                run.paused_at = now
+            elif run.paused_at is not None and not stopped:
+                pause, run.paused_at = now - run.paused_at, None
+                run.end, run.paused_for = run.end + pause, run.paused_for + pause
 
     def broken_waits(self, now: Ticks) -> int:
         """Lots and batches that were taken after their `max_wait`, or still wait beyond it."""
         waiting = [(batch.material, batch.made) for batch in self.held.values()]
         waiting += [(name, lot.made) for name, tank in self.tanks.items() for lot in tank.lots]
-        return self._taken_late + sum(self._expired(name, made, now) for name, made in waiting)
+        return self._taken_late + sum(self._waited_too_long(*each, now) for each in waiting)
 
-    def _expired(self, material: str, made: Ticks, now: Ticks) -> bool:
+    def expired_lots(self, now: Ticks) -> int:
+        lying = sum(len(tank.expired(now - self.tolerance)) for tank in self.tanks.values())
+        return self._scrapped_expired + lying
+
+    def _waited_too_long(self, material: str, made: Ticks, now: Ticks) -> bool:
         limit = self.plant.materials[material].max_wait
         return limit is not None and now > made + limit + self.tolerance
+
+
+def price_of_run(plant: Plant, job: Job) -> float:
+    if job.task is None:
+        return 0
+    task, size = plant.tasks[job.task], as_quantity(job.size or 0)
+    return task.costs.get(job.unit, 0) + task.costs_per_size.get(job.unit, 0) * size

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 
 from planner.model.quantities import Ticks
-from simulator.physics.equipment import AnnouncedOutage, Breakdown, Equipment
+from simulator.physics.equipment import Equipment
+from simulator.physics.records import AnnouncedOutage, Breakdown
 
 
 def announce(equipment: Equipment, outage: AnnouncedOutage, now: Ticks) -> None:
@@ -27,7 +28,9 @@ def withdraw(
     down = equipment.down.get(unit)
     begun = [down.outage] if down and down.outage else []
     choices = [each for each in (*begun, *equipment.announced) if each.unit == unit]
-    from_file = {AnnouncedOutage(unit, *s): s for s in equipment.downtime[unit] if s.end > now}
+    from_file = {
+        AnnouncedOutage(unit, *s): s for s in equipment.shifts.downtime[unit] if s.end > now
+    }
     choices += from_file
     if name is not None:
         choices = [each for each in choices if each.id == name]
@@ -39,7 +42,7 @@ def withdraw(
     if found in begun:
         equipment.repair(unit, now)
     elif found in from_file:
-        equipment.downtime[unit].remove(from_file[found])
+        equipment.shifts.downtime[unit].remove(from_file[found])
     else:
         equipment.announced.remove(found)
     return True

@@ -4,17 +4,19 @@ from datetime import datetime
 
 from daemon.protocol import commands
 from daemon.protocol.events import OrderPlaced
+from daemon.protocol.fields import amount_of
 from daemon.protocol.payload import Payload
 from daemon.protocol.replies import Ack, Notice, NoticeType
 from daemon.protocol.schedule import SchedulePayload
-from daemon.protocol.state import OrderState, StatePayload
+from daemon.protocol.state import OpenOrder, OrderState, StatePayload
 from planner.model.plant import Order
-from planner.model.quantities import AMOUNT_PER_UNIT, Ticks
+from planner.model.quantities import Ticks
 from simulator.control.commands import CommandQueue
 from simulator.control.follower import Follower, Planned
-from simulator.physics.equipment import Job
+from simulator.physics.records import Job
 from simulator.protocol.snapshots import snapshot
 from simulator.reporting.report import Outcome, Report, report
+from simulator.reporting.stall import StallTimer
 from simulator.simulation import Simulation
 
 
@@ -32,24 +34,32 @@ class Endpoint:
         self._last_planned: str | None = None
         self._acknowledged_seq = 0
         simulation.controllers += [self._commands, self._follower]
+        simulation.rehearsals += [self._commands.rehearse, self._follower.rehearse]
+        self.stall = StallTimer(simulation.executor.plant)
 
     @property
     def idle(self) -> bool:
         """Nothing runs, waits to start or waits to be acknowledged, and no more is to happen."""
         equipment = self.simulation.executor.equipment
         return self.simulation.scenario_over and not (
-            any(run.paused_at is None for run in equipment.runs.values())
+            any(equipment.down.keys().isdisjoint(run.claims) for run in equipment.runs.values())
             or self._commands.pending
             or self.outbox.unacknowledged
         )
 
     @property
     def finished(self) -> bool:
-        """At rest, with no work planned and no order left that could still be made."""
+        """At rest, with no work planned and no order left that could still be made.
+
+        A plant that works for profit is never at rest, and is finished when its time is up.
+        """
         simulation = self.simulation
+        unmade = simulation.warehouse.open.keys()
+        if simulation.end is not None:
+            time_is_up = simulation.executor.now >= simulation.end and simulation.scenario_over
+            return time_is_up and unmade <= self.blocked.keys()
         if not self.idle or self._work_planned:
             return False
-        unmade = simulation.warehouse.open.keys()
         given_up = unmade <= self.blocked.keys() and self._planned_seq >= self._acknowledged_seq
         return not unmade or (given_up and simulation.next_moment is None)
 
@@ -98,9 +108,15 @@ class Endpoint:
         self.simulation.warehouse.ship(self._order(order), at)
 
     def _order(self, order: OrderState) -> Order:
-        due = None if order.due is None else self.outbox.clock.ticks(order.due)
-        quantity = round(order.quantity * AMOUNT_PER_UNIT)
-        return Order(order.order, order.product, quantity, due, order.weight)
+        due = self._ticks(order.due)
+        return Order(order.order, order.product, amount_of(order.quantity), due, order.weight)
+
+    def _open_order(self, order: OpenOrder) -> Order:
+        not_before, deadline = self._ticks(order.not_before), self._ticks(order.deadline)
+        return self._order(order)._replace(not_before=not_before, deadline=deadline)
+
+    def _ticks(self, moment: datetime | None) -> Ticks | None:
+        return None if moment is None else self.outbox.clock.ticks(moment)
 
     def _read_schedule(self, schedule: SchedulePayload) -> None:
         if schedule.version <= self._version:
@@ -109,6 +125,7 @@ class Endpoint:
         self.blocked = {entry.order: entry.reason for entry in schedule.blocked}
         self._last_planned = schedule.operations[-1].id if schedule.operations else None
         self.simulation.statistics.plan_published(schedule.changes)
+        self.stall.expect(schedule, self.outbox.clock, self.simulation.executor.now)
         if not schedule.dispatch:
             self._follower.follow(self._jobs_in(schedule), schedule.as_of)
 
@@ -120,19 +137,20 @@ class Endpoint:
 
     def _jobs_in(self, schedule: SchedulePayload) -> list[Planned]:
         ticks = self.outbox.clock.ticks
-        runs = [
-            Planned(Job(run.id, run.unit, run.task, sources=run.sources), ticks(run.start_at))
-            for run in schedule.operations
-        ]
-        return runs + [
-            Planned(Job(clean.id, clean.unit, family=clean.family), ticks(clean.start_at))
-            for clean in schedule.changeovers
-        ]
+        jobs = []
+        for run in schedule.operations:
+            size = None if run.size is None else amount_of(run.size)
+            job = Job(run.id, run.unit, run.task, sources=run.sources, size=size)
+            jobs.append(Planned(job, ticks(run.start_at)))
+        for clean in schedule.changeovers:
+            job = Job(clean.id, clean.unit, family=clean.family, wash=bool(clean.wash))
+            jobs.append(Planned(job, ticks(clean.start_at)))
+        return jobs
 
     def _read_state(self, state: StatePayload) -> None:
         """Learn of other people's orders, and make up for notices lost with the broker."""
         warehouse = self.simulation.warehouse
-        listed = {order.order: self._order(order) for order in state.orders}
+        listed = {order.order: self._open_order(order) for order in state.orders}
         for order in state.recent.orders:
             if order.order not in listed:
                 self._ship(order, order.completed)

@@ -1,11 +1,13 @@
 """Report the plant's state as a snapshot, or start from the state that the daemon publishes."""
 
 from daemon.protocol import events
+from daemon.protocol.fields import amount_of
 from daemon.protocol.state import RunState, StatePayload
-from planner.model.quantities import AMOUNT_PER_UNIT, as_quantity
+from planner.model.quantities import as_quantity
 from simulator.execution.executor import Executor, Progress, Stage
 from simulator.execution.warehouse import Delivery
-from simulator.physics.equipment import AnnouncedOutage, Batch, Breakdown, Job, Run, UnitFamily
+from simulator.physics.cleanliness import UnitFamily
+from simulator.physics.records import AnnouncedOutage, Batch, Breakdown, Job
 from simulator.simulation import Simulation
 
 _SHIPPED_LISTED = 100
@@ -13,6 +15,8 @@ _SHIPPED_LISTED = 100
 
 def snapshot(simulation: Simulation) -> events.Snapshot:
     equipment, wall = simulation.executor.equipment, simulation.executor.wall
+    cleanliness = equipment.cleanliness
+    washed = [name for name, unit in equipment.plant.units.items() if unit.wash]
     return events.Snapshot(
         stocks={
             name: [
@@ -28,16 +32,24 @@ def snapshot(simulation: Simulation) -> events.Snapshot:
                 task=run.job.task,
                 family=run.job.family,
                 unit=run.job.unit,
+                size=None if run.job.size is None else as_quantity(run.job.size),
+                wash=run.job.wash or None,
                 started=wall(run.start),
             )
             for run in equipment.runs.values()
         ],
         held=[
-            events.ReportedBatch(unit=unit, material=batch.material, made=wall(batch.made))
+            events.ReportedBatch(
+                unit=unit,
+                material=batch.material,
+                quantity=as_quantity(batch.quantity),
+                made=wall(batch.made),
+            )
             for unit, batch in equipment.held.items()
         ],
         down=_outages(simulation.executor),
-        families={unit: last.family for unit, last in equipment.families.items()},
+        families={unit: last.family for unit, last in cleanliness.families.items()},
+        runs_since_cleaning={unit: cleanliness.runs[unit] for unit in washed} or None,
         shipped=list(simulation.warehouse.shipped)[-_SHIPPED_LISTED:],
     )
 
@@ -71,14 +83,19 @@ def start_from_state(simulation: Simulation, state: StatePayload) -> None:
     equipment, ticks = executor.equipment, executor.outbox.clock.ticks
     for name, quantity in state.stocks.items():
         tank = equipment.tanks[name]
-        tank.set_level(_amount(quantity), executor.now - tank.material.min_wait)
+        if expired := amount_of(state.expired.get(name, 0)):
+            tank.set_level(0, executor.now)
+            tank.add(expired, executor.now - (tank.material.shelf_life or 0) - 1)
+        tank.set_level(amount_of(quantity), executor.now - tank.material.min_wait)
     for batch in state.held:
         equipment.held[batch.unit] = Batch(
-            batch.material, _amount(batch.quantity), ticks(batch.made)
+            batch.material, amount_of(batch.quantity), ticks(batch.made)
         )
     for name, unit in state.units.items():
         if unit.family is not None or unit.family_unknown:
-            equipment.families[name] = UnitFamily(unit.family, cleaned=not unit.family_unknown)
+            last = UnitFamily(unit.family, cleaned=not unit.family_unknown)
+            equipment.cleanliness.families[name] = last
+        equipment.cleanliness.runs[name] = unit.runs_since_cleaning
     for ended in state.recent.work:
         executor.progress[ended.operation] = Progress(
             Stage.FAILED if ended.failed else Stage.FINISHED, 0
@@ -97,24 +114,28 @@ def start_from_state(simulation: Simulation, state: StatePayload) -> None:
                 outage.unit, ticks(outage.since), until, outage.count, outage.outage
             )
             equipment.announced.append(announced)
-    warehouse.shipped_ahead = {o.order: _amount(o.shipped) for o in state.orders if o.shipped}
+    warehouse.shipped_ahead = {o.order: amount_of(o.shipped) for o in state.orders if o.shipped}
     warehouse.shipped.update(dict.fromkeys(order.order for order in state.recent.orders))
     warehouse.open, warehouse.expected = {}, []
     for receipt in state.receipts:
-        amount, at = _amount(receipt.quantity), ticks(receipt.at)
+        amount, at = amount_of(receipt.quantity), ticks(receipt.at)
         warehouse.expect(Delivery(receipt.material, amount, at, receipt.receipt))
 
 
-def _resume(executor: Executor, run: RunState) -> None:
-    ticks = executor.outbox.clock.ticks
-    job = Job(run.operation, run.unit, run.task, None if run.task else run.family, run.sources)
-    outputs = {} if run.task is None else executor.plant.tasks[run.task].produces
-    end = executor.now if run.expected_end is None else max(executor.now, ticks(run.expected_end))
-    executor.equipment.occupy(
-        Run(job, executor.now, end, executor.equipment.claims(job), outputs, on_time=False)
+def _resume(executor: Executor, state: RunState) -> None:
+    equipment, now = executor.equipment, executor.now
+    family = None if state.task else state.family
+    size = None if state.size is None else amount_of(state.size)
+    job = Job(state.operation, state.unit, state.task, family, state.sources, size, state.wash)
+    run = equipment.nominal_run(job, now)
+    expected = (
+        now if state.expected_end is None else executor.outbox.clock.ticks(state.expected_end)
     )
+    run.end = run.due = max(now, expected)
+    if run.pausable:
+        run.end = now + equipment.shifts.open_time(run.claims, now, run.due)
+    if state.task and (ran := executor.plant.tasks[state.task].family):
+        equipment.cleanliness.families[job.unit] = UnitFamily(ran)
+    run.on_time = False
+    equipment.occupy(run)
     executor.progress[job.id] = Progress(Stage.STARTED, 0)
-
-
-def _amount(quantity: float) -> int:
-    return round(quantity * AMOUNT_PER_UNIT)

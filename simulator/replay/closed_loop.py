@@ -16,7 +16,6 @@ from planner.model.quantities import Ticks
 from simulator.protocol.endpoint import Endpoint
 from simulator.replay.virtual_daemon import WORK_PER_SECOND, VirtualDaemon
 from simulator.reporting.report import Outcome, Report
-from simulator.reporting.stall import StallTimer
 from simulator.scenario import Scenario
 from simulator.simulation import Simulation
 
@@ -51,7 +50,7 @@ class ClosedLoop:
         self._latency = clock.span(latency)
         self._to_plant: deque[tuple[Ticks, Payload]] = deque()
         self._to_daemon: deque[tuple[Ticks, bytes]] = deque()
-        self._stall = StallTimer(plant)
+        self._stall = self.endpoint.stall
         self._grace = clock.span(10 * policy.search_time)
         self.daemon.start(0)
 

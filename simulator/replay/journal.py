@@ -15,10 +15,11 @@ from daemon.protocol.schedule import SchedulePayload
 from daemon.protocol.state import StatePayload
 from daemon.protocol.topics import Topic
 from planner.model.quantities import Ticks
-from simulator.physics.equipment import Job, Run
+from simulator.physics.equipment import price_of_run
+from simulator.physics.records import Job, Run
 from simulator.replay.journal_lines import JournalLine, describe_entry
 from simulator.replay.virtual_daemon import VirtualDaemon
-from simulator.reporting.performance import Performance, performance
+from simulator.reporting.performance import Ending, Performance, performance
 from simulator.reporting.statistics import Statistics
 
 
@@ -45,7 +46,8 @@ class JournalReplay:
     def performance(self) -> Performance:
         belief = self.belief
         broken = self._taken_late + self._overdue(self._deadlines, belief.now)
-        return performance(belief.plant, self.statistics, self._since, len(belief.orders), broken)
+        ending = Ending(belief.now, belief.orders.values(), lambda name: 0, broken, 0)
+        return performance(belief.plant, self.statistics, self._since, ending)
 
     def plan_again(self) -> tuple[StatePayload, SchedulePayload | None]:
         """What the daemon believed at this point, and the plan that a search finds from there."""
@@ -106,6 +108,7 @@ def _as_run(belief: Belief, ended: Ended) -> Run:
     job = Job(ended.id, ended.unit, ended.task, None if ended.task else ended.family, ended.sources)
     claims = {ended.unit: 1, **(belief.plant.tasks[ended.task].uses if ended.task else {})}
     run = Run(job, ended.started, ended.ended, claims, {}, fails=ended.outcome is Outcome.FAILED)
+    run.price = price_of_run(belief.plant, job)
     outages = [outage for unit in claims for outage in belief.outages.get(unit, ())]
     counted = run.start
     for outage in sorted(outages, key=lambda outage: outage.since):

@@ -6,7 +6,7 @@ from typing import Final
 
 from planner.model.quantities import as_quantity
 from simulator.physics.deadlock import deadlocked_units
-from simulator.reporting.performance import Performance, performance
+from simulator.reporting.performance import Ending, Performance, performance
 from simulator.reporting.statistics import CommandOutcome
 from simulator.simulation import Simulation
 
@@ -29,6 +29,8 @@ class Report(Performance):
     blocked: dict[str, str]
     deadlocked: list[str]
     overflows: int
+    overruns: int
+    """Runs that could not pause, and went on into closed time or downtime."""
     short_shipments: int
     rejected_events: int
     commands: dict[str, int]
@@ -53,15 +55,21 @@ def report(simulation: Simulation, outcome: Outcome, blocked: dict[str, str]) ->
     )
     held = {unit: batch.material for unit, batch in equipment.held.items()}
     deadlocked = deadlocked_units(equipment.plant, held)
-    broken_waits = equipment.broken_waits(simulation.executor.now)
+    now = simulation.executor.now
+    ending = Ending(
+        now,
+        unmade.values(),
+        equipment.level,
+        equipment.broken_waits(now),
+        equipment.expired_lots(now),
+    )
     return Report(
-        **vars(
-            performance(equipment.plant, statistics, simulation.start, len(unmade), broken_waits)
-        ),
+        **vars(performance(equipment.plant, statistics, simulation.start, ending)),
         outcome=Outcome.DEADLOCK if deadlocked else outcome,
         blocked={order: reason for order, reason in blocked.items() if order in unmade},
         deadlocked=deadlocked,
         overflows=equipment.overflows,
+        overruns=statistics.overruns,
         short_shipments=statistics.short_shipments,
         rejected_events=statistics.rejected_events,
         commands={outcome.value: statistics.commands[outcome] for outcome in CommandOutcome},

@@ -4,13 +4,14 @@ from abc import abstractmethod
 
 from daemon.protocol import events
 from planner.io.fields import FileModel, Name, PositiveQuantity, Price, Quantity, TimeSpan
-from planner.model.plant import Order, Storage
-from planner.model.quantities import as_quantity
+from planner.model.plant import Order, Storage, Task
+from planner.model.quantities import Amount, Ticks, as_quantity
 from simulator.execution.executor import Executor
 from simulator.execution.warehouse import Delivery, Warehouse
 from simulator.physics.deadlock import deadlocked_units
-from simulator.physics.equipment import Equipment, Job, Run
+from simulator.physics.equipment import Equipment
 from simulator.physics.interlocks import Subject, obstacle
+from simulator.physics.records import Job, Run
 
 
 class Action(FileModel):
@@ -26,10 +27,12 @@ class PlaceOrder(Action):
     quantity: PositiveQuantity
     due: TimeSpan | None = None
     weight: Price = 1
+    not_before: TimeSpan | None = None
+    deadline: TimeSpan | None = None
 
     def apply(self, executor: Executor, warehouse: Warehouse) -> None:
-        due = None if self.due is None else executor.now + self.due
-        warehouse.place(Order(self.id, self.product, self.quantity, due, self.weight))
+        order = Order(self.id, self.product, self.quantity, weight=self.weight)
+        warehouse.place(_dated(order, self, executor.now))
 
 
 class ChangeOrder(Action):
@@ -37,13 +40,14 @@ class ChangeOrder(Action):
     quantity: PositiveQuantity | None = None
     due: TimeSpan | None = None
     weight: Price | None = None
+    not_before: TimeSpan | None = None
+    deadline: TimeSpan | None = None
 
     def apply(self, executor: Executor, warehouse: Warehouse) -> None:
         if (order := warehouse.open.get(self.id)) is not None:
-            due = order.due if self.due is None else executor.now + self.due
             weight = order.weight if self.weight is None else self.weight
-            quantity = self.quantity or order.quantity
-            warehouse.place(order._replace(quantity=quantity, due=due, weight=weight))
+            order = order._replace(quantity=self.quantity or order.quantity, weight=weight)
+            warehouse.place(_dated(order, self, executor.now))
 
 
 class CancelOrder(Action):
@@ -64,7 +68,7 @@ class ShipPart(Action):
             or warehouse.shipped_ahead.get(self.id, 0) + self.quantity > order.quantity
         ):
             return
-        ready = executor.equipment.tanks[order.product].ready_at(self.quantity)
+        ready = executor.equipment.ready_at(order.product, self.quantity, executor.now)
         if ready is not None and ready <= executor.now:
             warehouse.ship_part(self.id, self.quantity)
             shipped = events.OrderShipped(order=self.id, quantity=as_quantity(self.quantity))
@@ -106,7 +110,7 @@ class DelayRun(Action):
 
     def apply(self, executor: Executor, warehouse: Warehouse) -> None:
         if (run := _run_on(executor.equipment, self.unit)) is not None:
-            run.end += self.by
+            run.end = max(run.end, run.paused_at or executor.now) + self.by
             run.on_time = False
             if self.announced:
                 executor.report_delay(run)
@@ -115,9 +119,10 @@ class DelayRun(Action):
 class StartByHand(Action):
     task: Name
     unit: Name | None = None
+    size: PositiveQuantity | None = None
 
     def apply(self, executor: Executor, warehouse: Warehouse) -> None:
-        _start_by_hand(executor, self.task, self.unit)
+        _start_by_hand(executor, self.task, self.unit, self.size)
 
 
 class StartSomethingByHand(Action):
@@ -178,10 +183,39 @@ class ScrapBatch(Action):
             executor.report(scrapped, [Subject("material", batch.material)])
 
 
-def _start_by_hand(executor: Executor, task: str, only_unit: str | None = None) -> bool:
+class ScrapExpired(Action):
+    material: Name
+
+    def apply(self, executor: Executor, warehouse: Warehouse) -> None:
+        lots = executor.equipment.tanks[self.material].expired(executor.now)
+        if amount := sum(lot.quantity for lot in lots):
+            executor.equipment.scrap(self.material, amount, executor.now)
+            scrapped = events.BatchScrapped(material=self.material, quantity=as_quantity(amount))
+            executor.report(scrapped, [Subject("material", self.material)])
+
+
+def _dated(order: Order, action: PlaceOrder | ChangeOrder, now: Ticks) -> Order:
+    """With those dates that the action gives, which count from now."""
+    return order._replace(
+        due=order.due if action.due is None else now + action.due,
+        not_before=order.not_before if action.not_before is None else now + action.not_before,
+        deadline=order.deadline if action.deadline is None else now + action.deadline,
+    )
+
+
+def _full_size(task: Task, unit: str) -> Amount | None:
+    if not task.sizes:
+        return None
+    most = task.sizes[unit].most
+    return most - most % (task.size_step or 1)
+
+
+def _start_by_hand(
+    executor: Executor, task: str, only_unit: str | None = None, size: Amount | None = None
+) -> bool:
     operation = f"{executor.outbox.source}-hand-{executor.outbox.count + 1}"
     for unit in [only_unit] if only_unit else executor.plant.tasks[task].durations:
-        job = Job(operation, unit, task)
+        job = Job(operation, unit, task, size=size or _full_size(executor.plant.tasks[task], unit))
         if obstacle(executor.equipment, job, executor.now) is None and not _deadlocks(
             executor.equipment, job
         ):

@@ -14,6 +14,7 @@ from planner.io.plants import read_plant_document
 from planner.io.plants.consistency import Mistake
 from planner.io.values import parse_count
 from planner.model.plant import Plant
+from planner.model.quantities import Ticks
 from simulator.execution.variation import RunVariation
 from simulator.scenario import actions, unit_actions
 from simulator.scenario.names import unknown_names
@@ -53,6 +54,7 @@ class Step(FileModel):
     deliver: actions.Deliver | None = None
     count: actions.CountStock | None = None
     scrap: actions.ScrapBatch | None = None
+    scrap_expired: actions.ScrapExpired | None = None
 
     @model_validator(mode="after")
     def _has_one_action(self) -> Self:
@@ -86,6 +88,12 @@ class Scenario(FileModel):
     @property
     def endless(self) -> bool:
         return self.until is None and bool(self.arrivals or self.breakdowns or self.hand_starts)
+
+    def length(self, plant: Plant) -> Ticks | None:
+        """How long a plant with prices is run. Any other stops once its work is done."""
+        if self.endless or not any(material.price for material in plant.materials.values()):
+            return None
+        return plant.objective.horizon if self.until is None else self.until
 
     def with_seed(self, seed: int | None) -> "Scenario":
         return self if seed is None else self.model_copy(update={"seed": seed})

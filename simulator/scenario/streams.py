@@ -5,9 +5,9 @@ import itertools
 from abc import abstractmethod
 from collections.abc import Iterator
 from random import Random
-from typing import Annotated, NamedTuple, TypeVar
+from typing import Annotated, NamedTuple, Self, TypeVar
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from planner.io.fields import FileModel, Name, PositiveQuantity, Price, TimeSpan
 from planner.model.plant import Plant
@@ -104,9 +104,19 @@ class Arrivals(Stream):
     products: Choices[Name]
     quantities: Choices[PositiveQuantity] = (AMOUNT_PER_UNIT,)
     due: Range[TimeSpan] | None = None
+    window: TimeSpan | None = None
+    """How long before its due date an order may complete. It sets `not_before`."""
+    grace: TimeSpan | None = None
+    """How long after its due date an order may complete. It sets `deadline`."""
     weights: Choices[Price] = (1,)
     cancelled: Share = 0
     cancelled_after: Range[TimeSpan] | None = None
+
+    @model_validator(mode="after")
+    def _has_dates_to_count_from(self) -> Self:
+        if self.due is None and (self.window is not None or self.grace is not None):
+            raise ValueError("`window` and `grace` count from the due date, so they need `due`")
+        return self
 
     def _draw(self, plant: Plant, random: Random, number: str) -> Iterator[TimedAction]:
         order = PlaceOrder.model_construct(
@@ -116,6 +126,10 @@ class Arrivals(Stream):
             due=None if self.due is None else random.randint(*self.due),
             weight=random.choice(self.weights),
         )
+        if order.due is not None:
+            not_before = None if self.window is None else max(0, order.due - self.window)
+            deadline = None if self.grace is None else order.due + self.grace
+            order = order.model_copy(update={"not_before": not_before, "deadline": deadline})
         yield TimedAction(0, order)
         after = random.randint(*(self.cancelled_after or (0, self.every)))
         if random.random() < self.cancelled:

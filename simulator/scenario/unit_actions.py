@@ -10,8 +10,8 @@ from planner.io.values import parse_count
 from simulator.execution.executor import Executor
 from simulator.execution.warehouse import Warehouse
 from simulator.physics import outages
-from simulator.physics.equipment import AnnouncedOutage
 from simulator.physics.interlocks import TIMING, Subject
+from simulator.physics.records import AnnouncedOutage
 from simulator.scenario.actions import Action
 
 

@@ -1,5 +1,5 @@
 from simulator.control.follower import Follower, Planned
-from simulator.physics.equipment import Job
+from simulator.physics.records import Job
 from tests.support.simulated import SECOND, Simulated
 
 

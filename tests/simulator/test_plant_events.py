@@ -79,4 +79,4 @@ def test_what_someone_else_reports_in_an_array_comes_true():
     plant.command("two", "boil", "pan")
     plant.until(60)
     assert (list(plant.refusals()), plant.report().stock["bread"]) == (["two"], 3)
-    assert plant.equipment.present("cooks", 60 * SECOND) == 2
+    assert plant.equipment.away("cooks", 60 * SECOND) == 0

@@ -46,6 +46,7 @@ def _verdict(report: Report) -> list[tuple[str, str]]:
         ("Disturbances", _counts(report.disturbances)),
         ("Commands", _counts(report.commands, always="impossible")),
         ("Overflows", str(report.overflows)),
+        *_unless_none({"Overruns": report.overruns}).items(),
         ("Left in stock", stock or "nothing"),
         *_section("Left in units", [f"{what} in {unit}" for unit, what in report.held.items()]),
         *_section("Deadlocked", report.deadlocked),
@@ -82,7 +83,13 @@ def headline_figures(report: Performance) -> dict[str, str]:
         "Tardiness": _figure(report.tardiness),
         "Throughput": f"{report.throughput:.3g} orders an hour",
         "Broken wait limits": str(report.broken_waits),
-    }
+    } | _unless_none(
+        {"Expired lots": report.expired_lots, "Missed deadlines": report.missed_deadlines}
+    )
+
+
+def _unless_none(counts: Mapping[str, int]) -> dict[str, str]:
+    return {label: str(count) for label, count in counts.items() if count}
 
 
 def _figure(value: float) -> str:
