@@ -6,6 +6,8 @@ from typing import Final
 from planner.analysis.scope import LONGER_RUNS, RESTRICTIONS, STOCK_PRICES
 from planner.automata.features import Feature, features_of
 from planner.automata.network import Network
+from planner.exact.method import Method, NonLaziness, SleepSets
+from planner.exact.reductions.run_limits import RunLimits, may_pile_up
 
 LARGEST_NETWORK: Final = 2048
 """Modes and orders. One pass over more of them would overrun a slice."""
@@ -19,6 +21,7 @@ _SEARCH_HOLDS_FOR: Final = (
     | Feature.ROOM_AT_END
 )
 """The zones, the covering of one by another, and the heads of the lookahead."""
+_IMMEDIATE_TRACES_HOLD_FOR: Final = (RESTRICTIONS & ~Feature.SHELF_LIFE) | LONGER_RUNS
 
 
 class CannotSearchError(Exception):
@@ -36,6 +39,28 @@ def check_searchable(network: Network) -> None:
             raise CannotSearchError(f"the materials in {store.name} claim room at different times")
     if features not in _SEARCH_HOLDS_FOR:
         raise CannotSearchError("the plant has rules that the exact search does not know")
+
+
+def inexact_setting(network: Network, method: Method, limits: RunLimits) -> str | None:
+    structure = network.structure
+    if method.non_laziness is NonLaziness.STRICT:
+        return "strict non-laziness can miss schedules"
+    if method.sleep_sets is SleepSets.STRICT:
+        return "strict sleep sets can miss schedules"
+    made = {s for mode in structure.modes if limits.useful[mode.task] for s, _ in mode.gives}
+    if method.immediate_traces and any(structure.stocks[s].max_wait is not None for s in made):
+        return "immediate traces can miss schedules where there is a max_wait"
+    if method.immediate_traces and features_of(network) not in _IMMEDIATE_TRACES_HOLD_FOR:
+        return "immediate traces can miss schedules where it pays to start late"
+    return None
+
+
+def has_open_limits(network: Network) -> bool:
+    """With holding costs, starting just before a pause or a full tank may beat all of the grid."""
+    features, stocks = features_of(network), network.structure.stocks
+    fills_up = any(not may_pile_up(stocks[stock]) for stock in network.receipts)
+    fills_up |= Feature.ROOM_AT_END in features and bool(network.running)
+    return Feature.HOLDING_COSTS in features and (Feature.PAUSES in features or fills_up)
 
 
 def obstacle_to_proof(network: Network) -> str | None:

@@ -8,13 +8,18 @@ from typing import Final
 from planner.automata.features import Feature, features_of
 from planner.automata.network import Network, Trace
 from planner.exact.budget import Budget, Pausing
-from planner.exact.limitations import CannotSearchError, obstacle_to_proof
-from planner.exact.method import Method, NonLaziness, SleepSets
+from planner.exact.limitations import (
+    CannotSearchError,
+    has_open_limits,
+    inexact_setting,
+    obstacle_to_proof,
+)
+from planner.exact.method import Method
 from planner.exact.net.composition import Net
 from planner.exact.pairs.alternatives import AlternativeGraph, NotForcedError
 from planner.exact.pairs.pair_search import PairSearch
 from planner.exact.reachability.graph import Graph
-from planner.exact.reductions.run_limits import UNLIMITED, RunLimits, may_pile_up
+from planner.exact.reductions.run_limits import UNLIMITED
 from planner.exact.refutation import hopeless_part, is_hopeless
 from planner.exact.relaxations import without_prices
 
@@ -27,10 +32,10 @@ class SearchLoop:
     def __init__(self, network: Network, method: Method, memory_bytes: int) -> None:
         self._network, self._method = network, method
         self.budget, self.upper_bound = Budget(), math.inf
-        self._features = features_of(network)
-        self.nodes, self.bound = 0, -math.inf if Feature.STOCK_VALUES in self._features else 0.0
+        features, self._has_open_limits = features_of(network), has_open_limits(network)
+        self.nodes, self.bound = 0, -math.inf if Feature.STOCK_VALUES in features else 0.0
         self.exhausted = self.explored_all = False
-        self._may_be_endless = Feature.HOLDING_COSTS in self._features
+        self._may_be_endless = Feature.HOLDING_COSTS in features
         self._spare_bytes = int(memory_bytes * _MEMORY_TO_REFUTE)
         self._memory_bytes = memory_bytes - self._spare_bytes
 
@@ -52,10 +57,10 @@ class SearchLoop:
         net = yield from budget.net(network, limits)
         if network.committed:
             yield from self._find_any(net)
-        inexact = self._inexact_rule(limits) or obstacle_to_proof(network)
-        if self._has_open_limits():
+        inexact = inexact_setting(network, self._method, limits) or obstacle_to_proof(network)
+        if self._has_open_limits:
             yield from self._explore(net, refutation, bounds=False)
-        if inexact is None or not self._has_open_limits():
+        if inexact is None or not self._has_open_limits:
             yield from self._explore(net, refutation, bounds=inexact is None)
         if inexact:
             raise CannotSearchError(inexact)
@@ -68,24 +73,15 @@ class SearchLoop:
             if graph.is_explored or graph.is_full:
                 raise CannotSearchError("no schedule was found around the commanded runs")
             yield None
-        is_best, self.upper_bound = (
-            graph.best_cost < self.upper_bound,
-            min(self.upper_bound, graph.best_cost),
-        )
-        yield trace if is_best else None
-
-    def _has_open_limits(self) -> bool:
-        """With holding costs, starting just before a pause or a receipt may beat the grid."""
-        stocks = self._network.structure.stocks
-        crowds = any(not may_pile_up(stocks[stock]) for stock in self._network.receipts)
-        at_end = Feature.ROOM_AT_END in self._features and bool(self._network.running)
-        pauses = Feature.PAUSES in self._features
-        return Feature.HOLDING_COSTS in self._features and (pauses or crowds or at_end)
+        if graph.best_cost < self.upper_bound:
+            self.upper_bound = graph.best_cost
+            yield trace
 
     def _explore(
         self, net: Net, refutation: Iterator[None], bounds: bool
     ) -> Iterator[Trace | None]:
-        closed, budget = bounds and self._has_open_limits(), self.budget
+        """Where limits are open, only a closed graph bounds, and its traces are not real."""
+        closed, budget = bounds and self._has_open_limits, self.budget
         graph = Graph(net, self._method, self._memory_bytes, closed_limits=closed)
         pairs = self._branch_on_pairs(net) if bounds and self._method == Method() else iter(())
         while not (self.exhausted or graph.is_explored):
@@ -97,7 +93,6 @@ class SearchLoop:
             if bounds:
                 self.bound = max(self.bound, graph.bound)
             if graph.is_full:
-                yield trace
                 yield from pairs
                 raise CannotSearchError("the memory limit was reached")
             if graph.is_explored and bounds:
@@ -109,7 +104,6 @@ class SearchLoop:
             yield None if closed else trace
             if self.upper_bound == math.inf and budget.explored > _WORK_BEFORE_DOUBT:
                 yield from self._give_turn(refutation)
-
             if budget.explored > _WORK_BEFORE_DOUBT and not self.exhausted:
                 yield from islice(pairs, _TURNS_FOR_PAIRS)
 
@@ -142,17 +136,3 @@ class SearchLoop:
             and (yield from is_hopeless(without_prices(network), budget, memory))
         ):
             self.exhausted, self.bound = True, math.inf
-
-    def _inexact_rule(self, limits: RunLimits) -> str | None:
-        method, structure = self._method, self._network.structure
-        if method.non_laziness is NonLaziness.STRICT:
-            return "strict non-laziness can miss schedules"
-        if method.sleep_sets is SleepSets.STRICT:
-            return "strict sleep sets can miss schedules"
-        made = {s for a in structure.modes if limits.useful[a.task] for s, _ in a.gives}
-        if method.immediate_traces and any(structure.stocks[s].max_wait is not None for s in made):
-            return "immediate traces can miss schedules where there is a max_wait"
-        delays_pay = Feature.SHELF_LIFE | Feature.ROOM_AT_END | Feature.HOLDING_COSTS
-        if method.immediate_traces and self._features & delays_pay:
-            return "immediate traces can miss schedules where it pays to start late"
-        return None

@@ -5,6 +5,7 @@ costs make a later start cheaper. Then each window gives a successor of its own.
 """
 
 from planner.exact.layout import FOREVER, NEVER, NONE, NOW, ORIGIN, Record
+from planner.exact.lookahead.demand import force_runs
 from planner.exact.lookahead.prices import cost_of_waiting
 from planner.exact.zones.choices import choose, make_last_choice
 from planner.exact.zones.guards import latest_start, wait_for
@@ -20,30 +21,31 @@ def enter_window(net: Record, state: Record, progress: Record, move: Record) -> 
     Sets `state.duration`, and `state.next_window` if a further one is worth trying.
     """
     state.duration, state.latest = move.duration, min(state.latest, net.horizon - move.duration)
-    if net.period < FOREVER and state.rows == 1:
-        _limit_waiting(net, state, progress)
+    limit = _longest_wait(net, state) if net.period < FOREVER and state.rows == 1 else FOREVER
+    is_cut_short, state.latest = limit < state.latest and not net.repeats, min(limit, state.latest)
     fits = move.first_need == move.end_need or _fits_calendars(net, state, progress, move)
     if fits and (move.holding_in or move.holding_out):
         fits = _fix_start(net, state, progress, move)
-    return bool(fits and state.start[0] <= latest_start(state))
+    fits = fits and state.start[0] <= latest_start(state)
+    is_last_try = is_cut_short and state.next_window == FOREVER
+    if is_last_try and (not fits or _may_be_better_later(net, state, move)):
+        _abandon_from(net, state, progress, limit)
+    return bool(fits)
 
 
 @subroutine
-def abandon_from(net: Record, state: Record, progress: Record, time: int) -> None:
-    progress.abandoned = min(progress.abandoned, cost_of_waiting(net, state, time))
+def _abandon_from(net: Record, state: Record, progress: Record, time: int) -> None:
+    cost = cost_of_waiting(net, state, time) + force_runs(net, state)
+    progress.abandoned = min(progress.abandoned, cost)
 
 
-@subroutine
-def _limit_waiting(net: Record, state: Record, progress: Record) -> None:
+@inlined
+def _longest_wait(net: Record, state: Record) -> int:
     """With nothing under way and no date ahead, all that follows could be a period sooner."""
     quiet_from = net.last_date
     for column in range(NOW, state.columns):
         quiet_from = max(quiet_from, state.zone[column, 0])
-    limit = quiet_from + net.period
-    if limit < state.latest:
-        state.latest = limit
-        if not net.repeats:
-            abandon_from(net, state, progress, limit)
+    return int(quiet_from + net.period)
 
 
 @subroutine
@@ -57,7 +59,7 @@ def _fits_calendars(net: Record, state: Record, progress: Record, move: Record) 
         return False
     end, last = end_of_work(net, move, first)
     if end == NEVER:
-        abandon_from(net, state, progress, first - 1)
+        _abandon_from(net, state, progress, first - 1)
         return False
     if last < latest + net.closed_limits and last < FOREVER - 1:
         state.next_window = last + 1
