@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Final, NamedTuple, TypeAlias
 
-from planner.model.calendar import Calendar, Span
+from planner.model.calendar import Calendar
 from planner.model.quantities import FOREVER, Amount, Ticks, times_size
 from planner.model.state import Lot
 
@@ -90,7 +90,6 @@ class UnitAutomaton(NamedTuple):
     """A cleaning mode, or NONE."""
     wash_every: int
     """The most runs with a family between two cleanings that take time."""
-    changeover_times: dict[tuple[int, int], Ticks]
 
     def changeover(self, before: int, after: int) -> int:
         if NONE in (before, after):
@@ -194,7 +193,6 @@ class UnitStart(NamedTuple):
     calendar: Calendar
     available: int
     """Its size, less what stalled runs keep."""
-    downtime: tuple[Span, ...]
 
 
 class Claim(NamedTuple):

@@ -189,12 +189,6 @@ class _Expansion:
                 default_changeover=self._cleaning(index, unit.default_changeover),
                 wash=self._wash(index, unit.wash.cleaning) if unit.wash else NONE,
                 wash_every=unit.wash.every if unit.wash else 0,
-                changeover_times={
-                    (self.family_index[before], self.family_index[after]): cleaning.time
-                    for before, row in unit.changeovers.items()
-                    for after, cleaning in row.items()
-                    if cleaning.time
-                },
             )
             for index, (name, unit) in enumerate(self.plant.units.items())
         )

@@ -1,7 +1,6 @@
 """Start a plant's automata in the locations and clock values of a given state."""
 
 from collections import Counter
-from collections.abc import Iterable
 from functools import lru_cache
 
 from planner.automata.commanded_runs import without_commands
@@ -17,9 +16,8 @@ from planner.automata.network import (
     UnitStart,
 )
 from planner.automata.structure import structure_of
-from planner.model.calendar import Span
 from planner.model.plant import Order, Plant
-from planner.model.quantities import FOREVER, Ticks
+from planner.model.quantities import FOREVER
 from planner.model.schedule import Operation
 from planner.model.state import Lot, PlantState
 from planner.runtime.interruption import paced
@@ -134,20 +132,7 @@ def _unit_start(plant: Plant, state: PlantState, names: Names, name: str, kept: 
         free_at=max([state.now, *busy_until]),
         calendar=plant.calendar(name, state.outages.get(name, ())),
         available=max(0, unit.count - kept),
-        downtime=_merged(
-            [*unit.downtime, *(Span(*o[:2]) for o in state.outages.get(name, ()))], state.now
-        ),
     )
-
-
-def _merged(spans: Iterable[Span], now: Ticks) -> tuple[Span, ...]:
-    merged: list[Span] = []
-    for span in sorted(span for span in spans if span.end > max(now, span.start)):
-        if merged and span.start < merged[-1].end:
-            merged[-1] = Span(merged[-1].start, max(merged[-1].end, span.end))
-        else:
-            merged.append(span)
-    return tuple(merged)
 
 
 def _filled_places(state: PlantState, names: Names) -> dict[int, Lot]:
