@@ -65,6 +65,8 @@ class Copy:
 class Run:
     def __init__(self, automata):
         self.automata, self.shared, self.cost = automata, {NOW: 0}, 0.0
+        variables = {term for term in automata.terms() if isinstance(term, Variable)}
+        self.clocks = {NOW, *[each for each in variables if each.is_clock and not each.is_local]}
         self.copies, self.takers = [], defaultdict(list)
         for member in automata.members:
             copies = [Copy(member, self.shared) for _ in range(member.copies or 20)]
@@ -100,7 +102,8 @@ class Run:
             if (delay := min([time - self.shared[NOW], *slacks])) <= 0:
                 raise NoRunError(f"time cannot pass {self.shared[NOW]}")
             self.cost += delay * sum(copy.price(copy.at.rates) for copy in self.copies)
-            self.shared[NOW] += delay
+            for clock in self.clocks:
+                self.shared[clock] = self.shared.get(clock, 0) + delay
             for copy in running:
                 copy.own[CLOCK] += delay
             if self.shared[NOW] == time:

@@ -3,7 +3,7 @@
 from planner.automata.network import Network
 from planner.automata.timed.automaton import Automata
 from planner.automata.timed.dates import calendar, order, plant, receipts
-from planner.automata.timed.shared import Shared
+from planner.automata.timed.shared import SINCE_WORK, Shared
 from planner.automata.timed.storage import lots, place, room_at_end
 from planner.automata.timed.terms import NOW, amount, ticks
 from planner.automata.timed.unit_edges import unit
@@ -37,6 +37,7 @@ def automata_of(network: Network, max_makespan: Ticks = FOREVER) -> Automata:
     ]
     target += shared.receipts_are_in(stocks)
     target += [NOW.at_least(ticks(network.horizon))] if network.horizon < FOREVER else []
+    target += [SINCE_WORK.at_most(ticks(0))] if shared.after_work else []
     return Automata(
         members=tuple([member for member in members if member]),
         target=tuple(target),

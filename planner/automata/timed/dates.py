@@ -65,7 +65,13 @@ def order(shared: Shared, own: OrderAutomaton) -> Automaton:
         edges.append(Edge("open", "late", ("fall due", own.id), [guard], [], overdue))
     paid_if = locations[-1:] if own.price(0) else locations
     edges += [
-        Edge(at.name, "complete", ("complete", own.id), guards, shared.take(takes))
+        Edge(
+            at.name,
+            "complete",
+            ("complete", own.id),
+            guards,
+            shared.take(takes) + shared.after_work,
+        )
         for at in paid_if
     ]
     return Automaton(f"order {own.id}", [*locations, Location("complete", is_final=True)], edges)

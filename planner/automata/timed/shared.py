@@ -24,6 +24,7 @@ from planner.automata.timed.terms import (
 from planner.model.quantities import FOREVER, Ticks
 
 ENDED: Final = Variable("", "ended", number(0))
+SINCE_WORK: Final = Variable("", "since_work", ticks(0), is_clock=True)
 
 
 class Start(NamedTuple):
@@ -43,12 +44,15 @@ class Shared:
         self.makers: dict[int, list[Mode]] = defaultdict(list)
         self.emptiers: dict[int, list[tuple[Mode, Start]]] = defaultdict(list)
         for mode, starts in zip(self.structure.modes, self.starts, strict=True):
-            for stock, _ in mode.gives:
+            for stock, _ in mode.gives if starts else ():
                 self.makers[stock].append(mode)
             for start in starts:
                 for place in start.places:
                     self.emptiers[place].append((mode, start))
         self.before_the_end = [ENDED.equals(number(0))] if network.horizon < FOREVER else []
+        # A schedule ends with its last work, and cannot wait for a receipt to meet a target.
+        could_wait = any(self.stocks[stock].target for stock in network.receipts)
+        self.after_work = [SINCE_WORK.becomes(ticks(0))] * (could_wait and not self.before_the_end)
 
     def label(self, verb: str, mode: Mode) -> Label:
         structure = self.structure

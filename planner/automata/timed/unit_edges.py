@@ -93,7 +93,7 @@ class _Builder:
             prices = [*_prices(mode.price + way.price), *by_size]
             whole = (guards + way.guards, updates + way.updates, prices, choice)
             self.edges.append(Edge(_IDLE, name, start.label, *whole))
-        freeing += shared.give(gives)
+        freeing += [*shared.give(gives), *shared.after_work]
         freeing += [shared.of_stock(stock, "coming").loses(n) for stock, n in claims.items()]
         if mode.fills != NONE and not (filled := self.structure.places[mode.fills]).quantity:
             freeing.append(shared.batch(self.index).becomes(gives[filled.stock]))

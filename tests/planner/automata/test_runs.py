@@ -8,13 +8,14 @@ import pytest
 from planner.automata.timed import automata_of
 from planner.automata.translate import translate
 from planner.checker import check
-from planner.io import InputError, load_plant, read_document
+from planner.io import InputError, load_plant, plant_from_mapping, read_document
 from planner.io.schedule_file import schedule_in
+from planner.model.quantities import FOREVER
 from planner.model.state import initial_state
 from planner.options import SearchOptions
 from planner.planning import plan
 from tests.support.exhaustive import TooManyStatesError, cheapest_schedule
-from tests.support.interpreter import NoRunError, cost_as_a_run
+from tests.support.interpreter import NoRunError, Run, cost_as_a_run
 from tests.support.plant_features import some_features
 from tests.support.processes import ROOT
 from tests.support.random_plants import random_plant
@@ -93,3 +94,22 @@ def test_so_it_is_with_any_mix_of_keys():
             assert cost == pytest.approx(schedule.cost), seed
             assert_refuses_what_is_broken(plant, schedule, seed)
     assert played > 25
+
+
+def test_waiting_for_a_receipt_does_not_meet_a_target():
+    keys = {"materials": {"a": {"target_stock": 1}}, "units": {"U": {}}}
+    keys["tasks"] = {"make": {"durations": {"U": 5}, "produces": {"a": 1}}}
+    plant = plant_from_mapping(keys | {"receipts": [{"material": "a", "quantity": 1, "at": 3}]})
+    run = Run(automata(plant))
+    run.wait_until(3 * plant.time_unit)
+    with pytest.raises(NoRunError):
+        run.end(FOREVER)
+
+
+def test_a_run_that_can_never_start_never_finishes():
+    first = {"durations": {"U": 1}, "produces": {"a": 1}}
+    second = {"durations": {"U": 1, "V": 1}, "consumes": {"a": 1}, "produces": {"b": 1}}
+    materials = {"a": {"storage": "same_unit"}, "b": {"min_wait": 1}}
+    keys = {"units": {"U": {}, "V": {}}, "tasks": {"first": first, "second": second}}
+    plant = plant_from_mapping(keys | {"materials": materials})
+    assert not Run(automata(plant)).fire(("finish", "second", "on", "V"))
