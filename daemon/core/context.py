@@ -22,7 +22,11 @@ class Context:
         self.policy = policy
         self.belief = belief
         self.step = Step()
-        durations = [time for task in plant.tasks.values() for time in task.durations.values()]
+        durations = [
+            task.duration(unit, task.sizes[unit].most if task.sizes else None)
+            for task in plant.tasks.values()
+            for unit in task.durations
+        ]
         self.typical_run = median_low([time for time in durations if time] or [plant.time_unit])
         self.margin = round(policy.safety_margin * plant.time_unit)
 

@@ -5,6 +5,7 @@ from daemon.core.belief.entries import Accepted
 from daemon.core.context import Context
 from daemon.core.planning.plan import Plan
 from daemon.protocol.events import OperationFinished, OperationStarted
+from daemon.protocol.fields import amount_of
 
 
 def impact_of_progress(context: Context, plan: Plan | None, entry: Accepted) -> Impact:
@@ -17,6 +18,9 @@ def impact_of_progress(context: Context, plan: Plan | None, entry: Accepted) -> 
         command = belief.commands.get(event.operation)
         job = command or plan.job(event.operation)
         if job is None or (job.task, job.unit) != (event.task, event.unit):
+            return Impact.DISTURBANCE
+        resized = job.size is not None and job.size != amount_of(event.size or 0)
+        if resized or job.wash != bool(event.wash and not event.task):
             return Impact.DISTURBANCE
         if any(job.sources.get(name, unit) != unit for name, unit in (event.sources or {}).items()):
             return Impact.DISTURBANCE

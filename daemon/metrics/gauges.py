@@ -76,10 +76,11 @@ def late_orders(state: Payload) -> int:
 
 
 def _is_late(order: Payload, now: datetime) -> bool:
-    if order["due"] is None:
+    dates = [datetime.fromisoformat(order[key]) for key in ("due", "deadline") if order.get(key)]
+    if not dates:
         return False
     expected = datetime.fromisoformat(order["expected"]) if order["expected"] else now
-    return max(expected, now) > datetime.fromisoformat(order["due"])
+    return max(expected, now) > min(dates)
 
 
 def _plant_gauges(plant: Plant, state: Payload) -> Iterator[Metric]:

@@ -40,7 +40,8 @@ def event_from_words(words: Sequence[str], flags: Mapping[str, str]) -> Event:
     if len(values) > len(keys) or not fields.keys() >= set(keys):
         raise InputError(f"expected: batchreach order {action} {' '.join(keys).upper()}")
     if action == "change" and len(fields) == 1:
-        raise InputError("say what changes: --product, --quantity, --due or --weight")
+        choices = "--product, --quantity, --due, --not-before, --deadline or --weight"
+        raise InputError(f"say what changes: {choices}")
     if action == "cancel" and len(fields) > 1:
         raise InputError("cancel takes only the order's id")
     numbers: Event = {

@@ -32,6 +32,8 @@ def order(
     due: Annotated[
         _Text, typer.Option(help="A span from now such as 8h, or a date-time in the plant's zone.")
     ] = None,
+    not_before: Annotated[_Text, typer.Option(help="It completes no sooner. Like --due.")] = None,
+    deadline: Annotated[_Text, typer.Option(help="It completes no later. Like --due.")] = None,
     weight: Annotated[_Text, typer.Option(help="How much its lateness counts; 1 is usual.")] = None,
     file: Annotated[
         Path | None, typer.Option(help="Place the orders in a CSV or xlsx file.")
@@ -53,6 +55,7 @@ def order(
     from batchreach.cli.event_loop import run_on_loop
 
     fields = {"order": name, "product": product, "quantity": quantity, "due": due, "weight": weight}
+    fields |= {"not_before": not_before, "deadline": deadline}
     given = {key: value for key, value in fields.items() if value is not None}
     if file is None:
         event = event_from_words(words or [], given)

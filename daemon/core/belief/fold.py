@@ -117,7 +117,9 @@ def _adopt_plant(belief: Belief, plant: Plant) -> None:
     for name, material in plant.materials.items():
         if material.storage is Storage.TANK and not material.unlimited:
             tank = belief.tanks[name] = known.get(name) or Tank()
-            tank.ages = material.min_wait > 0 or material.max_wait is not None
+            tank.shelf_life = material.shelf_life
+            perishes = material.max_wait is not None or material.shelf_life is not None
+            tank.ages = material.min_wait > 0 or perishes
             if name not in known:
                 tank.add(material.initial, Stamp(belief.now if belief.seq > 1 else 0))
     belief.receipts = [receipt for receipt in belief.receipts if receipt.material in belief.tanks]

@@ -1,12 +1,14 @@
 """When things that are under way should end, also once they are overdue."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
+from daemon.core.belief.jobs import can_pause, run_time
 from daemon.core.belief.model import Belief
-from daemon.core.belief.outages import end_of_work, given_up_at, is_open, pauses
-from daemon.core.belief.records import ExpectedReceipt, Outage, Run
+from daemon.core.belief.outages import given_up_at, is_open
+from daemon.core.belief.records import ExpectedReceipt, Job, Outage, Run
+from daemon.core.belief.working_time import pausing_calendars, reported_outages
 from planner.model import calendar
-from planner.model.calendar import Span
 from planner.model.quantities import FOREVER, Ticks
 
 
@@ -17,39 +19,42 @@ class Forecast:
     typical_run: Ticks
 
     def guess(self, due: Ticks, length: Ticks) -> Ticks:
-        """When to expect something of this `length` that has not happened yet.
+        """When to expect something of this `length` that has not happened yet."""
+        return self._guess(lambda extra: due + extra, length)
 
-        Once overdue it is given a tenth of its length more, and twice that whenever it lapses.
-        """
-        now = self.belief.now
+    def length(self, run: Run) -> Ticks:
+        return run_time(self.belief.plant, run) if run.task else run.work
+
+    def due(self, run: Run, overrun: Ticks = 0) -> Ticks:
+        """When the run is meant to end; `FOREVER` if it is paused with no end in sight."""
+        belief = self.belief
+        calendars = pausing_calendars(
+            belief, run, lambda unit: (*reported_outages(belief, unit), *self.outages(unit))
+        )
+        due = calendar.end_of(calendars, run.anchor, run.work + overrun)
+        # An overdue run cannot end either, while its unit is down.
+        outages = (each for unit in belief.units_of(run) for each in self.outages(unit))
+        repairs = [o.end + overrun for o in outages if o.away is None and o.start <= belief.now]
+        return min(max([due, *repairs]), FOREVER)
+
+    def end(self, run: Run) -> Ticks:
+        return self._guess(lambda extra: self.due(run, extra), self.length(run))
+
+    def end_from(self, job: Job, start: Ticks, duration: Ticks) -> Ticks:
+        """When a job that is still to start would end, with its pauses."""
+        if not can_pause(self.belief.plant, job):
+            return start + duration
+        return calendar.end_of(pausing_calendars(self.belief, job, self.outages), start, duration)
+
+    def _guess(self, end_after: Callable[[Ticks], Ticks], length: Ticks) -> Ticks:
+        """What is overdue gets a tenth of its length more, and twice that whenever it lapses."""
+        now, due = self.belief.now, end_after(0)
         if now < due + self.tolerance:
             return max(due, now)
         extra = max(length // 10, 2 * self.tolerance, 1)
-        while due + extra <= now:
+        while (end := end_after(extra)) <= now:
             extra *= 2
-        return due + extra
-
-    def lapses(self, due: Ticks, length: Ticks) -> Ticks:
-        """When `guess` next changes."""
-        return max(due + self.tolerance, self.guess(due, length))
-
-    def length(self, run: Run) -> Ticks:
-        return self.belief.plant.tasks[run.task].durations[run.unit] if run.task else run.work
-
-    def due(self, run: Run) -> Ticks:
-        """When the run is meant to end; `FOREVER` if it is paused with no end in sight."""
-        if not self.belief.outages:
-            return run.anchor + run.work
-        belief, now = self.belief, self.belief.now
-        outages = [each for unit in belief.units_of(run) for each in self.outages(unit)]
-        spans = [Span(start, end) for start, end, away in outages if away is None]
-        due = end_of_work(run.anchor, run.work, sorted([*pauses(belief, run), *spans]))
-        # An overdue run cannot end either, while its unit is down.
-        return max([due, *(span.end for span in spans if span.start <= now)])
-
-    def end(self, run: Run) -> Ticks:
-        due = self.due(run)
-        return due if due >= FOREVER else self.guess(due, self.length(run))
+        return end
 
     def arrival(self, receipt: ExpectedReceipt) -> Ticks:
         return self.guess(receipt.at, 4 * self.typical_run)

@@ -59,7 +59,7 @@ def recount(
 def scrapped(belief: Belief, event: BatchScrapped, stamp: Stamp, effect: Effect) -> None:
     if tank := belief.tank(event.material):
         amount = snapped(amount_of(event.quantity or 0), tank.level)
-        tank.take(amount, stamp, belief.slack(stamp))
+        tank.scrap(amount, stamp, belief.slack(stamp))
         effect.ignored += ["unit"] if event.unit is not None else []
     elif belief.waits_in_unit(event.material):
         take_batch(belief, event.material, event.unit, stamp)

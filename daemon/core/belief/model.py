@@ -6,6 +6,7 @@ Its field names are stored format. None of it grows with the daemon's age.
 from dataclasses import dataclass, field
 from typing import Final, TypeVar
 
+from daemon.core.belief.jobs import units_taken
 from daemon.core.belief.records import (
     Command,
     EarlyEvents,
@@ -121,9 +122,8 @@ class Belief:
     def waits_in_unit(self, material: str) -> bool:
         return self.plant.materials[material].storage is not Storage.TANK
 
-    def units_of(self, job: Job) -> tuple[str, ...]:
-        """Its own unit, and the units and pools that it uses."""
-        return (job.unit, *self.plant.tasks[job.task].uses) if job.task else (job.unit,)
+    def units_of(self, job: Job) -> dict[str, int]:
+        return units_taken(self.plant, job)
 
     def before_snapshot(self, stamp: Stamp) -> bool:
         return stamp.superseded or (self.surveyed is not None and stamp.at < self.surveyed)

@@ -3,7 +3,6 @@
 from daemon.core.belief import runs
 from daemon.core.belief.effect import Effect, Impact, notice
 from daemon.core.belief.model import Belief, remember
-from daemon.core.belief.outages import expect_end
 from daemon.core.belief.records import (
     Command,
     EarlyEvents,
@@ -13,7 +12,8 @@ from daemon.core.belief.records import (
     Refusals,
     Stamp,
 )
-from daemon.core.belief.residues import UNKNOWN, cleaned_by, note_residue
+from daemon.core.belief.residues import UNKNOWN, note_cleaning
+from daemon.core.belief.working_time import expect_end
 from daemon.core.belief.yields import Yield, real_yield, rebook_yield
 from daemon.protocol.events import (
     OperationCorrected,
@@ -22,7 +22,9 @@ from daemon.protocol.events import (
     OperationFinished,
     OperationRefused,
     OperationStarted,
+    ReportedRun,
 )
+from daemon.protocol.fields import amount_of
 from daemon.protocol.replies import NoticeType
 
 _FIRST_BACKOFF_SECONDS = 0.25
@@ -33,19 +35,27 @@ def has_started(belief: Belief, operation: str) -> bool:
     return operation in belief.runs or belief.outcome(operation) not in (None, Outcome.REFUSED)
 
 
+def reported_job(
+    belief: Belief, report: OperationStarted | ReportedRun, unit: str, effect: Effect
+) -> Job:
+    job = Job(id=report.operation, unit=unit, task=report.task)
+    if report.task is None:
+        job.family, job.wash = report.family, bool(report.wash)
+    elif belief.plant.tasks[report.task].sizes:
+        job.size = amount_of(report.size or 0)
+    effect.ignored += ["size"] if report.size is not None and job.size is None else []
+    effect.ignored += ["wash"] if report.wash and not job.wash else []
+    return job
+
+
 def started(belief: Belief, event: OperationStarted, stamp: Stamp, effect: Effect) -> None:
     if has_started(belief, event.operation):
         (belief.runs.get(event.operation) or belief.ended[event.operation]).start_inferred = False
         return
     if event.unit is None:
         return
-    job = Job(
-        id=event.operation,
-        unit=event.unit,
-        task=event.task,
-        family=None if event.task else event.family,
-        sources=dict(event.sources or {}),
-    )
+    job = reported_job(belief, event, event.unit, effect)
+    job.sources = dict(event.sources or {})
     if event.task and event.family not in (None, belief.plant.tasks[event.task].family):
         effect.ignored.append("family")
     effect.raise_to(Impact.PROGRESS)
@@ -157,8 +167,6 @@ def _correct_presumption(
         rebook_yield(belief, job, {}, truly)
         return
     rebook_yield(belief, job, real_yield(belief, job, produced, effect), truly)
-    if job.task is None and belief.residues.get(job.unit) == UNKNOWN:
-        note_residue(
-            belief, job.unit, cleaned_by(belief.plant, job.unit, job.family), Stamp(job.started)
-        )
+    if job.task is None and belief.residues.get(job.unit, UNKNOWN).family is None:
+        note_cleaning(belief, job, Stamp(job.started), finished=True)
         effect.raise_to(Impact.OPPORTUNITY)

@@ -7,28 +7,38 @@ from daemon.core.belief.rounding import snapped
 from daemon.protocol.events import OrderCancelled, OrderChanged, OrderPlaced, OrderShipped
 from daemon.protocol.fields import amount_of
 from planner.model.plant import Order
+from planner.model.quantities import Ticks
 
-ORDER_FIELDS = ("product", "quantity", "due", "weight")
+_DATES = ("due", "not_before", "deadline")
+ORDER_FIELDS = ("product", "quantity", "weight", *_DATES)
 
 
 def given_fields(event: OrderPlaced | OrderChanged) -> list[str]:
-    """Null leaves a field as it was, except for `due`."""
+    """Null leaves a field as it was, except for a date."""
     written = [name for name in ORDER_FIELDS if name in event.model_fields_set]
-    return [name for name in written if name == "due" or getattr(event, name) is not None]
+    return [name for name in written if name in _DATES or getattr(event, name) is not None]
 
 
 def order_after(belief: Belief, event: OrderPlaced | OrderChanged) -> Order:
     """The open part of the order, as the event would leave it."""
     order = belief.orders.get(event.order) or Order(event.order, "", 0)
-    due, shipped = order.due, belief.shipped_ahead.get(event.order, 0)
-    if "due" in event.model_fields_set:
-        due = belief.clock.ticks(event.due) if event.due else None
+    shipped = belief.shipped_ahead.get(event.order, 0)
+
+    def date(name: str) -> Ticks | None:
+        before: Ticks | None = getattr(order, name)
+        written = getattr(event, name)
+        if name not in event.model_fields_set:
+            return before
+        return belief.clock.ticks(written) if written else None
+
     return Order(
         order.id,
         event.product or order.product,
         order.quantity if event.quantity is None else amount_of(event.quantity) - shipped,
-        due,
-        order.weight if event.weight is None else event.weight,
+        due=date("due"),
+        weight=order.weight if event.weight is None else event.weight,
+        not_before=date("not_before"),
+        deadline=date("deadline"),
     )
 
 
@@ -81,7 +91,7 @@ def complete(belief: Belief, order_id: str) -> None:
     if (order := _close(belief, order_id, "completed")) is None:
         return
     if tank := belief.tank(order.product):
-        tank.remove_oldest(order.quantity)
+        tank.ship(order.quantity, belief.now)
     shipment = Shipment(order._replace(quantity=order.quantity + ahead), belief.now, ahead)
     belief.shipments = [*belief.shipments[1 - RECENT :], shipment]
     remember(belief.unannounced, order.id, shipment)

@@ -1,10 +1,9 @@
-"""Units that go down and come back, and what that does to their runs."""
+"""Units that go down and come back."""
 
 from daemon.core.belief.effect import Effect, Impact
 from daemon.core.belief.model import Belief
-from daemon.core.belief.records import Outage, Run, Stamp
+from daemon.core.belief.records import Outage, Stamp
 from daemon.protocol.events import ReportedOutage, UnitDown, UnitUp
-from planner.model.calendar import Span
 from planner.model.quantities import FOREVER, Ticks
 
 _PAST_KEPT = 8
@@ -94,40 +93,6 @@ def is_open(belief: Belief, outage: Outage, at: Ticks) -> bool:
 
 def is_down(belief: Belief, unit: str) -> bool:
     return any(each.count is None for each in open_outages(belief, unit, belief.now))
-
-
-def is_paused(belief: Belief, run: Run) -> bool:
-    return bool(belief.outages) and any(is_down(belief, unit) for unit in belief.units_of(run))
-
-
-def pauses(belief: Belief, run: Run) -> list[Span]:
-    """The outages of the run's units, as they were reported, earliest first."""
-    return sorted(
-        Span(outage.since, FOREVER if outage.until is None else outage.until)
-        for unit in belief.units_of(run)
-        for outage in belief.outages.get(unit, ())
-        if outage.count is None
-    )
-
-
-def end_of_work(start: Ticks, work: Ticks, interruptions: list[Span]) -> Ticks:
-    for pause in interruptions:
-        if pause.start >= start + work:
-            break
-        if pause.end > start:
-            work -= max(0, pause.start - start)
-            start = pause.end
-    return min(start + work, FOREVER)
-
-
-def expect_end(belief: Belief, run: Run, end: Ticks, at: Ticks) -> None:
-    """Take the plant's word for a run's end, which allows for the repairs that it knows of."""
-    run.anchor = reached = max(at, run.started)
-    run.work = max(0, end - run.anchor)
-    for pause in pauses(belief, run):
-        if pause.end < FOREVER and min(pause.end, end) > max(pause.start, reached):
-            run.work -= min(pause.end, end) - max(pause.start, reached)
-            reached = pause.end
 
 
 def _without_old_outages(belief: Belief, outages: list[Outage]) -> list[Outage]:

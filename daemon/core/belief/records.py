@@ -1,8 +1,9 @@
 """The records that the belief is made of."""
 
-from dataclasses import dataclass, field
+from copy import copy
+from dataclasses import dataclass, field, fields
 from enum import StrEnum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from planner.model.plant import Order
 from planner.model.quantities import Amount, Ticks
@@ -20,13 +21,22 @@ class Stamp(NamedTuple):
 
 @dataclass(slots=True, kw_only=True)
 class Job:
-    """A run, which has a `task`, or a changeover, which has a `family`."""
+    """A run, which has a `task`, or a changeover, which has a `family` or is a `wash`."""
 
     id: str
     unit: str
     task: str | None = None
     family: str | None = None
     sources: dict[str, str] = field(default_factory=dict)
+    size: Amount | None = None
+    """For a task with `sizes`."""
+    wash: bool = False
+    uses: dict[str, int] = field(default_factory=dict)
+    """The crews and cleaning sets that a changeover takes."""
+
+    def description(self) -> dict[str, Any]:
+        """The fields that stay the same from its command to its end."""
+        return {each.name: copy(getattr(self, each.name)) for each in fields(Job)}
 
 
 class ImpliedStart(NamedTuple):
@@ -44,6 +54,8 @@ class Run(Job):
     """What was left to do at `anchor`. Outages since then put off the end."""
     start_inferred: bool = False
     """Its `operation_started` has not come."""
+    overtime: bool = False
+    """The plant works on it in closed time, so no calendar pauses it."""
 
 
 @dataclass(slots=True, kw_only=True)
@@ -51,6 +63,7 @@ class Command(Job):
     start: Ticks
     """When it was planned to start."""
     duration: Ticks
+    """Without pauses."""
     issued: Ticks
     after: tuple[str, ...] = ()
     after_start: tuple[str, ...] = ()

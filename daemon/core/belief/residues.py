@@ -2,10 +2,10 @@
 
 from typing import Final
 
+from daemon.core.belief.jobs import continues_batch
 from daemon.core.belief.model import Belief
-from daemon.core.belief.records import Stamp
-from planner.model.plant import Plant
-from planner.model.quantities import Ticks
+from daemon.core.belief.records import Job, Stamp
+from planner.model.plant import NEVER, NO_CLEANING, Cleaning, Plant
 from planner.model.state import Residue
 
 UNKNOWN: Final = Residue(None)
@@ -19,13 +19,63 @@ def families_of(plant: Plant, unit: str) -> dict[str, None]:
     return dict.fromkeys(name for name in names if name)
 
 
-def changeover_time(plant: Plant, unit: str, residue: Residue | None, family: str) -> Ticks:
-    return plant.units[unit].changeover(residue.family, family).time if residue else 0
+def cleaning_of(plant: Plant, job: Job, residue: Residue | None) -> Cleaning:
+    """What a changeover or a wash takes. One that is forbidden counts as the longest."""
+    unit, family = plant.units[job.unit], job.family or ""
+    if job.wash:
+        return unit.wash.cleaning if unit.wash else NO_CLEANING
+    cleaning = unit.changeover(residue.family, family) if residue else NO_CLEANING
+    return unit.changeover(None, family) if cleaning == NEVER else cleaning
 
 
-def cleaned_by(plant: Plant, unit: str, family: str | None) -> Residue:
-    """What a changeover leaves, if it ends well."""
-    return Residue(family, cleaned=True) if family in families_of(plant, unit) else UNKNOWN
+def needs_cleaning(plant: Plant, run: Job, residue: Residue | None) -> bool:
+    """Whether a changeover or a wash that takes time must come first, or none can."""
+    unit, family = plant.units[run.unit], plant.tasks[run.task or ""].family
+    if residue is None or family is None or continues_batch(plant, run):
+        return False
+    if unit.wash and unit.wash.cleaning.time and residue.runs >= unit.wash.every:
+        return True
+    prepared = residue.cleaned and residue.family == family
+    return not prepared and unit.changeover(residue.family, family).time > 0
+
+
+def residue_after(plant: Plant, job: Job, residue: Residue | None) -> Residue | None:
+    """What a job leaves, if it ends well."""
+    if job.wash:
+        return residue and residue._replace(runs=0)
+    if job.task is None:
+        known = job.family in families_of(plant, job.unit)
+        return Residue(job.family, cleaned=True) if known else UNKNOWN
+    family, wash = plant.tasks[job.task].family, plant.units[job.unit].wash
+    if family is None:
+        return residue
+    runs = residue.runs if residue and wash else 0
+    if wash and not continues_batch(plant, job):
+        washed_in_no_time = runs >= wash.every and not wash.cleaning.time
+        runs = 1 if washed_in_no_time else runs + 1
+    return Residue(family, runs=runs)
+
+
+def with_family(belief: Belief, unit: str, family: str | None) -> Residue:
+    """The unit's residue with another family, and no nearer to being washed."""
+    return Residue(family, runs=belief.residues.get(unit, UNKNOWN).runs)
+
+
+def note_start(belief: Belief, run: Job, stamp: Stamp) -> None:
+    """A run that is heard of late leaves the family alone, but still counts towards the wash."""
+    believed = belief.residues.get(run.unit)
+    if not run.task or not belief.plant.tasks[run.task].family:
+        return
+    residue = residue_after(belief.plant, run, believed) or UNKNOWN
+    if believed and believed.runs:
+        belief.residues[run.unit] = believed._replace(runs=residue.runs)
+    note_residue(belief, run.unit, residue, stamp)
+
+
+def note_cleaning(belief: Belief, job: Job, stamp: Stamp, *, finished: bool) -> None:
+    after = residue_after(belief.plant, job, belief.residues.get(job.unit))
+    if residue := after if finished else with_family(belief, job.unit, None):
+        note_residue(belief, job.unit, residue, stamp)
 
 
 def note_residue(belief: Belief, unit: str, residue: Residue, stamp: Stamp) -> None:
@@ -34,7 +84,7 @@ def note_residue(belief: Belief, unit: str, residue: Residue, stamp: Stamp) -> N
         return
     believed = belief.residues.get(unit)
     if stamp.superseded and not stamp.reported and believed and believed.family != residue.family:
-        residue = UNKNOWN  # Nothing tells which of the two came last.
+        residue = with_family(belief, unit, None)  # Nothing tells which of the two came last.
     belief.residues[unit], belief.residue_at[unit] = residue, stamp.at
 
 
@@ -44,9 +94,12 @@ def carry_over(belief: Belief, before: Plant) -> None:
         residue = belief.residues.get(name)
         gone = residue and residue.family not in families_of(belief.plant, name)
         if gone or _last_task_may_have_changed(belief, before, name):
-            belief.residues[name] = UNKNOWN
+            belief.residues[name] = with_family(belief, name, None)
         elif residue is None and unit.family:
             belief.residues[name] = Residue(unit.family)
+        uncounted = name in belief.last_start and not before.units[name].wash
+        if unit.wash and uncounted and name in belief.residues:
+            belief.residues[name] = belief.residues[name]._replace(runs=unit.wash.every)
 
 
 def _last_task_may_have_changed(belief: Belief, before: Plant, unit: str) -> bool:

@@ -1,16 +1,18 @@
 """What starting and ending do to the plant, also when they are heard in the wrong order."""
 
+from dataclasses import replace
+
 from daemon.core.belief.batches import holder_of, take_batch
 from daemon.core.belief.effect import Effect, Impact, notice
+from daemon.core.belief.jobs import inputs, run_time
 from daemon.core.belief.model import REORDER_SECONDS, Belief, remember
-from daemon.core.belief.outages import expect_end
 from daemon.core.belief.records import EarlyEvents, Ended, Job, Outcome, Run, Stamp
-from daemon.core.belief.residues import UNKNOWN, changeover_time, cleaned_by, note_residue
+from daemon.core.belief.residues import UNKNOWN, cleaning_of, note_cleaning, note_start
+from daemon.core.belief.working_time import expect_end, is_overtime
 from daemon.core.belief.yields import Yield, book_yield, real_yield, rebook_yield
 from daemon.protocol.replies import NoticeType
 from planner.model.plant import Storage
 from planner.model.quantities import Ticks
-from planner.model.state import Residue
 
 _LONGEST_SWAP_SECONDS = 60.0
 """How long an end without a `time` waits for its start."""
@@ -29,11 +31,11 @@ def begin(belief: Belief, job: Job, stamp: Stamp, effect: Effect, *, inferred: b
         if earlier in belief.runs:
             _presume_finished(belief, belief.runs[earlier], stamp, effect)
     overtaken_at = _end_conflicting_runs(belief, job, stamp, effect)
+    job = replace(job, sources=_take_inputs(belief, job, stamp))
     run = _new_run(belief, job, stamp.at)
     run.start_inferred = inferred
-    _take_inputs(belief, run, stamp)
-    if run.task and (family := belief.plant.tasks[run.task].family):
-        note_residue(belief, run.unit, Residue(family), stamp)
+    run.overtime = not inferred and is_overtime(belief, run, stamp.at)
+    note_start(belief, run, stamp)
     if overtaken_at is None and not belief.before_snapshot(stamp):
         _occupy(belief, run, effect)
     belief.runs[run.id] = run
@@ -67,27 +69,14 @@ def end(
     elif run.task:
         book_yield(belief, ended, real_yield(belief, ended, produced, effect), stamp)
     if run.task is None:
-        residue = (
-            cleaned_by(belief.plant, run.unit, run.family)
-            if outcome is Outcome.FINISHED
-            else UNKNOWN
-        )
-        note_residue(belief, run.unit, residue, stamp._replace(at=run.started))
-        if outcome is Outcome.FINISHED and residue == UNKNOWN:
+        finished = outcome is Outcome.FINISHED
+        note_cleaning(belief, run, stamp._replace(at=run.started), finished=finished)
+        if finished and belief.residues.get(run.unit) == UNKNOWN and not run.wash:
             effect.raise_to(Impact.DISTURBANCE)
 
 
 def record_end(belief: Belief, job: Job, started: Ticks, ended: Ticks, outcome: Outcome) -> Ended:
-    entry = Ended(
-        id=job.id,
-        unit=job.unit,
-        task=job.task,
-        family=job.family,
-        sources=job.sources,
-        started=started,
-        ended=ended,
-        outcome=outcome,
-    )
+    entry = Ended(**job.description(), started=started, ended=ended, outcome=outcome)
     remember(belief.ended, job.id, entry)
     return entry
 
@@ -119,25 +108,19 @@ def _early_events(belief: Belief, run: Run, stamp: Stamp) -> EarlyEvents | None:
 
 
 def _new_run(belief: Belief, job: Job, at: Ticks) -> Run:
+    run = Run(**job.description(), started=at, anchor=at, work=0)
     if job.task:
-        work = belief.plant.tasks[job.task].durations[job.unit]
+        run.work = run_time(belief.plant, job)
     else:
-        residue = belief.residues.get(job.unit)
-        work = changeover_time(belief.plant, job.unit, residue, job.family or "")
-    return Run(
-        id=job.id,
-        unit=job.unit,
-        task=job.task,
-        family=job.family,
-        sources=dict(job.sources),
-        started=at,
-        anchor=at,
-        work=work,
-    )
+        cleaning = cleaning_of(belief.plant, job, belief.residues.get(job.unit))
+        run.work, run.uses = cleaning.time, dict(cleaning.uses)
+    return run
 
 
 def _exclusive_units(belief: Belief, job: Job) -> set[str]:
-    return {unit for unit in belief.units_of(job) if belief.plant.units[unit].count == 1}
+    """What a changeover uses is only deduced, so nothing is presumed from it."""
+    units = belief.units_of(job) if job.task else [job.unit]
+    return {unit for unit in units if belief.plant.units[unit].count == 1}
 
 
 def _end_conflicting_runs(belief: Belief, job: Job, stamp: Stamp, effect: Effect) -> Ticks | None:
@@ -146,14 +129,14 @@ def _end_conflicting_runs(belief: Belief, job: Job, stamp: Stamp, effect: Effect
         return None
     units = _exclusive_units(belief, job)
     later = [at for unit in units if (at := belief.last_start.get(unit, 0)) > stamp.at]
-    instant = job.task is not None and not belief.plant.tasks[job.task].durations[job.unit]
+    instant = job.task is not None and not run_time(belief.plant, job)
     for other in list(belief.runs.values()):
-        in_the_way = other.unit in job.sources.values() or units & set(belief.units_of(other))
+        in_the_way = other.unit in job.sources.values() or units & _exclusive_units(belief, other)
         # Of two that start at one instant, the one that takes no time was first.
         first = other.started < stamp.at if instant and other.work else other.started <= stamp.at
         if in_the_way and first:
             _presume_finished(belief, other, stamp, effect)
-        elif units & set(belief.units_of(other)):
+        elif units & _exclusive_units(belief, other):
             later.append(other.started)
     return min(later, default=None)
 
@@ -163,19 +146,21 @@ def _presume_finished(belief: Belief, run: Run, by: Stamp, effect: Effect) -> No
     remember(belief.presumed, run.id, belief.now)
 
 
-def _take_inputs(belief: Belief, run: Run, stamp: Stamp) -> None:
-    named, run.sources = run.sources, {}
-    for material, amount in (belief.plant.tasks[run.task].consumes if run.task else {}).items():
+def _take_inputs(belief: Belief, job: Job, stamp: Stamp) -> dict[str, str]:
+    """Returns the unit that each `storage: unit` input came from."""
+    sources = {}
+    for material, amount in inputs(belief.plant, job).items():
         storage = belief.plant.materials[material].storage
         if tank := belief.tank(material):
             tank.take(amount, stamp, belief.slack(stamp))
         elif storage is Storage.SAME_UNIT:
-            take_batch(belief, material, run.unit, stamp)
+            take_batch(belief, material, job.unit, stamp)
         elif storage is Storage.UNIT:
-            source = named.get(material) or holder_of(belief, material, run.unit)
+            source = job.sources.get(material) or holder_of(belief, material, job.unit)
             take_batch(belief, material, source, stamp)
             if source:
-                run.sources[material] = source
+                sources[material] = source
+    return sources
 
 
 def _occupy(belief: Belief, run: Run, effect: Effect) -> None:

@@ -3,37 +3,32 @@
 from datetime import datetime
 
 from daemon.core.belief import runs
+from daemon.core.belief.batches import is_sized, largest_batch
 from daemon.core.belief.effect import Effect, Impact, notice
 from daemon.core.belief.materials import recount
 from daemon.core.belief.model import Belief
-from daemon.core.belief.operations import has_started
+from daemon.core.belief.operations import has_started, reported_job
 from daemon.core.belief.outages import (
     away,
-    expect_end,
     is_down,
     is_same_outage,
     open_outages,
     report_down,
 )
-from daemon.core.belief.records import Ended, Job, Outcome, Run, Stamp
-from daemon.core.belief.residues import UNKNOWN, families_of, note_residue
+from daemon.core.belief.records import Ended, Outcome, Run, Stamp
+from daemon.core.belief.residues import UNKNOWN, families_of, note_residue, with_family
+from daemon.core.belief.rounding import snapped
+from daemon.core.belief.working_time import expect_end
 from daemon.protocol.events import ReportedBatch, ReportedOutage, ReportedRun, Snapshot
 from daemon.protocol.fields import amount_of
 from daemon.protocol.replies import NoticeType
-from planner.model.plant import Plant
-from planner.model.quantities import Amount, Ticks
-from planner.model.state import HeldBatch, Lot, Residue
+from planner.model.quantities import Ticks
+from planner.model.state import HeldBatch, Lot
 
 _CANCEL_PATIENCE_SECONDS = 5.0
 _ID_REUSED_SECONDS = 1.0
 """A run that is listed so long after the end of its id is a new one."""
 _DIFFERENCES_NAMED = 8
-
-
-def batch_size(plant: Plant, material: str, unit: str) -> Amount | None:
-    """The size of a batch that the unit holds, or None if no task makes the material there."""
-    makers = (t for t in plant.tasks.values() if material in t.produces and unit in t.durations)
-    return next((task.produces[material] for task in makers), None)
 
 
 def replace_belief(belief: Belief, event: Snapshot, stamp: Stamp, effect: Effect) -> None:
@@ -50,6 +45,8 @@ def replace_belief(belief: Belief, event: Snapshot, stamp: Stamp, effect: Effect
         _replace_stocks(belief, event, stamp, effect)
     for unit, family in (event.families or {}).items():
         _replace_family(belief, unit, family, stamp)
+    for unit, count in (event.runs_since_cleaning or {}).items():
+        _replace_wash_count(belief, unit, count, stamp)
     _clear_doubts(belief, event, stamp)
     after = _summary(belief)
     differing = sorted(key for key in before | after if before.get(key) != after.get(key))
@@ -63,10 +60,13 @@ def replace_belief(belief: Belief, event: Snapshot, stamp: Stamp, effect: Effect
 
 
 def _summary(belief: Belief) -> dict[str, object]:
+    running: dict[str, set[str]] = {}
+    for run in belief.runs.values():
+        running.setdefault(run.unit, set()).add(run.id)
     return {
         **{f"the stock of {name}": tank.level for name, tank in belief.tanks.items()},
-        **{f"the batch in {unit}": batch.material for unit, batch in belief.held.items()},
-        **{f"the run on {run.unit}": run.id for run in belief.runs.values()},
+        **{f"the batch in {unit}": batch[:2] for unit, batch in belief.held.items()},
+        **{f"the run on {unit}": names for unit, names in running.items()},
         **{f"the state of {unit}": True for unit in belief.outages if is_down(belief, unit)},
     }
 
@@ -104,8 +104,7 @@ def _replace_runs(belief: Belief, listed: list[ReportedRun], stamp: Stamp, effec
         elif ended and ended.ended + belief.clock.span(_ID_REUSED_SECONDS) < stamp.at:
             del belief.ended[name]
         if not has_started(belief, name):
-            family = None if entry.task else entry.family
-            job = Job(id=name, unit=entry.unit, task=entry.task, family=family)
+            job = reported_job(belief, entry, entry.unit, effect)
             command = belief.commands.get(name)
             runs.begin(belief, job, inferred, effect)
             if name in belief.runs and (entry.started or command):
@@ -132,9 +131,11 @@ def _replace_held(belief: Belief, listed: list[ReportedBatch], stamp: Stamp) -> 
             continue
         batch = believed.get(entry.unit)
         if batch is None or batch.material != entry.material:
-            size = batch_size(belief.plant, entry.material, entry.unit) or 0
+            size = largest_batch(belief.plant, entry.material, entry.unit) or 0
             batch = HeldBatch(entry.material, size, stamp.at)
             _infer_family(belief, entry, stamp)
+        if entry.quantity and is_sized(belief.plant, entry.material, entry.unit):
+            batch = batch._replace(quantity=snapped(amount_of(entry.quantity), batch.quantity))
         made = _by(belief, entry.made, stamp) if entry.made else batch.made
         belief.held[entry.unit] = batch._replace(made=made)
 
@@ -146,21 +147,31 @@ def _infer_family(belief: Belief, batch: ReportedBatch, stamp: Stamp) -> None:
         t.family for t in tasks if batch.material in t.produces and batch.unit in t.durations
     }
     if any(families):
-        residue = Residue(families.pop()) if len(families) == 1 else UNKNOWN
-        note_residue(belief, batch.unit, residue, stamp)
+        residue = with_family(belief, batch.unit, families.pop() if len(families) == 1 else None)
+        counted = belief.plant.units[batch.unit].wash is not None
+        note_residue(belief, batch.unit, residue._replace(runs=residue.runs + counted), stamp)
 
 
 def _replace_family(belief: Belief, unit: str, family: str | None, stamp: Stamp) -> None:
     """Work that is under way on the unit decides its family itself."""
     for run in belief.runs.values():
-        sets_family = run.task is None or belief.plant.tasks[run.task].family
+        sets_family = belief.plant.tasks[run.task].family if run.task else not run.wash
         if run.unit == unit and sets_family and run.started <= stamp.at:
             return
     believed = belief.residues.get(unit)
-    residue = Residue(family) if family in families_of(belief.plant, unit) else UNKNOWN
+    residue = with_family(
+        belief, unit, family if family in families_of(belief.plant, unit) else None
+    )
     note_residue(
         belief, unit, believed if believed and believed.family == family else residue, stamp
     )
+
+
+def _replace_wash_count(belief: Belief, unit: str, count: int, stamp: Stamp) -> None:
+    believed = belief.residues.get(unit)
+    is_news = belief.residue_at.get(unit, stamp.at) <= stamp.at
+    if belief.plant.units[unit].wash and is_news and (believed or count):
+        belief.residues[unit] = (believed or UNKNOWN)._replace(runs=count)
 
 
 def _replace_stocks(belief: Belief, event: Snapshot, stamp: Stamp, effect: Effect) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from daemon.core.belief.records import Move, Stamp
-from planner.model.quantities import Amount, Ticks
+from planner.model.quantities import FOREVER, Amount, Ticks
 from planner.model.state import Lot
 
 _MOVES_KEPT = 256
@@ -16,7 +16,7 @@ _LOTS_KEPT = 10_000
 @dataclass(slots=True)
 class Tank:
     ages: bool = False
-    """The material has a wait window, so its lots are told apart."""
+    """The material has a wait window or a shelf life, so its lots are told apart."""
     lots: list[Lot] = field(default_factory=list)
     counted: Ticks | None = None
     """The last count's time. It includes whatever happened earlier, however late that is heard."""
@@ -26,14 +26,34 @@ class Tank:
     """Taken without being there, and the time by which it must have been made."""
     seen_without_orders: Ticks = -1
     """The last count that showed the goods of all completed orders to have left."""
+    shelf_life: Ticks | None = None
 
     @property
     def level(self) -> Amount:
         return sum(lot.quantity for lot in self.lots)
 
-    def ready_at(self, amount: Amount, min_wait: Ticks) -> Ticks | None:
-        """When so much will have waited long enough, or None if there is not so much."""
-        for lot in self.lots:
+    def expiry(self, lot: Lot) -> Ticks:
+        """The last instant at which it can be taken."""
+        return FOREVER if self.shelf_life is None else lot.made + self.shelf_life
+
+    def fresh(self, at: Ticks) -> list[Lot]:
+        """The lots that will not have expired by then."""
+        return [lot for lot in self.lots if self.expiry(lot) >= at]
+
+    def usable(self, at: Ticks) -> Amount:
+        return sum(lot.quantity for lot in self.fresh(at))
+
+    def lasts_until(self, amount: Amount) -> Ticks:
+        """The last instant at which so much has not expired."""
+        until = FOREVER
+        for lot in reversed(self.lots):
+            if amount > 0:
+                amount, until = amount - lot.quantity, self.expiry(lot)
+        return until
+
+    def ready_at(self, amount: Amount, min_wait: Ticks, at: Ticks) -> Ticks | None:
+        """When so much of what is fresh `at` will have waited long enough, if there is so much."""
+        for lot in self.fresh(at):
             amount -= lot.quantity
             if amount <= 0:
                 return lot.made + min_wait
@@ -46,7 +66,16 @@ class Tank:
     def take(self, amount: Amount, stamp: Stamp, slack: Ticks = 0) -> None:
         """What is lacking is owed, by a lot made up to `slack` later that is yet to be heard of."""
         if self._note(-amount, stamp):
+            self._drain(self._remove_fresh(amount, stamp.at - slack), stamp.at + slack)
+
+    def scrap(self, amount: Amount, stamp: Stamp, slack: Ticks) -> None:
+        """Like `take`, but expired lots go first."""
+        if self._note(-amount, stamp):
             self._drain(amount, stamp.at + slack)
+
+    def ship(self, amount: Amount, at: Ticks) -> None:
+        """Take an order's goods. No count that is heard of later puts them back."""
+        self.remove_oldest(self._remove_fresh(amount, at))
 
     def amend(self, booked: Move, amount: Amount, stamp: Stamp) -> None:
         """Put what was really added, and when, in the place of what was booked."""
@@ -101,6 +130,14 @@ class Tank:
 
     def count_includes(self, stamp: Stamp) -> bool:
         return stamp.superseded or (self.counted is not None and stamp.at < self.counted)
+
+    def _remove_fresh(self, amount: Amount, at: Ticks) -> Amount:
+        """Pass over expired lots. Returns how much was lacking."""
+        expired = [lot for lot in self.lots if self.expiry(lot) < at]
+        self.lots = self.lots[len(expired) :]
+        lacking = self.remove_oldest(amount)
+        self.lots[:0] = expired
+        return lacking
 
     def _note(self, change: Amount, stamp: Stamp) -> bool:
         if self.count_includes(stamp):

@@ -1,9 +1,10 @@
 """What a run has made, and corrections of that."""
 
-from daemon.core.belief.batches import leave_batch
+from daemon.core.belief.batches import batch_quantity, leave_batch
 from daemon.core.belief.effect import Effect, Impact, notice
+from daemon.core.belief.jobs import outputs
 from daemon.core.belief.model import Belief
-from daemon.core.belief.records import Ended, Job, Move, Stamp
+from daemon.core.belief.records import Ended, Move, Stamp
 from daemon.core.belief.rounding import snapped
 from daemon.protocol.fields import amount_of
 from daemon.protocol.replies import NoticeType
@@ -13,18 +14,13 @@ from planner.model.state import HeldBatch
 Yield = dict[str, float] | float | None
 
 
-def planned_yield(belief: Belief, job: Job) -> dict[str, Amount]:
-    task = belief.plant.tasks.get(job.task or "")
-    return dict(task.produces) if task else {}
-
-
 def booked_yield(belief: Belief, job: Ended) -> dict[str, Amount]:
-    return planned_yield(belief, job) | (job.produced or {})
+    return {**outputs(belief.plant, job), **(job.produced or {})}
 
 
 def reported_yield(belief: Belief, job: Ended, produced: Yield) -> dict[str, Amount]:
     """An output that is left out is as it was booked, or else as planned."""
-    planned, booked = planned_yield(belief, job), booked_yield(belief, job)
+    planned, booked = outputs(belief.plant, job), booked_yield(belief, job)
     if not isinstance(produced, dict):
         produced = {} if produced is None or len(planned) != 1 else dict.fromkeys(planned, produced)
     return booked | {
@@ -37,7 +33,7 @@ def reported_yield(belief: Belief, job: Ended, produced: Yield) -> dict[str, Amo
 def real_yield(belief: Belief, job: Ended, produced: Yield, effect: Effect) -> dict[str, Amount]:
     """The reported yield, with a notice of each new shortfall."""
     real, booked = reported_yield(belief, job, produced), booked_yield(belief, job)
-    for material, planned in planned_yield(belief, job).items():
+    for material, planned in outputs(belief.plant, job).items():
         if real[material] == booked[material]:
             continue
         effect.raise_to(Impact.DISTURBANCE)
@@ -51,22 +47,28 @@ def real_yield(belief: Belief, job: Ended, produced: Yield, effect: Effect) -> d
 
 def book_yield(belief: Belief, job: Ended, real: dict[str, Amount], stamp: Stamp) -> None:
     job.produced = real
-    for material, planned in planned_yield(belief, job).items():
+    for material in outputs(belief.plant, job):
         if tank := belief.tank(material):
             tank.add(real[material], stamp)
         elif real[material] and belief.waits_in_unit(material):
-            leave_batch(belief, job, HeldBatch(material, planned, stamp.at), stamp)
+            quantity = batch_quantity(belief.plant, job, material, real[material])
+            leave_batch(belief, job, HeldBatch(material, quantity, stamp.at), stamp)
 
 
 def rebook_yield(belief: Belief, job: Ended, real: dict[str, Amount], stamp: Stamp) -> None:
     """Put this yield, made at `stamp`, in the place of the one booked at `job.ended`."""
-    booked, planned = booked_yield(belief, job), planned_yield(belief, job)
-    for material in planned:
-        amount, batch = real.get(material, 0), HeldBatch(material, planned[material], job.ended)
+    for material, booked in booked_yield(belief, job).items():
+        amount, held = real.get(material, 0), belief.held.get(job.unit)
         if tank := belief.tank(material):
-            tank.amend(Move(job.ended, booked[material]), amount, stamp)
-        elif not amount and belief.held.get(job.unit) == batch:
-            del belief.held[job.unit]
-        elif amount and not booked[material] and belief.waits_in_unit(material):
-            leave_batch(belief, job, batch, stamp)
+            tank.amend(Move(job.ended, booked), amount, stamp)
+        elif material in outputs(belief.plant, job) and belief.waits_in_unit(material):
+            quantity = batch_quantity(belief.plant, job, material, amount)
+            batch = HeldBatch(material, quantity, job.ended)
+            still_there = held and (held.material, held.made) == (material, job.ended)
+            if still_there and amount:
+                belief.held[job.unit] = batch
+            elif still_there:
+                del belief.held[job.unit]
+            elif amount and not booked:
+                leave_batch(belief, job, batch, stamp)
     job.produced, job.ended = real, stamp.at

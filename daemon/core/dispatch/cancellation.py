@@ -48,8 +48,8 @@ def _reason_to_cancel(context: Context, commanded: CommandedState, command: Comm
         return "other work has come in its way"
     if needs.not_before > max(command.not_before or 0, context.now) + context.tolerance // 10:
         return "it would start too soon"
-    if needs.expires is not None and needs.expires < (command.expires or FOREVER):
-        return "it could run into downtime"
+    if needs.expires < (command.expires or FOREVER):
+        return "it could run into downtime, or take an expired lot"
     patience = max(command.duration, context.typical_run) // 2 + 4 * context.tolerance
     if start > max(command.start, context.now) + patience and starts_new_work(context, command):
         return "it would keep its unit waiting"

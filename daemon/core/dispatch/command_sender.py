@@ -8,7 +8,7 @@ from daemon.core.belief.records import Command
 from daemon.core.context import Context
 from daemon.protocol.commands import AnyCommand, Cancel, Clean, Start
 from daemon.protocol.topics import Topic
-from planner.model.quantities import FOREVER, Ticks
+from planner.model.quantities import FOREVER, Ticks, as_quantity
 
 _LONGEST_REPEAT = 5
 """In multiples of `command_repeat`, for a command that the plant could have started."""
@@ -63,12 +63,14 @@ class CommandSender:
             return Cancel(operation=command.id, reason=command.cancel_reason)
         name, unit, expires = command.id, command.unit, self._wall(command.expires)
         if command.task is None:
-            return Clean(operation=name, unit=unit, family=command.family or "", expires=expires)
+            family, wash = command.family or "", command.wash
+            return Clean(operation=name, unit=unit, family=family, wash=wash, expires=expires)
         return Start(
             operation=name,
             task=command.task,
             unit=unit,
             sources=command.sources,
+            size=None if command.size is None else as_quantity(command.size),
             after=list(command.after),
             after_start=list(command.after_start),
             not_before=self._wall(command.not_before),

@@ -12,12 +12,11 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from daemon.core.belief.forecast import Forecast
-from daemon.core.belief.outages import is_paused
+from daemon.core.belief.jobs import inputs, outputs, source_of, transfers
 from daemon.core.belief.records import Command, Job
-from daemon.core.belief.residues import cleaned_by
-from planner.model.plant import Storage
+from daemon.core.belief.residues import residue_after
+from daemon.core.belief.working_time import is_broken_down
 from planner.model.quantities import FOREVER, Amount, Ticks
-from planner.model.state import Residue
 
 
 class Share(NamedTuple):
@@ -27,6 +26,7 @@ class Share(NamedTuple):
 
 class Batch(NamedTuple):
     material: str
+    quantity: Amount
     maker: str | None
     """None once it has been made."""
     made: Ticks
@@ -39,7 +39,7 @@ class Pending:
     start: Ticks
     end: Ticks
     reliable: bool
-    """It is neither paused nor being cancelled."""
+    """It is neither stopped by a breakdown nor being cancelled."""
     finished_first: Set[str] = field(default_factory=frozenset)
     started_first: Set[str] = field(default_factory=frozenset)
 
@@ -50,15 +50,24 @@ class CommandedState:
         self.belief = belief = forecast.belief
         self.pending: dict[str, Pending] = {}
         self.occupants: defaultdict[str, list[Share]] = defaultdict(list)
-        self.batches = {u: Batch(b.material, None, b.made) for u, b in belief.held.items()}
+        self.batches = {
+            u: Batch(b.material, b.quantity, None, b.made) for u, b in belief.held.items()
+        }
         self.emptied_by: dict[str, str] = {}
+        self.transfer_ends: dict[str, Ticks] = {}
+        """By source. `FOREVER` until the run that takes the batch has started."""
         self.residues = dict(belief.residues)
         self.suppliers: defaultdict[str, list[Share]] = defaultdict(list)
         self.takers: defaultdict[str, list[Share]] = defaultdict(list)
         self.claimed: Counter[str] = Counter()
         for run in belief.runs.values():
             end = forecast.end(run)
-            self.pending[run.id] = Pending(run.started, end, not is_paused(belief, run))
+            self.pending[run.id] = Pending(run.started, end, not is_broken_down(belief, run))
+            for source, time in transfers(belief.plant, run).items():
+                known = self.transfer_ends.get(source, 0)
+                self.transfer_ends[source] = max(known, run.started + time)
+            if run.task is None:
+                self._leave_residue(run)
             self._occupy(run, end)
 
     @classmethod
@@ -70,27 +79,23 @@ class CommandedState:
 
     def add(self, command: Command) -> None:
         start = self.earliest(command.after, command.after_start, command.not_before)
-        end = start + command.duration
+        end = self.forecast.end_from(command, start, command.duration)
         self.pending[command.id] = Pending(
             start, end, command.cancelled is None, *self.ancestors(command)
         )
-        if command.task:
-            task = self.belief.plant.tasks[command.task]
-            for material, amount in task.consumes.items():
-                if source := self.source_of(command, material):
-                    self.batches.pop(source, None)
-                    self.emptied_by[source] = command.id
-                else:
-                    self.claimed[material] += amount
-                    self.takers[material].append(Share(command.id, amount))
-            if task.family:
-                self.residues[command.unit] = Residue(task.family)
+        for material, amount in inputs(self.belief.plant, command).items():
+            if source := self.source_of(command, material):
+                self.batches.pop(source, None)
+                self.emptied_by[source] = command.id
+            else:
+                self.claimed[material] += amount
+                self.takers[material].append(Share(command.id, amount))
+        self.transfer_ends |= dict.fromkeys(transfers(self.belief.plant, command), FOREVER)
+        self._leave_residue(command)
         self._occupy(command, end)
 
     def source_of(self, job: Job, material: str) -> str | None:
-        """The unit that an input is taken from; None for a tank."""
-        storage = self.belief.plant.materials[material].storage
-        return None if storage is Storage.TANK else job.sources.get(material, job.unit)
+        return source_of(self.belief.plant, job, material)
 
     def deadline(self, job: Job) -> Ticks:
         """The first wait limit to run out among the batches and lots that a run could take."""
@@ -121,16 +126,15 @@ class CommandedState:
             started |= self.pending[name].started_first
         return finished, started
 
+    def _leave_residue(self, job: Job) -> None:
+        if residue := residue_after(self.belief.plant, job, self.residues.get(job.unit)):
+            self.residues[job.unit] = residue
+
     def _occupy(self, job: Job, end: Ticks) -> None:
-        self.occupants[job.unit].append(Share(job.id, 1))
-        if job.task is None:
-            self.residues[job.unit] = cleaned_by(self.belief.plant, job.unit, job.family)
-            return
-        task = self.belief.plant.tasks[job.task]
-        for unit, count in task.uses.items():
+        for unit, count in self.belief.units_of(job).items():
             self.occupants[unit].append(Share(job.id, count))
-        for material, amount in task.produces.items():
+        for material, amount in outputs(self.belief.plant, job).items():
             if self.belief.waits_in_unit(material):
-                self.batches[job.unit] = Batch(material, job.id, end)
+                self.batches[job.unit] = Batch(material, amount, job.id, end)
             else:
                 self.suppliers[material].append(Share(job.id, amount))

@@ -3,13 +3,14 @@
 from collections.abc import Set
 from dataclasses import dataclass, field
 
+from daemon.core.belief.jobs import inputs, outputs
 from daemon.core.belief.outages import is_down
 from daemon.core.belief.records import Job
-from daemon.core.belief.residues import changeover_time
+from daemon.core.belief.residues import needs_cleaning
+from daemon.core.belief.room import fits, sharing_room
 from daemon.core.dispatch.commanded_state import CommandedState, Share
-from daemon.core.planning.live_state import unavailable
-from planner.model.calendar import Outage
-from planner.model.plant import Task
+from daemon.core.dispatch.open_time import OpenTime
+from planner.model.plant import Room
 from planner.model.quantities import FOREVER, Amount, Ticks
 
 
@@ -29,49 +30,59 @@ class Conditions:
     after: dict[str, None] = field(default_factory=dict)
     after_start: dict[str, None] = field(default_factory=dict)
     not_before: Ticks = 0
-    expires: Ticks | None = None
+    expires: Ticks = FOREVER
 
     def work_out(self) -> "Conditions":
-        belief = self.commanded.belief
-        task = belief.plant.tasks[self.job.task] if self.job.task else Task({})
-        emptied = self._wait_for_inputs(task)
-        for unit, count in {self.job.unit: 1, **task.uses}.items():
-            self._wait_for_unit(unit, count, emptied)
-        for material, amount in task.produces.items():
-            self._wait_for_room(material, amount - task.consumes.get(material, 0))
-        if task.family and self.job.unit not in emptied:
-            self._require_clean(task.family)
+        commanded, job, belief = self.commanded, self.job, self.commanded.belief
+        self.planned = max(self.planned, belief.now)
+        emptied = self._wait_for_inputs()
+        open_time = OpenTime(commanded.forecast, job, self.planned, self.duration)
+        for unit, count in belief.units_of(job).items():
+            self._wait_for_unit(unit, count, emptied, open_time)
+        for material in outputs(belief.plant, job):
+            self._wait_for_room(material)
+        if job.task and needs_cleaning(belief.plant, job, commanded.residues.get(job.unit)):
+            raise Impossible(f"{job.unit} is not clean for {belief.plant.tasks[job.task].family}")
         for name in (*self.after, *self.after_start):
-            if not self.commanded.pending[name].reliable:
+            if not commanded.pending[name].reliable:
                 raise Impossible(f"{name}, which it waits for, is held up")
         self.after_start = {name: None for name in self.after_start if name not in self.after}
-        self._avoid_downtime()
+        if max(self.earliest, self.planned) > self.expires:
+            raise Impossible("it would run into downtime, or its input would have expired")
         return self
 
     @property
     def earliest(self) -> Ticks:
         return self.commanded.earliest(self.after, self.after_start, self.not_before)
 
-    def _wait_for_inputs(self, task: Task) -> set[str]:
+    def _keep_within(self, not_before: Ticks = 0, expires: Ticks = FOREVER) -> None:
+        self.not_before, self.expires = max(self.not_before, not_before), min(self.expires, expires)
+
+    def _wait_for_inputs(self) -> set[str]:
         """Returns the units that it takes a batch from."""
         emptied = set()
-        for material, amount in task.consumes.items():
+        for material, amount in inputs(self.commanded.belief.plant, self.job).items():
             if source := self.commanded.source_of(self.job, material):
-                self._wait_for_batch(material, source)
+                self._wait_for_batch(material, amount, source)
                 emptied.add(source)
             else:
                 self._wait_for_stock(material, amount)
         return emptied
 
-    def _wait_for_batch(self, material: str, source: str) -> None:
-        batch = self.commanded.batches.get(source)
-        min_wait = self.commanded.belief.plant.materials[material].min_wait
-        if batch is None or batch.material != material or (batch.maker and min_wait):
-            raise Impossible(f"{source} has no {material} ready")
+    def _wait_for_batch(self, name: str, amount: Amount, source: str) -> None:
+        belief, batch = self.commanded.belief, self.commanded.batches.get(source)
+        material = belief.plant.materials[name]
+        if batch is None or batch.material != name or (batch.maker and material.min_wait):
+            raise Impossible(f"{source} has no {name} ready")
+        if self.job.size is not None and batch.quantity != amount:
+            raise Impossible(f"the batch in {source} is of another size")
         if batch.maker:
             self.after[batch.maker] = None
-        elif min_wait:
-            self.not_before = max(self.not_before, batch.made + min_wait)
+        elif material.min_wait:
+            self._keep_within(not_before=batch.made + material.min_wait)
+        if material.shelf_life is not None:
+            made = belief.now if batch.maker else batch.made  # Its maker may end early.
+            self._keep_within(expires=made + material.shelf_life)
 
     def _wait_for_stock(self, material: str, amount: Amount) -> None:
         belief, needed = self.commanded.belief, amount + self.commanded.claimed[material]
@@ -80,47 +91,64 @@ class Conditions:
             return
         # No condition can count a wait from the end of a run, so such lots must be there.
         suppliers = [] if min_wait else self.commanded.suppliers[material]
-        if not self._wait_to_finish(suppliers, needed - tank.level):
+        usable = tank.usable(self.planned)
+        if not self._wait_to_finish(suppliers, needed - usable):
             raise Impossible(f"there is too little {material}")
         if min_wait:
-            self.not_before = max(self.not_before, tank.ready_at(needed, min_wait) or 0)
+            self._keep_within(not_before=tank.ready_at(needed, min_wait, self.planned) or 0)
+        if tank.shelf_life is None:
+            return
+        awaited = [share for share in suppliers if share.operation in self.after]
+        from_tank = needed - sum(share.amount for share in awaited)
+        made = belief.now if awaited else FOREVER
+        self._keep_within(expires=min(tank.lasts_until(from_tank), made + tank.shelf_life))
 
-    def _wait_for_unit(self, unit: str, count: int, emptied: set[str]) -> None:
-        commanded, size = self.commanded, self.commanded.belief.plant.units[unit].count
+    def _wait_for_unit(self, unit: str, count: int, emptied: set[str], open_time: OpenTime) -> None:
+        commanded = self.commanded
         if is_down(commanded.belief, unit):
             raise Impossible(f"{unit} is down")
         if unit in commanded.batches and unit not in emptied:
             raise Impossible(f"{unit} holds {commanded.batches[unit].material}")
+        if (free_at := commanded.transfer_ends.get(unit, 0)) >= FOREVER:
+            # No condition can count a time from the start of a run.
+            raise Impossible(f"the transfer from {unit} has not begun")
+        window = open_time.window(unit, count)
+        self._keep_within(max(window.not_before, free_at), window.expires)
+        if self.planned > window.expires:
+            raise Impossible("it would run into downtime")
         occupants = commanded.occupants[unit]
-        if size == 1:
+        if commanded.belief.plant.units[unit].count == 1:
             occupants = occupants[-1:]  # It waits for the others itself.
-        size -= self._most_away(unit)
-        if not self._wait_to_finish(occupants, sum(o.amount for o in occupants) + count - size):
+        taken = sum(share.amount for share in occupants)
+        if not self._wait_to_finish(occupants, taken + count - window.available):
             raise Impossible(f"{unit} is too small")
+        gone = {*self.finished_anyway, *self.after}
+        for at, available in window.later:
+            staying = [o for o in occupants if commanded.pending[o.operation].end > at]
+            if count + sum(o.amount for o in staying if o.operation not in gone) > available:
+                raise Impossible(f"{unit} will be too small")
         if unit in commanded.emptied_by:
             self.after_start[commanded.emptied_by[unit]] = None
 
-    def _most_away(self, pool: str) -> int:
-        """How many of the pool are away at the worst instant of the job."""
-        start = max(self.planned, self.commanded.belief.now)
-        outages = self.commanded.forecast.outages(pool)
-        instants = [start, *(o.start for o in outages if start < o.start < start + self.duration)]
-        return max(sum(o.away or 0 for o in outages if o.start <= at < o.end) for at in instants)
-
-    def _wait_for_room(self, material: str, rise: Amount) -> None:
-        commanded, tank = self.commanded, self.commanded.belief.tank(material)
-        capacity = commanded.belief.plant.materials[material].capacity
-        if tank is None or capacity is None:
+    def _wait_for_room(self, material: str) -> None:
+        commanded, belief = self.commanded, self.commanded.belief
+        plant, rivals = belief.plant, sharing_room(belief.plant, material)
+        if not rivals or not belief.tank(material) or plant.materials[material].room is Room.AT_END:
             return
-        excess = tank.level + sum(s.amount for s in commanded.suppliers[material]) + rise - capacity
+        takes, gives, levels = inputs(plant, self.job), outputs(plant, self.job), {}
+        for name in rivals:
+            coming = gives.get(name, 0) + sum(share.amount for share in commanded.suppliers[name])
+            if plant.materials[name].room is Room.AT_END:
+                # It claims no room, but it may have arrived by the time that this job starts.
+                coming -= gives.get(name, 0)
+            levels[name] = belief.tanks[name].level + coming - takes.get(name, 0)
         sure = {*self.started_anyway, *self.after, *self.after_start}
-        for name, amount in sorted(
-            commanded.takers[material], key=lambda s: s.operation not in sure
-        ):
-            if excess > 0:
-                self.after_start[name] = None
-                excess -= amount
-        if excess > 0:
+        takers = [(name, share) for name in rivals for share in commanded.takers[name]]
+        for name, (taker, amount) in sorted(takers, key=lambda each: each[1].operation not in sure):
+            if not fits(plant, material, levels):
+                self.after_start[taker] = None
+                levels[name] -= amount
+        if not fits(plant, material, levels):
             raise Impossible(f"there is no room for {material}")
 
     def _wait_to_finish(self, shares: list[Share], lacking: Amount) -> bool:
@@ -136,28 +164,3 @@ class Conditions:
                 self.after[name] = None
                 lacking -= amount
         return lacking <= 0
-
-    def _require_clean(self, family: str) -> None:
-        unit, residue = self.job.unit, self.commanded.residues.get(self.job.unit)
-        if residue is None or (residue.family == family and residue.cleaned):
-            return
-        if changeover_time(self.commanded.belief.plant, unit, residue, family):
-            raise Impossible(f"{unit} is not clean for {family}")
-
-    def _avoid_downtime(self) -> None:
-        """Keep to the stretch between downtimes in which it is planned."""
-        belief = self.commanded.belief
-        planned = max(self.planned, belief.now)
-        for unit in belief.units_of(self.job):
-            downtime = [Outage(*span) for span in belief.plant.units[unit].downtime]
-            for start, end, away in (*downtime, *unavailable(self.commanded.forecast, unit)):
-                if end <= max(belief.now, start):
-                    continue
-                if end <= planned:
-                    self.not_before = max(self.not_before, end)
-                elif away is None and start - self.duration < (
-                    FOREVER if self.expires is None else self.expires
-                ):
-                    self.expires = start - self.duration
-        if self.expires is not None and max(self.earliest, planned) > self.expires:
-            raise Impossible("it would run into downtime")

@@ -4,12 +4,15 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
+from daemon.core.belief.jobs import job_of, run_time
 from daemon.core.belief.records import Command, Job
+from daemon.core.belief.residues import cleaning_of
+from daemon.core.belief.room import sharing_room
 from daemon.core.context import Context
 from daemon.core.dispatch.commanded_state import CommandedState
 from daemon.core.dispatch.conditions import Conditions, Impossible
 from daemon.core.dispatch.margin import delay_for_margin
-from planner.model.plant import Plant, Storage
+from planner.model.plant import Plant, Room, Storage
 from planner.model.quantities import FOREVER, Ticks
 from planner.model.schedule import Changeover, Operation, Schedule
 
@@ -33,13 +36,15 @@ def task_needs(plant: Plant, lead: Ticks) -> dict[str, TaskNeeds]:
     materials = plant.materials
     tanks = {n for n, m in materials.items() if m.storage is Storage.TANK and not m.unlimited}
     urgent = {n for n, m in materials.items() if m.max_wait is not None and m.max_wait <= 2 * lead}
+    # Their maker may be unable to finish until the taker starts.
+    urgent |= {n for n in tanks if materials[n].room is Room.AT_END and sharing_room(plant, n)}
     return {
         name: TaskNeeds(
             frozenset(
                 [
                     *task.uses,
                     *((m, "stock") for m in task.consumes if m in tanks),
-                    *((m, "room") for m in task.produces if materials[m].capacity is not None),
+                    *((rival, "room") for m in task.produces for rival in sharing_room(plant, m)),
                 ]
             ),
             tuple(m for m in task.consumes if m in urgent),
@@ -57,7 +62,10 @@ class DispatchPass:
         self._schedule = schedule
         self._lead = context.span(context.policy.command_lead)
         self._task_needs = task_needs(context.belief.plant, self._lead)
-        self._exact = any(recipe.limits_wait for recipe in self._task_needs.values())
+        # Where times are tight, even a round trip through the daemon may cost a batch or a shift.
+        self._exact = bool(context.belief.plant.calendars) or any(
+            needs.limits_wait or needs.urgent_inputs for needs in self._task_needs.values()
+        )
         self._commanded = CommandedState.with_commands(context.forecast)
         self.next_due: Ticks = FOREVER
         """When more work comes within the lead."""
@@ -106,28 +114,29 @@ class DispatchPass:
         """`clean` carries no conditions, so it is sent only to a unit that is ready for it."""
         if not self._is_near(changeover.start):
             return None
-        job = Job(id=changeover.id, unit=changeover.unit, family=changeover.family)
+        plant, job = self._context.belief.plant, job_of(changeover)
+        job.uses = dict(cleaning_of(plant, job, self._commanded.residues.get(job.unit)).uses)
         now, duration = self._context.now, changeover.end - changeover.start
         try:
             needs = Conditions(self._commanded, job, now, duration).work_out()
         except Impossible:
             needs = None
-        if needs is None or needs.after or needs.after_start:
-            self._hold(changeover.start)
+        if needs is None or needs.after or needs.after_start or needs.not_before > now:
+            self._hold(max(changeover.start, needs.not_before if needs else 0))
             return None
         return self._command(needs, None)
 
     def _start(self, operation: Operation, index: int) -> Command | None:
-        name, task, unit, start, end, sources, *_ = operation
-        job = Job(id=name, unit=unit, task=task, sources=dict(sources))
+        task, start, job = operation.task, operation.start, job_of(operation)
         urgent = self._follows_at_once(job)
         if not urgent and not self._is_near(start):
             return None
+        duration = run_time(self._context.belief.plant, job)
         try:
-            needs = Conditions(self._commanded, job, start, end - start).work_out()
+            needs = Conditions(self._commanded, job, start, duration).work_out()
         except Impossible:
             needs = None
-        unhurried = not self._exact and end - start > _NEGLIGIBLE * self._lead
+        unhurried = not self._exact and duration > _NEGLIGIBLE * self._lead
         if needs is None or (unhurried and needs.after):
             if self._is_near(start):
                 self._hold(start)
@@ -137,7 +146,7 @@ class DispatchPass:
             margin = max(self._context.margin, self._lag())
             delay = delay_for_margin(self._context.belief.plant, self._schedule, index, margin)
             delay = min(delay, self._commanded.deadline(job) - self._context.margin - start)
-            if delay > 0 and start + delay <= (needs.expires or FOREVER):
+            if delay > 0 and start + delay <= needs.expires:
                 start, self.departed = start + delay, margin == self._context.margin
             return self._command(needs, start)
         waits = start > needs.earliest + (self._context.tolerance if needs.after or urgent else 0)
@@ -175,16 +184,12 @@ class DispatchPass:
         job, now = needs.job, self._context.now
         not_before = max(not_before or 0, needs.not_before)
         return Command(
-            id=job.id,
-            unit=job.unit,
-            task=job.task,
-            family=job.family,
-            sources=job.sources,
+            **job.description(),
             start=max(needs.earliest, not_before),
             duration=needs.duration,
             issued=now,
             after=tuple(needs.after),
             after_start=tuple(needs.after_start),
             not_before=not_before if not_before > now else None,
-            expires=needs.expires,
+            expires=needs.expires if needs.expires < FOREVER else None,
         )

@@ -6,6 +6,7 @@ all else that the step needs is planned to be ready a margin before the batch ar
 
 from collections.abc import Iterator
 
+from daemon.core.belief.room import sharing_room
 from planner.model.plant import Plant, Storage
 from planner.model.quantities import Ticks
 from planner.model.schedule import Operation, Schedule
@@ -51,7 +52,7 @@ def _other_needs(plant: Plant, schedule: Schedule, taker: int, maker: int) -> It
     task, makers_task = plant.tasks[step.task], plant.tasks[made.task]
     units = {step.unit, *task.uses} - {made.unit, *makers_task.uses}
     inputs = task.consumes.keys() - makers_task.produces.keys()
-    tanks = {name for name in task.produces if plant.materials[name].capacity is not None}
+    tanks = {rival for name in task.produces for rival in sharing_room(plant, name)}
     for other in schedule.operations[:taker]:
         its = plant.tasks[other.task]
         gives = units & {other.unit, *its.uses} or inputs & its.produces.keys()

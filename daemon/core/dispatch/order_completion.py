@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from daemon.core.belief.effect import notice
 from daemon.core.belief.entries import Completed
+from daemon.core.belief.jobs import inputs
 from daemon.core.belief.model import REORDER_SECONDS, Belief
 from daemon.core.belief.records import Shipment
 from daemon.core.context import Context
@@ -58,11 +59,13 @@ def announce(context: Context, shipment: Shipment) -> None:
 
 def _ready_at(belief: Belief, schedule: Schedule, order: Order, planned: Ticks) -> Ticks:
     tank, min_wait = belief.tank(order.product), belief.plant.materials[order.product].min_wait
-    if tank is None:
-        return min_wait
-    if tank.level < order.quantity:
+    now, not_before = belief.now, order.not_before or 0
+    if not_before > now or tank is None:
+        return max(not_before, 0 if tank else min_wait)
+    usable = tank.usable(now)
+    if usable < order.quantity:
         return FOREVER
-    if order.quantity + sum(_claims(belief, schedule, order.product, planned)) > tank.level:
+    if order.quantity + sum(_claims(belief, schedule, order.product, planned)) > usable:
         return FOREVER
     # A run that is only presumed to have finished may yet turn out to have failed.
     patience = belief.clock.span(4 * REORDER_SECONDS)
@@ -73,17 +76,16 @@ def _ready_at(belief: Belief, schedule: Schedule, order: Order, planned: Ticks) 
         and (task := belief.plant.tasks.get(job.task or ""))
         and order.product in task.produces
     ]
-    return max([tank.ready_at(order.quantity, min_wait) or 0, *doubts])
+    return max([tank.ready_at(order.quantity, min_wait, now) or 0, *doubts])
 
 
 def _claims(belief: Belief, schedule: Schedule, product: str, before: Ticks) -> Iterator[Amount]:
     """What commanded runs, and runs that the plan puts first, will take of the product."""
     tasks = belief.plant.tasks
     for command in belief.commands.values():
-        if command.task:
-            yield tasks[command.task].consumes.get(product, 0)
+        yield inputs(belief.plant, command).get(product, 0)
     for operation in schedule.operations:
         if operation.start >= before:
             return
         if product in tasks[operation.task].consumes and not belief.knows(operation.id):
-            yield tasks[operation.task].consumes[product]
+            yield tasks[operation.task].inputs(operation.size)[product]

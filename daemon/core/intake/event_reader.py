@@ -8,9 +8,9 @@ from datetime import timedelta
 from daemon.core.belief.effect import notice
 from daemon.core.belief.entries import Accepted, Rejected
 from daemon.core.belief.model import Belief
-from daemon.core.belief.operations import has_started
 from daemon.core.intake.device_clocks import DeviceClocks, Placement
 from daemon.core.intake.implied_starts import implied_start
+from daemon.core.intake.omitted_fields import completed
 from daemon.core.intake.validation import validate
 from daemon.core.planning.plan import Plan
 from daemon.core.policy import Policy
@@ -91,7 +91,7 @@ class EventReader:
             event = read_event(fields, Arrival(frame, skew))
             if placement.newly_skewed:
                 reading.remark = self._skew_notice(event, skew.total_seconds())
-        event = self._completed(event, plan)
+        event = completed(belief, plan, event)
         entry = Accepted(event=event, happened=placement.happened, key=key)
         if plan and (implied := implied_start(belief, plan, event, placement.happened)):
             entry.implied_start = implied
@@ -117,18 +117,6 @@ class EventReader:
         if name in belief.runs and not isinstance(event, events.OperationStarted):
             return belief.runs[name].started
         return plan.named_at.get(name, 0) if plan and self._policy.dispatch else 0
-
-    def _completed(self, event: events.AnyEvent, plan: Plan | None) -> events.AnyEvent:
-        """Fill in what an event leaves out about an operation that the daemon issued."""
-        if not isinstance(event, events.OperationStarted | events.OperationRefused):
-            return event
-        job = self._belief.commands.get(event.operation) or (plan and plan.job(event.operation))
-        if not job or has_started(self._belief, event.operation):
-            return event
-        known: dict[str, object] = {"unit": event.unit or job.unit}
-        if isinstance(event, events.OperationStarted) and not (event.task or event.family):
-            known |= {"task": job.task, "family": job.family}
-        return event.model_copy(update=known)
 
     def _skew_notice(self, event: events.AnyEvent, seconds: float) -> Notice:
         direction = "behind" if seconds > 0 else "ahead"

@@ -8,9 +8,11 @@ from daemon.core.belief.model import Belief
 from daemon.core.belief.operations import has_started
 from daemon.core.belief.records import Ended, Job, Outcome, Run, Stamp
 from daemon.core.belief.residues import families_of
+from daemon.core.belief.rounding import snapped
 from daemon.core.belief.yields import booked_yield, reported_yield
 from daemon.core.intake.common_checks import check_name
 from daemon.protocol import events
+from daemon.protocol.fields import amount_of
 from planner.io import InputError, shown
 from planner.model.plant import Plant
 
@@ -54,7 +56,7 @@ def check_yield(belief: Belief, job: Job | None, produced: dict[str, float] | fl
 
 
 def check_job(plant: Plant, job: events.OperationStarted | events.ReportedRun) -> None:
-    if job.task is None and job.family is None:
+    if job.task is None and job.family is None and not job.wash:
         raise InputError(f"operation {shown(job.operation)} needs a task or a family")
     if job.unit is None:
         raise InputError("is missing", key="unit")
@@ -65,10 +67,16 @@ def check_job(plant: Plant, job: events.OperationStarted | events.ReportedRun) -
         if job.unit not in units:
             where = f"{shown(job.unit)}, only on {', '.join(units)}"
             raise InputError(f"task {shown(job.task)} does not run on {where}")
+        if plant.tasks[job.task].sizes and not job.size:
+            cause = "is missing" if job.size is None else "must be more than 0"
+            raise InputError(f"{cause}, as task {shown(job.task)} has sizes", key="size")
         return
     if plant.units[job.unit].count > 1:
         raise InputError(f"{shown(job.unit)} is a pool, which has no changeovers")
-    check_name("family", job.family or "", families_of(plant, job.unit))
+    if job.wash and not plant.units[job.unit].wash:
+        raise InputError(f"{shown(job.unit)} has no periodic wash", key="wash")
+    if job.family is not None:
+        check_name("family", job.family, families_of(plant, job.unit))
 
 
 def _check_sources(plant: Plant, event: events.OperationStarted) -> None:
@@ -80,6 +88,8 @@ def _check_sources(plant: Plant, event: events.OperationStarted) -> None:
 def _check_repeated_start(event: events.OperationStarted, job: Run | Ended, stamp: Stamp) -> None:
     same_work = event.task == job.task if event.task else event.family in (None, job.family)
     same = same_work and event.unit in (None, job.unit)
+    if event.size is not None and job.size is not None:
+        same = same and snapped(amount_of(event.size), job.size) == job.size
     if isinstance(job, Ended):
         in_time = stamp.at <= job.ended if stamp.reported else job.start_inferred
         same = same and (in_time or stamp.superseded)

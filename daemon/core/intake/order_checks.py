@@ -9,7 +9,7 @@ from daemon.core.intake.common_checks import overtook_another
 from daemon.protocol import events, limits
 from daemon.protocol.fields import amount_of
 from planner.io import InputError, shown
-from planner.io.plants.consistency import order_product_mistake
+from planner.io.plants.consistency import order_product_mistake, order_window_mistake
 from planner.model.plant import Plant
 from planner.model.quantities import Amount, as_quantity
 
@@ -42,7 +42,8 @@ def _check_shipment(belief: Belief, event: events.OrderShipped) -> None:
 def _largest_batches(plant: Plant) -> dict[str, Amount]:
     largest: dict[str, Amount] = {}
     for task in plant.tasks.values():
-        for material, amount in task.produces.items():
+        size = max((sizes.most for sizes in task.sizes.values()), default=None)
+        for material, amount in task.outputs(size).items():
             largest[material] = max(amount, largest.get(material, 0))
     return {name: amount for name, amount in largest.items() if amount}
 
@@ -57,6 +58,8 @@ def _check_order(
         raise InputError("is missing", key="product")
     if mistake := order_product_mistake(belief.plant, order.product):
         raise InputError(mistake)
+    if mistake := order_window_mistake(order):
+        raise InputError(mistake, key="not_before")
     shipped = belief.shipped_ahead.get(order.id, 0)
     if before and shipped and (order.quantity < 0 or order.product != before.product):
         what = f"{as_quantity(shipped)} of {shown(before.product)}"

@@ -1,10 +1,12 @@
 """Reject an event that cannot be true of this plant, or that would have no effect."""
 
+from collections import Counter
 from collections.abc import Iterator
 from datetime import datetime
 
 from pydantic import BaseModel
 
+from daemon.core.belief.batches import largest_batch
 from daemon.core.belief.downtime import outage_to_cancel
 from daemon.core.belief.entries import Accepted
 from daemon.core.belief.model import Belief
@@ -12,7 +14,6 @@ from daemon.core.belief.outages import open_outages
 from daemon.core.belief.receipts import named_receipt, settled_receipt, stock_stamp
 from daemon.core.belief.records import Stamp
 from daemon.core.belief.residues import families_of
-from daemon.core.belief.snapshots import batch_size
 from daemon.core.intake.common_checks import check_name, overtook_another
 from daemon.core.intake.operation_checks import (
     OperationEvent,
@@ -154,14 +155,13 @@ def _check_scrap(belief: Belief, event: events.BatchScrapped) -> None:
 def _check_batch(belief: Belief, material: str, unit: str) -> None:
     check_name("material", material, belief.plant.materials)
     check_name("unit", unit, belief.plant.units)
-    if not belief.waits_in_unit(material) or batch_size(belief.plant, material, unit) is None:
+    if not belief.waits_in_unit(material) or largest_batch(belief.plant, material, unit) is None:
         raise InputError(f"{shown(material)} never waits in {shown(unit)}")
 
 
 def _check_snapshot(belief: Belief, event: events.Snapshot) -> None:
-    if all(
-        part is None for part in (event.stocks, event.runs, event.held, event.down, event.families)
-    ):
+    parts = event.stocks, event.runs, event.held, event.down, event.families
+    if all(part is None for part in (*parts, event.runs_since_cleaning)):
         raise InputError("a snapshot needs at least one of stocks, runs, held, down and families")
     for material in event.stocks or ():
         check_name("material", material, belief.plant.materials)
@@ -169,14 +169,17 @@ def _check_snapshot(belief: Belief, event: events.Snapshot) -> None:
         check_name("unit", unit, belief.plant.units)
         if family is not None:
             check_name("family", family, families_of(belief.plant, unit))
+    for unit in event.runs_since_cleaning or ():
+        check_name("unit", unit, belief.plant.units)
     for run in event.runs or ():
         check_job(belief.plant, run)
     for batch in event.held or ():
         _check_batch(belief, batch.material, batch.unit)
     for outage in event.down or ():
         _check_outage(belief, outage)
-    taken: set[str] = set()
-    for unit in [run.unit for run in event.runs or ()] + [batch.unit for batch in event.held or ()]:
-        if unit in taken:
-            raise InputError(f"unit {shown(unit)} has more than one run or batch")
-        taken.add(unit)
+    taken = Counter(run.unit for run in event.runs or ())
+    taken.update(batch.unit for batch in event.held or ())
+    for unit, count in taken.items():
+        if count > (most := belief.plant.units[unit].count):
+            limit = "one run or batch" if most == 1 else f"{most} runs"
+            raise InputError(f"unit {shown(unit)} has more than {limit}")

@@ -6,8 +6,8 @@ from functools import lru_cache
 
 from daemon.core.belief.forecast import Forecast
 from daemon.core.belief.model import Belief
-from daemon.core.belief.records import Outcome
-from daemon.core.belief.residues import cleaned_by
+from daemon.core.belief.records import Job, Outcome
+from daemon.core.belief.residues import residue_after
 from planner.model.calendar import Outage
 from planner.model.plant import Order, Plant, Receipt
 from planner.model.quantities import FOREVER, Ticks
@@ -19,26 +19,35 @@ def live_state(forecast: Forecast) -> PlantState:
     belief = forecast.belief
     running: list[Operation] = []
     stalled: list[Operation] = []
-    cleaning = []
+    cleanings: list[tuple[Job, Ticks, Ticks]] = []
     for run in belief.runs.values():
         end = forecast.end(run)
         if run.task is None:
-            cleaning.append(Changeover(run.id, run.unit, run.started, end, run.family))
-            continue
-        operation = Operation(run.id, run.task, run.unit, run.started, end, run.sources)
-        (running if end < FOREVER else stalled).append(operation)
+            cleanings.append((run, run.started, end))
+        else:
+            (running if end < FOREVER else stalled).append(_operation(run, run.started, end))
     committed = []
     for command in belief.commands.values():
         start = max(belief.now, command.not_before or 0)
         end = start + command.duration
         if command.task is not None:
-            committed.append(
-                Operation(command.id, command.task, command.unit, start, end, command.sources)
-            )
+            committed.append(_operation(command, start, end))
         elif all(run.unit != command.unit for run in belief.runs.values()):
-            cleaning.append(Changeover(command.id, command.unit, start, end, command.family))
-    cleaning = [each for each in cleaning if each.end < FOREVER]
-    cleaned = {each.unit: cleaned_by(belief.plant, each.unit, each.family) for each in cleaning}
+            cleanings.append((command, start, end))
+    residues = dict(belief.residues)
+    outages = {
+        unit: spans
+        for unit in belief.outages.keys() | belief.refusals.keys()
+        if (spans := unavailable(forecast, unit))
+    }
+    for job, _, end in cleanings:
+        if end >= FOREVER:
+            # It is stalled, and keeps its crew and its cleaning set.
+            for unit, count in belief.units_of(job).items():
+                kept = count if belief.plant.units[unit].count > 1 else None
+                outages[unit] = (*outages.get(unit, ()), Outage(belief.now, FOREVER, kept))
+        elif residue := residue_after(belief.plant, job, residues.get(job.unit)):
+            residues[job.unit] = residue
     return PlantState(
         now=belief.now,
         orders=tuple(belief.orders.values()),
@@ -48,18 +57,22 @@ def live_state(forecast: Forecast) -> PlantState:
         ),
         lots={name: tuple(tank.lots) for name, tank in belief.tanks.items() if tank.lots},
         held=dict(belief.held),
-        residues=belief.residues | cleaned,
+        residues=residues,
         running=tuple(sorted(running, key=lambda operation: operation.start)),
-        cleaning=tuple(cleaning),
+        cleaning=tuple(
+            Changeover(job.id, job.unit, start, end, job.family, wash=job.wash, uses=job.uses)
+            for job, start, end in cleanings
+            if end < FOREVER
+        ),
         stalled=tuple(stalled),
         committed=tuple(committed),
-        outages={
-            unit: spans
-            for unit in belief.outages.keys() | belief.refusals.keys()
-            if (spans := unavailable(forecast, unit))
-        },
+        outages=outages,
         live=True,
     )
+
+
+def _operation(job: Job, start: Ticks, end: Ticks) -> Operation:
+    return Operation(job.id, job.task or "", job.unit, start, end, job.sources, size=job.size)
 
 
 def unavailable(forecast: Forecast, unit: str) -> tuple[Outage, ...]:

@@ -49,7 +49,7 @@ class IdAssigner:
         fixed = {each.id for each in state.cleaning}
         free = [each for each in schedule.changeovers if each.id not in fixed]
         donors = [each for each in (before.changeovers if before else ()) if each.id not in spent]
-        names = _matched(free, donors, lambda each: (each.unit, each.family))
+        names = _matched(free, donors, lambda each: (each.unit, each.family, each.wash))
         planned = [
             Changeover(
                 names.get(name) or self._fresh("co"),

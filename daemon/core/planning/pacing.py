@@ -2,6 +2,7 @@
 
 from daemon.core.context import Context
 from daemon.core.planning.pending_changes import PendingChanges
+from daemon.core.planning.plan import Plan
 from planner.model.quantities import Ticks
 
 _BURST_GAP_SECONDS = 0.003
@@ -11,6 +12,8 @@ _STARVED_SECONDS = 1.0
 _LEAST_INTERVAL_SECONDS = 5.0
 _FIRST_RETRY_SECONDS = 0.1
 _LONGEST_RETRY_SECONDS = 10.0
+_WINDOW_STEPS = 8
+"""How often a rolling horizon is planned anew, at the least, as it moves on by its length."""
 _FIRST_SLICE = 4
 """In multiples of `search_time`. Each slice of refinement is twice as long as the last."""
 
@@ -32,13 +35,16 @@ class Pacing:
         quiet = pending.last + span(_BURST_GAP_SECONDS) if pending.cause.events else pending.last
         return max(min(quiet, pending.first + span(_LONGEST_BURST_SECONDS)), self._retry_at)
 
-    def timer_due(self, planned_at: Ticks) -> Ticks:
+    def timer_due(self, plan: Plan) -> Ticks:
         context = self._context
         if context.policy.replan_interval is not None:
-            return planned_at + context.span(context.policy.replan_interval)
+            return plan.now + context.span(context.policy.replan_interval)
         # Nothing is dispatched during such a search, so it may take only a small share of the time.
-        least = max(_LEAST_INTERVAL_SECONDS, 10 * context.policy.search_time)
-        return planned_at + max(context.span(least), context.typical_run // 4)
+        least = context.span(max(_LEAST_INTERVAL_SECONDS, 10 * context.policy.search_time))
+        interval = max(least, context.typical_run // 4)
+        if (horizon := context.belief.plant.objective.horizon) is None:
+            return plan.first_activity + interval
+        return min(plan.first_activity + interval, plan.now + max(least, horizon // _WINDOW_STEPS))
 
     def next_slice(self) -> float | None:
         """Seconds for the next refinement, if there is to be one."""

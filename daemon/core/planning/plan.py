@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+from daemon.core.belief.jobs import job_of
 from daemon.core.belief.records import Job
 from daemon.protocol.schedule import Cause, Changes
 from planner.model.quantities import Ticks
@@ -27,8 +28,14 @@ class Plan:
         both: list[Operation | Changeover] = [*self.schedule.operations, *self.schedule.changeovers]
         return {each.id: each for each in both}
 
+    @cached_property
+    def first_activity(self) -> Ticks:
+        """Until then the plan has nothing to do, and so nothing can fall behind it."""
+        if self.schedule.blocked:
+            return self.now
+        starts = [each.start for each in self.work.values()]
+        return max(self.now, min([*starts, *(c.at for c in self.schedule.completions)], default=0))
+
     def job(self, name: str) -> Job | None:
         work = self.work.get(name)
-        if isinstance(work, Operation):
-            return Job(id=name, unit=work.unit, task=work.task, sources=dict(work.sources))
-        return Job(id=name, unit=work.unit, family=work.family) if work else None
+        return job_of(work) if work else None

@@ -17,13 +17,14 @@ class PlanNotices:
         self._context = context
         self._blocked: set[str] = set()
         self._at_risk: dict[str, Hashable] = {}
+        self._missed: dict[str, Ticks] = {}
         self._waits: set[str] = set()
         self._stranded: set[str] = set()
 
     def report(self, schedule: Schedule, *, rough: bool) -> None:
         """The lateness in a `rough` plan, whose search was cut short, is often gone in the next."""
         kinds = [self._blocked_orders, self._broken_waits, self._leftovers]
-        for kind in kinds if rough else [*kinds, self._late_orders]:
+        for kind in kinds if rough else [*kinds, self._late_orders, self._missed_deadlines]:
             for found in kind(schedule):
                 self._context.tell(found)
 
@@ -51,6 +52,21 @@ class PlanNotices:
                 message = f"order {name} is expected {_in_words(at - order.due)} after it is due"
                 subject = {"order": name, "due": wall(order.due), "expected": wall(at)}
                 yield notice(belief, NoticeType.ORDER_AT_RISK, message, **subject)
+
+    def _missed_deadlines(self, schedule: Schedule) -> Iterator[Notice]:
+        """A blocked order may yet resume, so its deadline is missed only once it has passed."""
+        belief, wall = self._context.belief, self._context.belief.clock.wall
+        self._missed = {name: at for name, at in self._missed.items() if name in belief.orders}
+        expected = {each.order: each.at for each in schedule.completions}
+        for name, order in belief.orders.items():
+            if (deadline := order.deadline) is None or self._missed.get(name) == deadline:
+                continue
+            if expected.get(name, belief.now) > deadline + self._context.tolerance:
+                self._missed[name] = deadline
+                message = f"order {name} can no longer meet its deadline, which is now a due date"
+                at = wall(expected[name]) if name in expected else None
+                subject = {"order": name, "deadline": wall(deadline), "expected": at}
+                yield notice(belief, NoticeType.DEADLINE_MISSED, message, **subject)
 
     def _broken_waits(self, schedule: Schedule) -> Iterator[Notice]:
         belief, before = self._context.belief, self._waits

@@ -149,7 +149,9 @@ class Replanner:
         belief, plan = self._context.belief, self.versions.plan
         if self.pending or self.reacting or plan is None:
             return FOREVER
-        return self._pacing.timer_due(plan.now) if belief.orders or belief.runs else FOREVER
+        rolls = belief.plant.objective.horizon is not None
+        has_work = belief.orders or belief.runs or rolls
+        return self._pacing.timer_due(plan) if has_work else FOREVER
 
     def _has_choices(self) -> bool:
         plan, belief = self.versions.plan, self._context.belief

@@ -7,7 +7,7 @@ from collections.abc import Set
 from daemon.core.policy import Policy
 from daemon.protocol.schedule import Changes
 from planner.model.plant import Plant
-from planner.model.quantities import Ticks
+from planner.model.quantities import Ticks, as_quantity
 from planner.model.schedule import Operation, Schedule
 from planner.model.state import PlantState
 
@@ -56,17 +56,29 @@ def worth_moving(
 ) -> bool:
     if shortfall(after) != shortfall(before):
         return True
+    if _missed_deadlines(after, state) < _missed_deadlines(before, state):
+        return True
     cost = before.cost or 0.0
-    to_come = max(0.0, cost - _cost_of_the_past(before, plant, state))
+    to_come = abs(cost - _cost_of_the_past(before, plant, state))
     return cost - (after.cost or 0.0) > max(policy.calm_threshold, policy.calm_share * to_come)
 
 
+def _missed_deadlines(schedule: Schedule, state: PlantState) -> int:
+    deadlines = {order.id: order.deadline for order in state.orders if order.deadline is not None}
+    return sum(each.at > deadlines.get(each.order, each.at) for each in schedule.completions)
+
+
 def _cost_of_the_past(schedule: Schedule, plant: Plant, state: PlantState) -> float:
-    """The part of the cost that only counts the time since time 0."""
+    """The part of the cost that only counts the time since time 0, and the stock that is there."""
     planned = {completion.order for completion in schedule.completions}
     weight = sum(order.weight for order in state.orders if order.id in planned)
     price = plant.objective.makespan + weight * plant.objective.completion
-    return price * state.now / plant.time_unit
+    worth = sum(
+        plant.materials[name].price * as_quantity(lot.quantity)
+        for name, lots in state.lots.items()
+        for lot in lots
+    )
+    return price * state.now / plant.time_unit - worth
 
 
 def _moved(old: dict[str, Operation], kept: list[Operation]) -> set[str]:

@@ -68,7 +68,10 @@ class PlanVersions:
         plan = self.plan
         if plan is None or bound is None or plan.schedule.cost is None:
             return False
-        if bound - (plan.schedule.bound or 0) <= _NOTABLE_RISE * plan.schedule.cost:
+        before = plan.schedule.bound
+        if before is None and plan.schedule.cost >= 0 <= bound:
+            before = 0
+        if before is not None and bound - before <= _NOTABLE_RISE * abs(plan.schedule.cost):
             return False
         self.plan = replace(
             plan, schedule=replace(plan.schedule, bound=min(bound, plan.schedule.cost))

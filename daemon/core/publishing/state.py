@@ -1,18 +1,22 @@
 """The `state` payload."""
 
 from collections import Counter
+from dataclasses import replace
 from datetime import datetime
 from itertools import islice
 from typing import Any
 
+from daemon.core.belief.jobs import transfers
 from daemon.core.belief.model import Belief
-from daemon.core.belief.outages import given_up_at, is_paused
+from daemon.core.belief.outages import given_up_at
 from daemon.core.belief.records import Job, Outage, Outcome
 from daemon.core.belief.residues import UNKNOWN
+from daemon.core.belief.working_time import is_paused
 from daemon.core.context import Context
 from daemon.core.planning.plan import Plan
 from daemon.core.publishing.schedule import clock_fields
 from daemon.protocol.state import StatePayload
+from planner.model.calendar import Stretch
 from planner.model.plant import Order
 from planner.model.quantities import FOREVER, Ticks, as_quantity, in_time_units, plain_number
 
@@ -32,6 +36,11 @@ def state_payload(context: Context, plan: Plan | None) -> StatePayload:
         "as_of": belief.seq,
         "now": in_time_units(belief.now, belief.plant.time_unit),
         "stocks": {name: as_quantity(tank.level) for name, tank in belief.tanks.items()},
+        "expired": {
+            name: as_quantity(expired)
+            for name, tank in belief.tanks.items()
+            if (expired := tank.level - tank.usable(belief.now))
+        },
         "held": _held(belief),
         "units": _units(belief, {outage["unit"] for outage in present if not outage["count"]}),
         "runs": _runs(context),
@@ -63,13 +72,19 @@ def state_payload(context: Context, plan: Plan | None) -> StatePayload:
     return StatePayload.model_validate(document)
 
 
+def shift_count(belief: Belief, unit: str) -> Stretch:
+    """How many there are by its calendars alone, and until when."""
+    return replace(belief.plant.calendar(unit), outages=()).count_at(belief.now)
+
+
 def _wall(belief: Belief, ticks: Ticks | None) -> datetime | None:
     return None if ticks is None or ticks >= FOREVER else belief.clock.wall(ticks)
 
 
 def _work(job: Job, **more: object) -> Fields:
-    what = {"task": job.task, "family": job.family, "from": job.sources}
-    return {"operation": job.id, "unit": job.unit, **what, **more}
+    what = {"task": job.task, "family": job.family, "from": job.sources, "wash": job.wash}
+    size = None if job.size is None else as_quantity(job.size)
+    return {"operation": job.id, "unit": job.unit, **what, "size": size, **more}
 
 
 def _order(belief: Belief, order: Order, **more: object) -> Fields:
@@ -90,6 +105,8 @@ def _open_orders(belief: Belief, plan: Plan | None) -> list[Fields]:
         _order(
             belief,
             order,
+            not_before=_wall(belief, order.not_before),
+            deadline=_wall(belief, order.deadline),
             expected=_wall(belief, expected.get(name)),
             blocked=blocked.get(name),
             shipped=as_quantity(belief.shipped_ahead.get(name, 0)),
@@ -127,9 +144,13 @@ def _runs(context: Context) -> list[Fields]:
 def _units(belief: Belief, down: set[str]) -> dict[str, Fields]:
     in_use: Counter[str] = Counter()
     for run in belief.runs.values():
-        in_use.update({run.unit: 1, **(belief.plant.tasks[run.task].uses if run.task else {})})
+        in_use.update(belief.units_of(run))
+    holding = {*belief.held}
+    for run in belief.runs.values():
+        moves = transfers(belief.plant, run)
+        holding.update(unit for unit, time in moves.items() if run.started + time > belief.now)
     activities = (
-        dict.fromkeys(belief.held, "holding")
+        dict.fromkeys(holding, "holding")
         | dict.fromkeys(in_use, "running")
         | {run.unit: "cleaning" for run in belief.runs.values() if run.task is None}
         | dict.fromkeys(down, "down")
@@ -138,8 +159,10 @@ def _units(belief: Belief, down: set[str]) -> dict[str, Fields]:
         name: {
             "activity": activities.get(name, "idle"),
             "family": belief.residues[name].family if name in belief.residues else None,
-            "family_unknown": belief.residues.get(name) == UNKNOWN,
-            "in_use": in_use[name] or int(name in belief.held),
+            "family_unknown": name in belief.residues and belief.residues[name].family is None,
+            "runs_since_cleaning": belief.residues.get(name, UNKNOWN).runs,
+            "closed": not shift_count(belief, name).available,
+            "in_use": in_use[name] or int(name in holding),
         }
         for name in belief.plant.units
     }

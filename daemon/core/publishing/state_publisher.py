@@ -2,7 +2,7 @@
 
 from daemon.core.context import Context
 from daemon.core.planning.replanner import Replanner
-from daemon.core.publishing.state import state_payload
+from daemon.core.publishing.state import shift_count, state_payload
 from daemon.core.step import Message
 from daemon.protocol.topics import Topic
 from planner.model.quantities import FOREVER, Ticks
@@ -20,11 +20,12 @@ class StatePublisher:
         self._as_of = 0
         self._next_allowed: Ticks = 0
         self._stale_since: Ticks | None = None
+        self._shift_changes: Ticks = FOREVER
 
     @property
     def due(self) -> Ticks:
         if self._stale_since is None:
-            return FOREVER
+            return self._shift_changes
         patience = self._context.span(_PATIENCE_SECONDS) if self._replanner.behind else 0
         return max(self._next_allowed, self._stale_since + patience)
 
@@ -43,4 +44,7 @@ class StatePublisher:
         context.step.messages.append(message)
         seconds = _GAP_SECONDS + _SECONDS_PER_ORDER * len(context.belief.orders)
         self._as_of, self._stale_since = context.belief.seq, None
+        belief = context.belief
+        on_shifts = (name for name, unit in belief.plant.units.items() if unit.shifts)
+        self._shift_changes = min([FOREVER, *(shift_count(belief, u).until for u in on_shifts)])
         self._next_allowed = context.now + context.span(seconds)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable, Iterator
 from functools import partial
+from itertools import groupby
 from typing import Any, NamedTuple
 
 from daemon.core.belief.effect import notice
@@ -10,7 +11,7 @@ from daemon.core.belief.model import Belief
 from daemon.core.belief.outages import is_open
 from daemon.core.belief.records import Command
 from daemon.protocol.replies import Notice, NoticeType
-from planner.model.quantities import FOREVER, Ticks
+from planner.model.quantities import FOREVER, Amount, Ticks, as_quantity
 
 _ANSWER_SECONDS = 5.0
 _GAP_REMINDER_SECONDS = (0, 2, 6, 20, 60)
@@ -28,6 +29,7 @@ class Alarm(NamedTuple):
 def alarms(forecast: Forecast) -> Iterator[Alarm]:
     yield from _overdue_runs(forecast)
     yield from _lapsed_waits(forecast)
+    yield from _expired_lots(forecast.belief)
     yield from _overdue_supplies(forecast)
     yield from _unanswered_commands(forecast.belief)
     yield from _lost_events(forecast.belief)
@@ -38,7 +40,8 @@ def next_lapse(forecast: Forecast) -> Ticks:
     belief, lapses = forecast.belief, [FOREVER]
     for run in belief.runs.values():
         if (due := forecast.due(run)) < FOREVER:
-            lapses.append(forecast.lapses(due, forecast.length(run)))
+            lapses.append(max(due + forecast.tolerance, forecast.end(run)))
+    lapses += [at + 1 for *_, at in _shelf_lives(belief) if at >= belief.now]
     for receipt in belief.receipts:
         lapses.append(max(receipt.at + forecast.tolerance, forecast.arrival(receipt)))
         if receipt.at > belief.now:
@@ -68,11 +71,32 @@ def _overdue_runs(forecast: Forecast) -> Iterator[Alarm]:
         overdue = _later(
             belief, NoticeType.OPERATION_OVERDUE, message, expected=expected, **subject
         )
-        yield Alarm(
-            ("overdue", run.id, run.anchor), due + max(forecast.tolerance, length // 10), overdue
-        )
+        late_at = forecast.due(run, max(forecast.tolerance, length // 10))
+        yield Alarm(("overdue", run.id, run.anchor), late_at, overdue)
         # By then it is likelier that its end was not heard than that it still runs.
-        yield Alarm(("unheard", run.id), due + length + 8 * forecast.tolerance, doubt=message)
+        lost_at = forecast.due(run, length + 8 * forecast.tolerance)
+        yield Alarm(("unheard", run.id), lost_at, doubt=message)
+
+
+def _shelf_lives(belief: Belief) -> Iterator[tuple[str, str | None, Amount, Ticks]]:
+    """Material, unit, quantity and expiry: of a tank's expired lots, and of its next to expire."""
+    for unit, (material, quantity, made) in belief.held.items():
+        if (shelf_life := belief.plant.materials[material].shelf_life) is not None:
+            yield material, unit, quantity, made + shelf_life
+    for material, tank in belief.tanks.items():
+        for expiry, lots in groupby(tank.lots, tank.expiry) if tank.shelf_life is not None else ():
+            yield material, None, sum(lot.quantity for lot in lots), expiry
+            if expiry >= belief.now:
+                break
+
+
+def _expired_lots(belief: Belief) -> Iterator[Alarm]:
+    for material, unit, amount, expiry in _shelf_lives(belief):
+        quantity, deadline = as_quantity(amount), belief.clock.wall(expiry)
+        message = f"{quantity} of {material} has expired, and keeps its room until it is scrapped"
+        subject = {"material": material, "unit": unit, "quantity": quantity, "deadline": deadline}
+        expired = _later(belief, NoticeType.LOT_EXPIRED, message, **subject)
+        yield Alarm(("expired", material, unit, expiry), expiry + 1, expired)
 
 
 def _lapsed_waits(forecast: Forecast) -> Iterator[Alarm]:
