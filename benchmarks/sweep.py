@@ -32,16 +32,23 @@ from planner.planning import plan, prepare
 from simulator.replay.closed_loop import ClosedLoop
 from simulator.reporting.report import Outcome, Report
 from simulator.scenario import Scenario
+from tests.support.plant_features import some_features
 from tests.support.random_plants import random_plant
 
 EXAMPLES = ["three-stage", "paint", "pharma"]
+_RANDOM = {
+    "random": random_plant,
+    "random-rules": lambda seed: random_plant(seed, features=some_features(seed)),
+}
 _WORK_PER_SECOND = 1000
 """Soundness must not depend on how well the search does, so it gets very little time."""
 _SECOND_OPINION = SearchOptions(time_limit=None, work_limit=2000, threads=1)
 
 
 def sweep(
-    plant: Annotated[list[str], typer.Option(help="An example, a file or 'random'.")] = EXAMPLES,
+    plant: Annotated[
+        list[str], typer.Option(help="An example, a file, 'random' or 'random-rules'.")
+    ] = EXAMPLES,
     seeds: int = 67,
     first_seed: int = 0,
     dispatch: bool = True,
@@ -83,7 +90,7 @@ def trial(
     if name in EXAMPLES:
         plant, scenario = example(f"{name}-rough", seed)
     else:
-        plant = random_plant(seed) if name == "random" else load_plant(Path(name))
+        plant = _RANDOM[name](seed) if name in _RANDOM else load_plant(Path(name))
         scenario = rough_day(plant, seed)
     loop = (ClosedLoop if reliable else UnreliableLoop)(
         plant,
