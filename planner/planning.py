@@ -1,5 +1,6 @@
 """Plan a plant from a state: a first schedule at once, then better ones until a limit."""
 
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 from math import inf
@@ -9,8 +10,10 @@ from planner.analysis.bounds import lower_bound
 from planner.analysis.diagnosis import explain_infeasible, structural_obstacle
 from planner.automata.commanded_runs import without_commands
 from planner.automata.network import Network
+from planner.automata.pinned_runs import with_pin_relaxed, with_pins_placed
 from planner.automata.translate import translate
 from planner.heuristic.construction.first_schedule import first_solution
+from planner.heuristic.construction.pinning import pinned
 from planner.heuristic.construction.runs import Routes
 from planner.heuristic.construction.warm_start import EarlierPlan
 from planner.heuristic.sequencer import StuckCommandError
@@ -82,12 +85,29 @@ def _plan(
 
 def _first(network: Network, state: PlantState, previous: Schedule | None) -> Solution:
     earlier = EarlierPlan.of_schedule(network, state, previous) if previous else None
-    routes = Routes(quotas=earlier.quotas if earlier else {})
+    modes = network.structure.modes
+    pinned_runs = Counter(modes[pin.modes[0]].task for pin in network.pins)
+    routes = Routes(quotas=earlier.quotas if earlier else pinned_runs)
+    if previous and network.pins:
+        network = with_pins_placed(network, previous)
     while True:
         try:
-            return first_solution(network, routes, earlier)
+            return _within_pins(network, routes, earlier)
         except StuckCommandError as stuck:
             network = without_commands(network, stuck.args)
+
+
+def _within_pins(network: Network, routes: Routes, earlier: EarlierPlan | None) -> Solution:
+    """Its network has only the pins that it keeps."""
+    if not network.pins:
+        return first_solution(network, routes, earlier)
+    loose = first_solution(replace(network, pins=()), routes, earlier)
+    while (solution := pinned(network, loose)).missed_pins:
+        index = min(solution.missed_pins)
+        tasks = [network.structure.modes[pin.modes[0]].task for pin in network.pins[: index + 1]]
+        needed = loose.runs.entries.count(tasks[index]) >= tasks.count(tasks[index])
+        network = with_pin_relaxed(network, index, solution.missed_pins[index], needed=needed)
+    return solution
 
 
 def _obstacle(network: Network) -> str | None:

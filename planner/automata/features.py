@@ -30,6 +30,7 @@ class Feature(Flag):
     TARGET_STOCKS = auto()
     ROOM_AT_END = auto()
     COMMANDED_RUNS = auto()
+    PINNED_RUNS = auto()
 
 
 def features_of(network: Network) -> Feature:
@@ -41,6 +42,7 @@ def features_of(network: Network) -> Feature:
             Feature.DEADLINES: any(order.deadline < FOREVER for order in network.orders),
             Feature.HORIZON: network.horizon < FOREVER,
             Feature.COMMANDED_RUNS: bool(network.committed),
+            Feature.PINNED_RUNS: bool(network.pins),
         }
     )
 

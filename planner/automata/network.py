@@ -11,6 +11,7 @@ from typing import Final, NamedTuple, TypeAlias
 
 from planner.model.calendar import Calendar
 from planner.model.quantities import FOREVER, Amount, Ticks, times_size
+from planner.model.schedule import LiftedPin
 from planner.model.state import Lot
 
 NONE: Final = -1
@@ -219,6 +220,19 @@ class Committed(NamedTuple):
     size: Amount | None = None
 
 
+class PinnedRun(NamedTuple):
+    id: str
+    modes: tuple[int, ...]
+    """It runs in the first. The others are tried in turn if it cannot."""
+    start: Ticks | None
+    latest: Ticks
+    """If it cannot keep `start`, that may be put off until this."""
+    places: tuple[int, ...] = ()
+    """Its index among its task's runs in the plan before, counted from either end."""
+    moved: bool = False
+    """The plan before started it sooner."""
+
+
 @dataclass(frozen=True, eq=False)
 class Network:
     """The automata, started in the locations and clock values of the plant at `now`.
@@ -247,6 +261,9 @@ class Network:
     claims: tuple[Claim, ...] = ()
     dropped: tuple[str, ...] = ()
     """The ids of commanded runs that can no longer run."""
+    pins: tuple[PinnedRun, ...] = ()
+    """By their start."""
+    lifted: tuple[LiftedPin, ...] = ()
     horizon: Ticks = FOREVER
     """Everything ends by then, but for a live plant's work for orders."""
 
@@ -273,6 +290,8 @@ class Step(NamedTuple):
     """Among the network's `modes`."""
     places: tuple[int, ...] = ()
     size: Amount | None = None
+    pin: int = NONE
+    """Which of the network's `pins` it is."""
 
 
 Trace: TypeAlias = list[Step]

@@ -34,6 +34,7 @@ def schedule_of(network: Network, trace: Trace, state: PlantState) -> Schedule:
         changeovers=tuple(sorted(readout.changeovers, key=lambda changeover: changeover.start)),
         completions=tuple(completions),
         dropped=network.dropped,
+        lifted=network.lifted,
     )
 
 
@@ -43,7 +44,7 @@ def _fresh_ids(prefix: str, taken: set[str]) -> Iterator[str]:
 
 class _Readout:
     def __init__(self, network: Network, state: PlantState) -> None:
-        self.structure = network.structure
+        self.structure, self.pins = network.structure, network.pins
         self.operations = [
             operation._replace(end=run.end)
             for operation, run in zip(state.running, network.running, strict=True)
@@ -53,6 +54,7 @@ class _Readout:
         """By unit, those that still wait for the run that they prepare."""
         taken = {work.id for work in (*state.running, *state.stalled, *state.committed)}
         taken.update(changeover.id for changeover in state.cleaning)
+        taken.update(pin.operation for pin in state.pins)
         self.operation_ids = _fresh_ids("op", taken)
         self.changeover_ids = _fresh_ids("co", taken)
         self.committed_ids: dict[int, list[str]] = {}
@@ -64,7 +66,10 @@ class _Readout:
         mode = structure.modes[step.mode]
         # Committed runs go before all new work on their units, so they are the first of their kind.
         waiting = self.committed_ids.get(step.mode)
-        name = waiting.pop() if waiting else next(self.operation_ids)
+        if step.pin != NONE:
+            name = self.pins[step.pin].id
+        else:
+            name = waiting.pop() if waiting else next(self.operation_ids)
         unit = structure.units[mode.unit]
         if mode.family != NONE and mode.unit in self.cleanings:
             family = structure.families[mode.family]

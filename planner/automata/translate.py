@@ -11,15 +11,17 @@ from planner.automata.network import (
     Committed,
     Network,
     OrderAutomaton,
+    PinnedRun,
     Running,
     Structure,
     UnitStart,
 )
+from planner.automata.pinned_runs import in_order
 from planner.automata.structure import structure_of
 from planner.model.plant import Order, Plant
-from planner.model.quantities import FOREVER
+from planner.model.quantities import FOREVER, Ticks
 from planner.model.schedule import Operation
-from planner.model.state import Lot, PlantState
+from planner.model.state import Lot, Pin, PlantState
 from planner.runtime.interruption import paced
 
 
@@ -87,6 +89,7 @@ def translate(plant: Plant, state: PlantState) -> Network:
             for unit, share in cleaning.uses.items()
             if cleaning.end > state.now
         ),
+        pins=in_order([_pinned(names, pin, state.now) for pin in state.pins]),
         horizon=FOREVER if horizon is None else state.now + horizon,
     )
     return without_commands(network) if network.committed else network
@@ -146,6 +149,15 @@ def _filled_places(state: PlantState, names: Names) -> dict[int, Lot]:
         place = min(fitting, key=lambda place: abs(places[place].quantity - batch.quantity))
         filled[place] = Lot(batch.made, places[place].quantity or batch.quantity)
     return filled
+
+
+def _pinned(names: Names, pin: Pin, now: Ticks) -> PinnedRun:
+    structure, unit = names.structure, None if pin.unit is None else names.units[pin.unit]
+    modes = structure.tasks[names.tasks[pin.task]].modes
+    allowed = tuple([mode for mode in modes if unit in (None, structure.modes[mode].unit)])
+    if pin.start is None:
+        return PinnedRun(pin.operation, allowed, None, FOREVER)
+    return PinnedRun(pin.operation, allowed, max(pin.start, now), max(pin.start + pin.slip, now))
 
 
 def _committed(names: Names, operation: Operation) -> Committed:

@@ -14,6 +14,7 @@ def check_structure(context: Context) -> None:
     _check_work_under_way(context)
     _check_runs(context)
     _check_commitments(context)
+    _check_pins(context)
     _check_completions(context)
     _check_horizon(context)
 
@@ -102,6 +103,24 @@ def _check_commitments(context: Context) -> None:
         if run.start < commanded.start:
             deed = f"was commanded to start no sooner than {context.time(commanded.start)}"
             raise context.broken_by(run, None, deed)
+
+
+def _check_pins(context: Context) -> None:
+    planned = {run.id: run for run in paced(context.runs)} if context.state.pins else {}
+    lifted = {pin.operation for pin in context.schedule.lifted}
+    for pin in context.state.pins:
+        if pin.operation in lifted:
+            continue
+        if (run := planned.get(pin.operation)) is None:
+            raise _mismatch(pin.operation, "is pinned, but is neither planned nor lifted")
+        if run.task != pin.task or pin.unit not in (None, run.unit):
+            raise context.broken_by(
+                run, None, f"is pinned as {pin.task} on {pin.unit or 'any unit'}"
+            )
+        if pin.start is not None and not (
+            pin.start <= run.start <= max(pin.start + pin.slip, context.state.now)
+        ):
+            raise context.broken_by(run, None, f"is pinned to start at {context.time(pin.start)}")
 
 
 def _check_completions(context: Context) -> None:

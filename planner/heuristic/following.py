@@ -39,6 +39,7 @@ def following(network: Network, trace: Trace, *, keep_times: bool) -> Solution |
     sequencer = Sequencer(network, runs, seed=0)
     entries = sequencer.sequence[sequencer.committed :]
     entries["mode"], entries["washes"] = [step.mode for step in steps], washes
+    entries["pin"] = [step.pin + 1 for step in steps]
     if keep_times:
         entries["earliest"], sequencer.context["retimes"] = [step.at for step in steps], False
     return sequencer.decoded()

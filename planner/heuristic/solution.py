@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from planner.automata.network import NONE, Network, Step, Trace
 from planner.automata.packing.tables import Integers, Records
 from planner.heuristic.construction.runs import Runs
+from planner.model.quantities import Ticks
 from planner.model.schedule import BrokenWait
 from planner.runtime.interruption import paced
 
@@ -47,7 +48,17 @@ class Solution:
 
     @property
     def faults(self) -> int:
-        return int(self.placed["faults"][-1])
+        return max(int(self.placed["faults"][-1]), len(self.missed_pins))
+
+    @cached_property
+    def missed_pins(self) -> dict[int, Ticks | None]:
+        """By index: when the run starts instead, if the pin has one."""
+        missed: dict[int, Ticks | None] = {}
+        for index, pin in enumerate(self.network.pins):
+            starts = self.placed["start"][:-1][self.sequence["pin"] == index + 1].tolist()
+            if len(starts) != 1 or pin.start not in (None, starts[0]):
+                missed[index] = min(starts, default=None)
+        return missed
 
     @property
     def overdue(self) -> bool:
@@ -92,8 +103,9 @@ class Solution:
         modes, places, trace = self.network.modes, self.network.structure.places, []
         fields = ("start", "end", "mode", "changeover", "cleaning", "cleaning_start")
         columns = [self.placed[field][:-1].tolist() for field in fields]
-        rows = zip(*columns, self.sequence["size"].tolist(), self.sources.tolist(), strict=True)
-        for start, end, mode, changeover, cleaning, cleaned_from, size, sources in paced(rows):
+        columns += [self.sequence[field].tolist() for field in ("size", "pin")]
+        rows = zip(*columns, self.sources.tolist(), strict=True)
+        for start, end, mode, changeover, cleaning, cleaned_from, size, pin, sources in paced(rows):
             if cleaning != NONE:
                 trace.append(Step(cleaned_from, cleaned_from + modes[cleaning].duration, cleaning))
             if changeover not in (NONE, cleaning):
@@ -102,7 +114,7 @@ class Solution:
             if empties := modes[mode].empties:
                 held = zip(empties, sources, strict=False)
                 emptied = tuple([p for own, unit in held for p in own if places[p].unit == unit])
-            trace.append(Step(start, end, mode, emptied, size or None))
+            trace.append(Step(start, end, mode, emptied, size or None, pin - 1))
         return trace
 
 

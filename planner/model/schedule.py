@@ -63,6 +63,13 @@ class BrokenWait(NamedTuple):
     deadline: Ticks
 
 
+class LiftedPin(NamedTuple):
+    operation: str
+    reason: str
+    soonest: Ticks | None = None
+    """The first later start that was found for it."""
+
+
 @dataclass(frozen=True, slots=True)
 class Schedule:
     status: Status
@@ -85,3 +92,4 @@ class Schedule:
     """Perishable or in-unit materials left over, since no task can take them."""
     dropped: tuple[str, ...] = ()
     """Ids of committed operations that can no longer run."""
+    lifted: tuple[LiftedPin, ...] = ()

@@ -33,6 +33,17 @@ class Residue(NamedTuple):
     """Those that count towards its wash, since it was last cleaned."""
 
 
+class Pin(NamedTuple):
+    """A run that every plan has, under this id."""
+
+    operation: str
+    task: str
+    unit: str | None = None
+    start: Ticks | None = None
+    slip: Ticks = 0
+    """How much later it may start, if it cannot start in time."""
+
+
 @dataclass(frozen=True, slots=True)
 class PlantState:
     now: Ticks = 0
@@ -53,6 +64,8 @@ class PlantState:
     committed: tuple[Operation, ...] = ()
     """Commanded but not started, in the order they start. Each keeps its id, task, unit and
     sources, goes before all new work on its units, and starts no sooner than its `start`."""
+    pins: tuple[Pin, ...] = ()
+    """Only of a live plant. A plan keeps each, or says that it is lifted."""
     outages: Mapping[str, tuple[Outage, ...]] = field(default_factory=dict)
     """Downtime by unit, beside the plant's own."""
     live: bool = False

@@ -9,6 +9,7 @@ import numpy as np
 
 from planner.automata.network import Flows, Network
 from planner.automata.packing.tables import joined
+from planner.heuristic.construction.pinning import pinned
 from planner.heuristic.construction.run_selection import select_runs
 from planner.heuristic.construction.runs import Routes
 from planner.heuristic.construction.warm_start import EarlierPlan, resumed
@@ -24,7 +25,9 @@ _MOST_WRITE_OFFS = 24
 
 
 def first_solution(network: Network, routes: Routes, earlier: EarlierPlan | None) -> Solution:
-    """Every entry of it starts, though it may block orders or miss deadlines."""
+    """Every entry of it starts, though it may block orders or miss deadlines or pins."""
+    if network.pins:
+        return pinned(network, first_solution(replace(network, pins=()), routes, earlier))
     write_offs = 0
     while True:
         sequencer = Sequencer(network, select_runs(network, routes), routes.shuffle)

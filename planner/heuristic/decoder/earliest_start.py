@@ -4,6 +4,7 @@ from planner.automata.network import NONE
 from planner.automata.packing.tables import EXPIRING, ROOM, ROOM_AT_END, Record
 from planner.heuristic.decoder.gaps import first_fit
 from planner.heuristic.decoder.lots import amount_expired, lots_ready, scaled
+from planner.heuristic.decoder.pinned_starts import delays_a_pin
 from planner.heuristic.decoder.state import (
     FREE_AT,
     HOLDS,
@@ -32,7 +33,10 @@ def choose_mode(decoder: Decoder, position: int, run: Record) -> bool:
     first, end = int(task.first_mode), int(task.end_mode)
     if inputs[0] >= FOREVER:
         return False
-    if entry.mode >= 0 and not (task.follows and _lost_its_batch(decoder, task, entry.mode)):
+    if entry.pin:
+        pin = decoder.pins[entry.pin - 1]
+        first, end, inputs = pin.mode, pin.mode + 1, wait_for(inputs, pin.start, NONE)
+    elif entry.mode >= 0 and not (task.follows and _lost_its_batch(decoder, task, entry.mode)):
         first, end = entry.mode, entry.mode + 1
     for index in range(first, end):
         mode, handling = plant.modes[index], decoder.handling[index]
@@ -66,6 +70,8 @@ def choose_mode(decoder: Decoder, position: int, run: Record) -> bool:
         else:
             wait, finish = _general_start(decoder, position, mode, wait, duration, in_gaps)
             start = wait[0]
+        if len(decoder.pins) and delays_a_pin(decoder, position, mode, finish, cleaning != NONE):
+            continue
         rank = finish
         if changeover != NONE and plant.modes[changeover].duration >= FOREVER:
             rank += FOREVER // 2

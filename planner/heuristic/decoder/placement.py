@@ -3,6 +3,7 @@
 from planner.automata.network import NONE
 from planner.automata.packing.tables import EXPIRING, ROOM, ROOM_AT_END, Record
 from planner.heuristic.decoder.lots import amount_expired, drop, give, scaled
+from planner.heuristic.decoder.pinned_starts import keep_pin
 from planner.heuristic.decoder.state import (
     AMOUNT,
     EXCESS,
@@ -51,6 +52,8 @@ def place(decoder: Decoder, position: int) -> None:
         sums.price += task.open_rate * run.end + task.late_rate * max(0, run.end - task.due)
     else:
         _occupy(decoder, position, task, mode)
+    if entry.pin:
+        keep_pin(decoder, position)
     if entry.size:
         sums.price += plant.sizings[run.mode].price * entry.size / AMOUNT_PER_UNIT
     late = run.end - min(task.deadline, context.horizon)

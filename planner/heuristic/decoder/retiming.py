@@ -91,7 +91,7 @@ def _delayed_start(decoder: Decoder, position: int) -> int:
         gains = own.rate + task.open_rate < 0 and not task.holding_in
     else:
         gains = own.rate < 0
-    if gains == entry.contrary or own.latest_end <= run.end:
+    if gains == entry.contrary or entry.pin or own.latest_end <= run.end:
         return start
     if mode.unit == NONE or not len(plant.steps):
         delay = max(0, min(own.latest_end - run.end, own.latest_start - start))

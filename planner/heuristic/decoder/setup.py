@@ -42,6 +42,9 @@ def decoder_for(network: Network, runs: Runs) -> Decoder:
     placed = np.zeros(length + 1, state.PLACED)
     placed["makespan"][0] = max([network.now, *(run.end for run in network.running)])
     context = _context(network, plant, tasks)
+    context["first_pin"] = len(cells)
+    if network.pins:
+        cells = np.append(cells, [0] * len(network.pins))
     sizes = np.where(entries["size"], entries["size"] / AMOUNT_PER_UNIT, 1)
     context["least_prices"] = (tasks["least_price"] - sizes * tasks["value"]).sum()
     queues = cells[context["first_queue"][0] :][: len(plant.rooms) * state.QUEUE_CELLS]
@@ -55,12 +58,13 @@ def decoder_for(network: Network, runs: Runs) -> Decoder:
         handling=_handling(plant, runs, queues[state.RECEIPT :: state.QUEUE_CELLS] != 0),
         stranded=stranded,
         cells=cells,
-        trail=np.empty(2 * (writes + arcs * _WRITES_OF_AN_ARC), np.int64),
+        trail=np.empty(2 * (writes + len(network.pins) + arcs * _WRITES_OF_AN_ARC), np.int64),
         sequence=sequence,
         placed=placed,
         sources=sources,
         slack=np.zeros(length + 1, state.SLACK),
         timing=np.zeros(length * context["retimes"][0], state.TIMING),
+        pins=_pins(network),
     )
 
 
@@ -78,6 +82,13 @@ def _sequence(network: Network, runs: Runs, plant: Packing) -> tuple[Records, Re
         entry["earliest"] = run.not_before
         sources[position, : len(run.places)] = [structure.places[at].unit for at in run.places]
     return sequence, sources
+
+
+def _pins(network: Network) -> Records:
+    modes = [pin.modes[0] for pin in network.pins]
+    tasks = [network.structure.modes[mode].task for mode in modes]
+    starts = [NONE if pin.start is None else pin.start for pin in network.pins]
+    return table(state.PIN, len(modes), task=tasks, mode=modes, start=starts)
 
 
 def _lots_to_come(plant: Packing, entries: Records) -> tuple[Integers, int]:

@@ -39,11 +39,15 @@ ENTRY: Final = record(
     batch="i4",  # Shared by the runs that lead to the same output.
     washes="i1",  # Its unit is washed before it, even if that is not yet due.
     contrary="i1",  # Retiming does the opposite of what its holding costs suggest.
-    waived="i2",  # Delaying its supplier did not help, so it starts too late.
+    waived="i1",  # Delaying its supplier did not help, so it starts too late.
+    pin="i1",  # Unless 0, it is this one of the pins, counted from 1.
     size="i8",
     earliest="i8",  # It may not start sooner.
     release="i8",  # Nor end sooner, for the sake of a later run. Decoding sets this.
 )
+
+PIN: Final = record(task="i4", mode="i4", start="i8")
+"""Without a start, that is NONE."""
 
 PLACED: Final = record(
     start="i8",
@@ -98,6 +102,7 @@ CONTEXT: Final = record(
     horizon="i8",
     committed="i8",  # How many commanded runs head the sequence.
     first_queue="i8",
+    first_pin="i8",  # Each pin has a cell, which says whether it has been placed.
     grain="i8",  # All durations are multiples of it.
     fills_gaps="i8",  # A run may go into an earlier gap on its unit.
     retimes="i8",  # Holding stock has a price.
@@ -136,6 +141,7 @@ class Decoder(NamedTuple):
     """By position and batch taken: the unit that held it."""
     slack: Records
     timing: Records
+    pins: Records
 
 
 @inlined
