@@ -14,7 +14,8 @@ from daemon.protocol.payload import Payload
 from daemon.protocol.replies import Ack, DaemonStatus, Notice, RivalProbe, SizeProbe
 from daemon.protocol.schedule import SchedulePayload
 from daemon.protocol.state import StatePayload
-from daemon.protocol.topics import RIVAL_PROBE, SIZE_PROBE, Topic
+from daemon.protocol.steering import Quote, WorkList
+from daemon.protocol.topics import RIVAL_PROBE, SIZE_PROBE, WORK_LIST, Topic
 
 _PROTOCOL_VERSION = "1"
 _MQTT_BINDING_VERSION = "0.2.0"
@@ -40,6 +41,8 @@ _CHANNELS: dict[str, _Channel] = {
     Topic.COMMANDS: _Channel("Only from a daemon that dispatches.", get_args(AnyCommand)),
     Topic.STATE: _Channel("The plant as the daemon believes it to be.", (StatePayload,)),
     Topic.NOTICES: _Channel("What a person may want to know.", (Notice,)),
+    Topic.QUOTES: _Channel("The answer to each quote_requested.", (Quote,)),
+    WORK_LIST: _Channel("A unit's work list. Cleared when the unit is removed.", (WorkList,)),
     Topic.STATUS: _Channel("Whether the daemon is there.", (DaemonStatus,), ("send", "receive")),
     RIVAL_PROBE: _Channel("Between daemons only.", (RivalProbe,), ("send", "receive")),
     SIZE_PROBE: _Channel("For the daemon only.", (SizeProbe,), ("send", "receive")),
@@ -47,6 +50,7 @@ _CHANNELS: dict[str, _Channel] = {
 _PARAMETERS = {
     "prefix": "By default, batchreach/ and the plant's name.",
     "path": "One or more levels of the sender's choice.",
+    "unit": "Its name, with / + # % and unprintable characters percent-encoded.",
 }
 
 
@@ -120,7 +124,8 @@ def _channel(topic: str) -> dict[str, Any]:
 
 def _operations(topic: str) -> Iterator[tuple[str, dict[str, Any]]]:
     """The first is named as its channel is."""
-    name, retained = _channel_id(topic), isinstance(topic, Topic) and topic.retained
+    name = _channel_id(topic)
+    retained = topic.retained if isinstance(topic, Topic) else topic == WORK_LIST
     binding = {"qos": 1, "retain": retained, "bindingVersion": _MQTT_BINDING_VERSION}
     operation = {"channel": {"$ref": f"#/channels/{name}"}, "bindings": {"mqtt": binding}}
     for number, action in enumerate(_CHANNELS[topic].actions):

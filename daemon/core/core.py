@@ -17,14 +17,23 @@ from daemon.core.planning.replanner import Replanner
 from daemon.core.plant_change import check_plant_change
 from daemon.core.policy import Policy
 from daemon.core.publishing.state_publisher import StatePublisher
+from daemon.core.steering.requests import Steering
 from daemon.core.step import Message, PlanRequest, Step
 from daemon.core.supervision.alarms import answer_due
 from daemon.core.supervision.watchdog import Watchdog
 from daemon.protocol.clock import PlantClock
 from daemon.protocol.decoding import listed_names
-from daemon.protocol.events import OrderCancelled, OrderChanged, OrderShipped, Snapshot
+from daemon.protocol.events import (
+    OrderCancelled,
+    OrderChanged,
+    OrderHeld,
+    OrderShipped,
+    QuoteRequested,
+    Snapshot,
+)
 from daemon.protocol.replies import Ack
 from daemon.protocol.schedule import Cause
+from daemon.protocol.steering import Quote
 from daemon.protocol.topics import Topic
 from planner.model.plant import Plant
 from planner.model.quantities import FOREVER, Ticks
@@ -58,7 +67,11 @@ class Core:
     @property
     def wake_at(self) -> Ticks | None:
         due = min(
-            self._replanner.due, self._execution.due, self._watchdog.due, self._state_publisher.due
+            self._replanner.due,
+            self._execution.due,
+            self._watchdog.due,
+            self._state_publisher.due,
+            self._steering.due,
         )
         return None if due >= FOREVER else max(due, self._context.now)
 
@@ -69,6 +82,7 @@ class Core:
         self._replanner = Replanner(context)
         self._plan_notices = PlanNotices(context)
         self._execution = PlanExecution(context, self._replanner)
+        self._steering = Steering(context, self._replanner)
         self._watchdog = Watchdog(context)
         self._state_publisher = StatePublisher(context, self._replanner)
         self._open(now)
@@ -92,11 +106,16 @@ class Core:
         self._open(now)
         reading = self._reader.read(payload, self.plan)
         entry, seq = reading.entry, self.belief.seq + 1
+        if isinstance(entry, entries.Accepted):
+            entry = self._steering.vetted(entry)
         if entry is None:
             self._answer(reading, Ack(id=reading.id, status="duplicate", seq=reading.first_seq))
+            self._steering.answer_again(reading.id or "")
         elif isinstance(entry, entries.Rejected):
             self._answer(reading, Ack(id=entry.id, status="rejected", seq=seq, reason=entry.reason))
             self._context.write(entry)
+            if entry.id and reading.type == "quote_requested":
+                self._steering.answer(Quote(id=entry.id, reason=entry.reason))
         else:
             reading.ignored += self._take(entry).ignored
             self._answer(reading, Ack(id=reading.id, status="accepted", seq=seq))
@@ -137,6 +156,11 @@ class Core:
             self._execution.plan_settled(self.plan.schedule)
         return self._close()
 
+    def quoted(self, quote: Quote, now: Ticks) -> Step:
+        self._open(now)
+        self._steering.worked_out(quote)
+        return self._close()
+
     def search_failed(self, request: PlanRequest, now: Ticks) -> Step:
         self._open(now)
         self._replanner.failed(request)
@@ -160,6 +184,9 @@ class Core:
         context, event = self._context, entry.event
         progress = impact_of_progress(context, self.plan, entry)
         effect = context.write(entry)
+        if isinstance(event, QuoteRequested):
+            self._steering.enquire(event)
+            return effect
         impact = progress if effect.impact is Impact.PROGRESS else effect.impact
         cause = Cause(type=event.type, id=event.id, seq=self.belief.seq, events=1)
         self._replanner.changed(impact, cause)
@@ -169,6 +196,8 @@ class Core:
             self._watchdog.doubt(effect.doubt)
         if isinstance(event, OrderCancelled | OrderChanged) and impact is Impact.DISTURBANCE:
             self._execution.cancel_new_work(f"order {event.order} needs less")
+        if isinstance(event, OrderHeld):
+            self._execution.cancel_new_work(f"order {event.order} is held")
         if isinstance(event, Snapshot) and event.runs is not None:
             self._cancel_ignored_commands(entry.happened)
         if isinstance(event, OrderShipped | OrderChanged):
@@ -186,6 +215,7 @@ class Core:
         if self._watchdog.forecast_lapsed:
             self._replanner.changed(Impact.PROGRESS, Cause(type="overdue"))
             self._execution.cancel_unsafe()
+        self._steering.lift_pins()
         self._execution.advance()
         self._replanner.advance()
         if self.belief.version != version:

@@ -4,7 +4,7 @@ import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from daemon.protocol.payload import Payload
 from daemon.protocol.replies import Ack
@@ -14,6 +14,9 @@ from planner.model.quantities import Ticks
 from planner.model.schedule import Schedule
 from planner.model.state import PlantState
 from planner.options import SearchOptions
+
+if TYPE_CHECKING:  # Reading a journal need not load the search.
+    from daemon.core.steering.quotes import Enquiry
 
 
 class Record(NamedTuple):
@@ -77,6 +80,8 @@ class Step:
     records: list[Record] = field(default_factory=list)
     messages: list[Message] = field(default_factory=list)
     request: PlanRequest | None = None
+    enquiry: "Enquiry | None" = None
+    """Work out its quote, and pass that to `Core.quoted`."""
     ack: Ack | None = None
     """For an event, its answer, which is also the first of `messages`."""
     event_type: str | None = None

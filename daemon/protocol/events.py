@@ -74,6 +74,46 @@ class OrderShipped(BaseEvent):
     quantity: Quantity
 
 
+class OrderHeld(BaseEvent):
+    """No new batch starts for an order, and it does not complete, until it is released."""
+
+    type: Literal["order_held"] = "order_held"
+    order: Name
+    reason: Remark | None = None
+
+
+class OrderReleased(BaseEvent):
+    """Ends the hold on an order."""
+
+    type: Literal["order_released"] = "order_released"
+    order: Name
+
+
+class QuoteRequested(BaseEvent):
+    """Asks when an order could be had, and changes nothing. It needs an `id`."""
+
+    type: Literal["quote_requested"] = "quote_requested"
+    product: Name
+    quantity: Quantity
+    due: Due | None = None
+
+
+class OperationPinned(BaseEvent):
+    """Fixes the unit of a planned run, its start, or both. With neither, it stays as planned."""
+
+    type: Literal["operation_pinned"] = "operation_pinned"
+    operation: Name
+    unit: Name | None = None
+    start: Due | None = None
+
+
+class OperationUnpinned(BaseEvent):
+    """Lets a pinned run move again."""
+
+    type: Literal["operation_unpinned"] = "operation_unpinned"
+    operation: Name
+
+
 class OperationStarted(BaseEvent):
     """A run or a changeover has begun. An id that the daemon never issued is a start by hand."""
 
@@ -272,6 +312,11 @@ AnyEvent = (
     | OrderChanged
     | OrderCancelled
     | OrderShipped
+    | OrderHeld
+    | OrderReleased
+    | QuoteRequested
+    | OperationPinned
+    | OperationUnpinned
     | OperationStarted
     | OperationFinished
     | OperationCorrected

@@ -11,5 +11,8 @@ OPEN_BATCHES: Final = 100_000
 """The same, for all open orders together."""
 EXPECTED_RECEIPTS: Final = 10_000
 OUTAGES_PER_UNIT: Final = 1_000
+PINS: Final = 100
+OPEN_QUOTES: Final = 100
+"""Asked for, and not yet answered."""
 IGNORED_NAMES: Final = 50
 """How many an acknowledgement lists. A last entry counts the rest."""

@@ -38,6 +38,7 @@ class NoticeType(StrEnum):
     OPERATION_OVERDUE = "operation_overdue"
     OPERATION_FAILED = "operation_failed"
     OPERATION_REFUSED = "operation_refused"
+    PIN_LIFTED = "pin_lifted"
     SHORT_YIELD = "short_yield"
     COMMAND_UNANSWERED = "command_unanswered"
     RECEIPT_OVERDUE = "receipt_overdue"

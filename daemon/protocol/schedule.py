@@ -49,7 +49,7 @@ class Cause(Payload):
     """What led to a version."""
 
     type: str
-    """An event's type, or `start`, `timer`, `overdue`, `dispatch` or `refinement`."""
+    """An event's type, or `start`, `timer`, `overdue`, `dispatch`, `pin_lifted` or `refinement`."""
     id: str | None = None
     """The event's id."""
     seq: int | None = None

@@ -94,6 +94,7 @@ class OpenOrder(OrderState):
     """When the latest plan completes it."""
     blocked: str | None
     """Why it cannot be made for now."""
+    held: bool = False
 
 
 class CompletedOrder(OrderState):
@@ -106,6 +107,15 @@ class ExpectedReceipt(Payload):
     at: datetime
     receipt: str | None = None
     """Its id, if it was given one."""
+
+
+class PinState(Payload):
+    operation: str
+    task: str
+    unit: str | None
+    """Null if any will do."""
+    start: datetime | None
+    """Null if it may start at any time."""
 
 
 class Recent(Payload):
@@ -148,6 +158,7 @@ class StatePayload(Payload):
     downtime: list[Outage]
     """Outages still to come."""
     orders: list[OpenOrder]
+    pins: list[PinState] = Field(default=[])
     receipts: list[ExpectedReceipt]
     orders_completed: int
     """Since time 0."""

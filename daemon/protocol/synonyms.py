@@ -65,6 +65,7 @@ _BY_MODEL: dict[type[Payload], dict[str, str]] = {
     events.OrderPlaced: {"quantity": "order_quantity order_qty ordered"},
     events.OrderChanged: {"quantity": "order_quantity order_qty new_quantity", "due": "new_due"},
     events.OrderShipped: {"quantity": "shipped shipped_quantity", "time": "shipped_at"},
+    events.OperationPinned: {"start": f"{_START} at when"},
     events.OperationStarted: {"time": _STARTED},
     events.OperationFinished: {"time": _ENDED},
     events.OperationFailed: {"time": "failed_at"},

@@ -13,10 +13,12 @@ from daemon.journal import Journal, JournalError
 from daemon.monitor import Monitor
 from daemon.protocol.decoding import split_payload
 from daemon.service.publisher import Publisher
+from daemon.service.quote_thread import QuoteRunner
 from daemon.service.rate_limit import RateLimit
 from daemon.service.reporter import Reporter
 from daemon.service.restore import restore
 from daemon.service.search_thread import SearchRunner
+from daemon.service.work_list_sender import WorkListSender
 from daemon.service.write_barrier import WriteBarrier
 from daemon.settings import Settings
 from planner.model.quantities import Ticks
@@ -47,6 +49,8 @@ class Engine:
         self._search_runner = SearchRunner(
             monitor, self._planned, self._search_failed, self._when_published
         )
+        self._quote_runner = QuoteRunner(lambda quote: self._ask(partial(self._core.quoted, quote)))
+        self._work_lists = WorkListSender(monitor, publisher.retain, lambda: publisher.max_payload)
         self._timer: asyncio.TimerHandle | None = None
 
     def start(self) -> None:
@@ -58,11 +62,14 @@ class Engine:
 
     def close(self) -> None:
         self._search_runner.close()
+        self._quote_runner.close()
+        self._work_lists.close()
         if self._timer:
             self._timer.cancel()
         self.failure.cancel()
 
     def connected(self) -> None:
+        self._work_lists.connected(self._core.belief.removed_units)
         self._ask(self._core.connected)
 
     def receive(self, topic: str, payload: bytes, retained: bool) -> None:
@@ -141,6 +148,8 @@ class Engine:
             self._journal.store_snapshot(dump(self._core.belief), time.time())
         if step.request:
             self._search_runner.start(step.request)
+        if step.enquiry:
+            self._quote_runner.start(step.enquiry)
         self._set_timer()
 
     def _publish(self, message: Message, encoded: bytes) -> None:

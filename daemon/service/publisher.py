@@ -83,6 +83,15 @@ class Publisher:
                 on_confirm=on_confirm,
             )
 
+    @property
+    def max_payload(self) -> int:
+        """For the main connection, which has been probed for this size."""
+        return min(self._limit.bytes, _SMALL)
+
+    def retain(self, topic: str, payload: bytes) -> None:
+        """For a payload within `max_payload`. An empty one clears the topic."""
+        self._main.publish(f"{self._prefix}/{topic}", payload, retain=True)
+
     def connection_lost(self) -> None:
         """The core publishes the schedule and the state again at the next connection."""
         self._unconfirmed.clear()

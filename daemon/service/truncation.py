@@ -38,10 +38,20 @@ def cut_to(limit: int, topic: Topic, document: Document) -> bytes | None:
             _ranked_schedule(document, room) if topic is Topic.SCHEDULE else _ranked_state(document)
         )
         document = _filled(heading, _first(ranked, room))
+    elif "rush" in document:
+        heading = document | {"rush": document["rush"] | {"delays": []}, "truncated": True}
+        delays = _first(_items(document, "rush.delays"), limit - len(to_json(heading)))
+        document = _filled(heading, list(delays))
     else:
         document = _with_short_remarks(document, limit)
     payload = to_json(document)
     return payload if len(payload) <= limit else None
+
+
+def cut_work_list(limit: int, document: Document) -> bytes:
+    heading = _emptied(document) | {"truncated": True}
+    operations = _first(_items(document, "operations"), limit - len(to_json(heading)))
+    return to_json(_filled(heading, operations))
 
 
 def _ranked_schedule(schedule: Document, room: int) -> list[_Item]:

@@ -44,7 +44,7 @@ def _text(belief: Belief, entry: entries.Entry) -> str | None:
             return _plan_text(entry)
         case entries.Commanded():
             return _command_text(belief, entry.command)
-        case entries.Cancelled():
+        case entries.Cancelled() | entries.PinLifted():
             return f"{entry.operation}, because {entry.reason}"
         case entries.Completed():
             return f"order {entry.order}, as its product is in stock"

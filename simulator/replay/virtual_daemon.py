@@ -93,3 +93,5 @@ class VirtualDaemon:
         for message in step.messages:
             if message.confirm is not None:
                 self._carry_out(self.core.delivered(message.confirm, now), now)
+        if step.enquiry is not None:
+            self._carry_out(self.core.quoted(step.enquiry.quote(), now), now)

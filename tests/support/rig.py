@@ -87,6 +87,8 @@ class Rig:
             self.requests.append(step.request)
             self.search = step.request
             self._search_ends = self.now + self.clock.span(step.request.options.time_limit)
+        if step.enquiry:
+            self.carry_out(self.core.quoted(step.enquiry.quote(), self.now))
         return step
 
     def post(self, payload):

@@ -10,6 +10,7 @@ from daemon.protocol.clock import PlantClock
 from daemon.protocol.events import Event
 from daemon.protocol.schedule import Cause, Changes
 from planner.model.quantities import Ticks
+from planner.model.state import Pin
 
 FORMAT: Final = 1
 """Of the entries and of the belief's snapshots."""
@@ -36,6 +37,7 @@ class Accepted(BaseModel):
     key: str | None
     """By which a repeat is known."""
     implied_start: ImpliedStart | None = None
+    pin: Pin | None = None
 
 
 class Rejected(BaseModel):
@@ -67,6 +69,12 @@ class Cancelled(BaseModel):
     reason: str
 
 
+class PinLifted(BaseModel):
+    kind: ClassVar[str] = "lift"
+    operation: str
+    reason: str
+
+
 class Completed(BaseModel):
     kind: ClassVar[str] = "completion"
     order: str
@@ -87,6 +95,7 @@ Entry = (
     | Planned
     | Commanded
     | Cancelled
+    | PinLifted
     | Completed
     | Announced
 )

@@ -12,6 +12,7 @@ from daemon.core.belief import (
     operations,
     orders,
     outages,
+    pins_and_holds,
     receipts,
     residues,
     runs,
@@ -32,6 +33,11 @@ _HANDLERS: dict[type[events.AnyEvent], Callable[[Belief, Any, Stamp, Effect], No
     events.OrderChanged: orders.changed,
     events.OrderCancelled: orders.cancelled,
     events.OrderShipped: orders.shipped,
+    events.OrderHeld: pins_and_holds.held,
+    events.OrderReleased: pins_and_holds.released,
+    events.QuoteRequested: lambda *_: None,
+    events.OperationPinned: pins_and_holds.pinned,
+    events.OperationUnpinned: pins_and_holds.unpinned,
     events.OperationStarted: operations.started,
     events.OperationFinished: operations.finished,
     events.OperationCorrected: operations.corrected,
@@ -71,6 +77,8 @@ def apply(belief: Belief, entry: entries.Entry, seq: int, at: Ticks) -> Effect:
         case entries.Cancelled():
             command = belief.commands[entry.operation]
             command.cancelled, command.cancel_reason = at, entry.reason
+        case entries.PinLifted():
+            del belief.pins[entry.operation]
         case entries.Completed():
             orders.complete(belief, entry.order)
         case entries.Announced():
@@ -96,6 +104,9 @@ def _apply_event(belief: Belief, entry: entries.Accepted, effect: Effect) -> Non
         # No search that is running knows of this start.
         effect.raise_to(Impact.DISTURBANCE)
     _HANDLERS[type(event)](belief, event, stamp, effect)
+    if entry.pin:
+        belief.pins[entry.pin.operation] = entry.pin
+    pins_and_holds.drop_started_pins(belief)
 
 
 def _track_sequence(
@@ -123,6 +134,10 @@ def _adopt_plant(belief: Belief, plant: Plant) -> None:
             if name not in known:
                 tank.add(material.initial, Stamp(belief.now if belief.seq > 1 else 0))
     belief.receipts = [receipt for receipt in belief.receipts if receipt.material in belief.tanks]
+    for unit in sorted(before.units.keys() - plant.units.keys()):
+        remember(belief.removed_units, unit, belief.seq)
+    for unit in plant.units:
+        belief.removed_units.pop(unit, None)
     by_unit: dict[str, Any]
     for by_unit in (
         belief.residues,

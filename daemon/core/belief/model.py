@@ -29,7 +29,7 @@ from daemon.protocol.clock import PlantClock
 from planner.model.calendar import Span
 from planner.model.plant import Order, Storage
 from planner.model.quantities import Amount, Ticks
-from planner.model.state import HeldBatch, Residue
+from planner.model.state import HeldBatch, Pin, Residue
 
 REMEMBERED: Final = 4096
 """How many event ids, ended operations, closed orders and sources are kept."""
@@ -67,6 +67,12 @@ class Belief:
     unannounced: dict[str, Shipment] = field(default_factory=dict)
     """Completed orders whose notice the broker has not confirmed."""
     orders_completed: int = 0
+    holds: dict[str, str | None] = field(default_factory=dict)
+    """By held order, the reason that was given."""
+    pins: dict[str, Pin] = field(default_factory=dict)
+    """By operation, until it starts."""
+    removed_units: dict[str, int] = field(default_factory=dict)
+    """The `seq` at which each left the plant file. The broker may still have its work list."""
 
     tanks: dict[str, Tank] = field(default_factory=dict)
     receipts: list[ExpectedReceipt] = field(default_factory=list)

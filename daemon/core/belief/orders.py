@@ -100,6 +100,7 @@ def complete(belief: Belief, order_id: str) -> None:
 
 def _close(belief: Belief, order_id: str, fate: str) -> Order | None:
     remember(belief.closed_orders, order_id, fate)
+    belief.holds.pop(order_id, None)
     for by_order in (belief.order_changed_at, belief.fields_changed_at, belief.shipped_ahead):
         by_order.pop(order_id, None)
     if order := belief.orders.pop(order_id, None):

@@ -21,7 +21,7 @@ def complete_orders(context: Context, schedule: Schedule) -> tuple[int, Ticks]:
     short: set[str] = set()
     for name, planned, _ in schedule.completions:
         order = belief.orders.get(name)
-        if order is None or order.product in short:
+        if order is None or order.product in short or name in belief.holds:
             continue
         ready = _ready_at(belief, schedule, order, planned)
         if ready <= context.now:

@@ -50,7 +50,7 @@ def live_state(forecast: Forecast) -> PlantState:
             residues[job.unit] = residue
     return PlantState(
         now=belief.now,
-        orders=tuple(belief.orders.values()),
+        orders=tuple([each for each in belief.orders.values() if each.id not in belief.holds]),
         receipts=tuple(
             Receipt(each.material, each.quantity, forecast.arrival(each))
             for each in belief.receipts
@@ -67,6 +67,7 @@ def live_state(forecast: Forecast) -> PlantState:
         stalled=tuple(stalled),
         committed=tuple(committed),
         outages=outages,
+        pins=tuple(pin for pin in belief.pins.values() if pin.operation not in belief.commands),
         live=True,
     )
 

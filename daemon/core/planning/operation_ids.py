@@ -26,6 +26,10 @@ class IdAssigner:
     ) -> Schedule:
         """Give a schedule the ids of the one `before`, except those that are `spent`."""
         fixed = {each.id for each in (*state.running, *state.committed, *state.stalled)}
+        if state.pins:
+            lifted = {pin.operation for pin in schedule.lifted}
+            pinned = {pin.operation for pin in state.pins} - lifted
+            fixed, spent = fixed | pinned, spent | pinned
         free = [each for each in schedule.operations if each.id not in fixed]
         donors = [each for each in (before.operations if before else ()) if each.id not in spent]
         names = _matched(free, donors, lambda each: (each.task, each.unit))

@@ -12,7 +12,7 @@ from daemon.core.planning.search import Search
 from daemon.core.planning.versions import PlanVersions
 from daemon.core.step import PlanRequest
 from daemon.protocol.schedule import Cause
-from planner.model.plant import Order
+from planner.model.plant import Order, Plant
 from planner.model.quantities import FOREVER, Ticks
 from planner.model.schedule import Schedule
 from planner.options import SearchOptions
@@ -53,6 +53,12 @@ class Replanner:
     @property
     def reacting(self) -> bool:
         return self.search is not None and not self.search.request.refining
+
+    @property
+    def plant(self) -> Plant:
+        """As searches are to see it."""
+        context = self._context
+        return with_margin(context.belief.plant, 0 if self._too_tight else context.margin)
 
     def changed(self, impact: Impact, cause: Cause) -> None:
         change = PendingChanges(impact, cause, self._context.now, self._context.now)
@@ -170,9 +176,8 @@ class Replanner:
         # If searches keep failing, the plan that they start from may be what trips them.
         resumable = latest if self._pacing.failures < 2 else None
         previous = resumable and still_open(belief, resumable, self._latest_orders)
-        plant = with_margin(belief.plant, 0 if self._too_tight else context.margin)
         request = PlanRequest(
-            plant, live_state(context.forecast), options, previous, belief.seq, refining
+            self.plant, live_state(context.forecast), options, previous, belief.seq, refining
         )
         spent = {*belief.runs, *belief.commands}
         for schedule in {id(s): s for s in (latest, plan and plan.schedule) if s}.values():

@@ -1,6 +1,6 @@
 """Give plans their versions, and publish them."""
 
-from collections.abc import Set
+from collections.abc import Mapping, Set
 from dataclasses import replace
 
 from daemon.core.belief.entries import Planned
@@ -12,7 +12,7 @@ from daemon.core.planning.search import near_until
 from daemon.core.publishing.schedule import ScheduleMessage
 from daemon.protocol.schedule import Cause, Changes
 from planner.model.quantities import Ticks
-from planner.model.schedule import Schedule
+from planner.model.schedule import Blocked, Schedule
 
 _GAP_SECONDS = 0.02
 _SECONDS_PER_OPERATION = 0.000_05
@@ -36,6 +36,8 @@ class PlanVersions:
         self, schedule: Schedule, now: Ticks, as_of: int, cause: Cause, spent: Set[str]
     ) -> None:
         context, before = self._context, self.plan
+        if holds := context.belief.holds:
+            schedule = _with_holds(schedule, holds)
         until = near_until(context, now)
         old = before.schedule if before else None
         changes = stability.changes(old, schedule, spent, until, context.tolerance)
@@ -96,3 +98,14 @@ class PlanVersions:
         self._context.write(entry)
         self.plan, self._published_at = plan, self._context.now
         self.send()
+
+
+def _with_holds(schedule: Schedule, holds: Mapping[str, str | None]) -> Schedule:
+    """No search sees a held order, unless it began before the hold."""
+    seen = {each.order for each in schedule.completions} | {each.order for each in schedule.blocked}
+    held = [
+        Blocked(order, f"it is held: {reason}" if reason else "it is held")
+        for order, reason in holds.items()
+        if order not in seen
+    ]
+    return replace(schedule, blocked=(*schedule.blocked, *held))

@@ -51,6 +51,10 @@ def state_payload(context: Context, plan: Plan | None) -> StatePayload:
         "down": present,
         "downtime": future[:_OUTAGES_LISTED],
         "orders": _open_orders(belief, plan),
+        "pins": [
+            {"operation": name, "task": task, "unit": unit, "start": _wall(belief, start)}
+            for name, task, unit, start, _ in belief.pins.values()
+        ],
         "receipts": [
             {
                 "material": material,
@@ -109,6 +113,7 @@ def _open_orders(belief: Belief, plan: Plan | None) -> list[Fields]:
             deadline=_wall(belief, order.deadline),
             expected=_wall(belief, expected.get(name)),
             blocked=blocked.get(name),
+            held=name in belief.holds,
             shipped=as_quantity(belief.shipped_ahead.get(name, 0)),
         )
         for name, order in belief.orders.items()

@@ -1,0 +1,1 @@
+"""What people ask of the plan: pins, holds and quotes, and why an order takes so long."""
