@@ -7,7 +7,7 @@ from typing import Final
 
 from planner.analysis.bounds.programs.chains import makespan_bounds
 from planner.analysis.bounds.programs.grid_search import grid_bounds
-from planner.analysis.bounds.programs.program import Allowance
+from planner.analysis.bounds.programs.program import TOLERANCE, Allowance
 from planner.analysis.bounds.programs.rules import binding_horizon
 from planner.analysis.bounds.programs.totals import totals_program
 from planner.analysis.bounds.quick import lower_bound, price_of_work
@@ -22,8 +22,6 @@ PROGRAMS_HOLD_FOR: Final = WAYS_TO_RUN | STOCK_PRICES
 CHAINS_HOLD_FOR: Final = (
     RESTRICTIONS | SIZES | Feature.RUNS_ON_POOLS | Feature.ROOM_AT_END | Feature.HOLDING_COSTS
 )
-TOLERANCE: Final = 1e-6
-"""Relative. The solver's own, and that of sizes which are rounded to millionths."""
 _NOISE: Final = 1e-9
 _MOST_MODES: Final = 3000
 _SHARE_FOR_CHAINS: Final = 0.5
@@ -44,7 +42,11 @@ def rising_bounds(
     allowance, highest = Allowance(monotonic() + seconds, should_stop), lower_bound(network)
     for found in _bounds(network, allowance, best_cost) if highest < best_cost() else ():
         best = best_cost()
-        bound = best if isclose(found, best, rel_tol=TOLERANCE) else _without_noise(found)
+        bound = (
+            best
+            if isclose(found, best, rel_tol=TOLERANCE, abs_tol=_NOISE)
+            else _without_noise(found)
+        )
         if bound > highest and not (bound == inf and network.live):
             yield (highest := bound)
         if bound >= best:

@@ -110,6 +110,10 @@ def test_a_cost_that_rounded_sizes_reach_is_met():
     assert last_bound(selling(), best_cost=lambda: -46.999999) == -46.999999
 
 
+def test_a_cost_below_the_bound_is_not_passed_off_as_proved():
+    assert last_bound(selling(), best_cost=lambda: -48) > -48 + 1e-4
+
+
 def test_a_stop_yields_no_bound():
     assert last_bound(selling(), should_stop=lambda: True) is None
 

@@ -72,8 +72,8 @@ def _by_makespan(
     while not allowance.is_over and first <= whole.last_end:
         began, enough = monotonic(), min(least_so_far, best_cost())
         grid = whole._replace(first_end=first, last_end=min(first + width - 1, whole.last_end))
-        least_so_far, is_final = grid_program(relaxation, grid).minimum(allowance, enough)
-        first = grid.last_end + 1
+        least, is_final = grid_program(relaxation, grid).minimum(allowance, enough)
+        least_so_far, first = min(least_so_far, least), grid.last_end + 1
         yield min(least_so_far, later := fixed + per_slot * first)
         if least_so_far <= later or not is_final:
             return

@@ -13,6 +13,10 @@ Sum: TypeAlias = list[tuple[int, float]]
 ONE: Final = 0
 """The column that is fixed at 1."""
 
+TOLERANCE: Final = 1e-6
+"""Relative. The solver's own, and that of sizes which are rounded to millionths."""
+_SLACKS_TO_CUTOFF: Final = 10
+
 _OPTIONS: Final[dict[str, object]] = {
     "output_flag": False,
     "threads": 1,
@@ -74,7 +78,7 @@ class Program:
         self._starts.append(len(self._indices))
 
     def minimum(self, allowance: Allowance, enough: float = inf) -> Outcome:
-        """It does not tell apart values from `enough` up, and answers `enough` for them."""
+        """It stops at `enough`. A minimum above that is never passed off as meeting it."""
         import highspy
 
         if allowance.is_over:
@@ -85,12 +89,21 @@ class Program:
         unit = min(1.0, max(map(abs, costs.values()), default=0.0)) or 1.0
         solver: Any = highspy.Highs()  # type: ignore[no-untyped-call]
         options = _OPTIONS | {"time_limit": max(0.0, allowance.until - monotonic())}
+        slack = TOLERANCE * max(1.0, abs(enough)) if enough < inf else 0.0
+        cutoff, goal = (
+            enough + _SLACKS_TO_CUTOFF * slack,
+            (enough - offset - slack / _SLACKS_TO_CUTOFF) / unit,
+        )
         if is_mixed:
-            options["objective_bound"] = (enough - offset) / unit
+            options["objective_bound"] = (cutoff - offset) / unit
         for name, value in options.items():
             solver.setOptionValue(name, value)
-        for hook in (solver.cbSimplexInterrupt, solver.cbMipInterrupt):
-            hook.subscribe(lambda event: event.interrupt(allowance.should_stop()))
+        solver.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(allowance.should_stop()))
+        solver.cbMipInterrupt.subscribe(
+            lambda event: event.interrupt(
+                allowance.should_stop() or event.data_out.mip_dual_bound >= goal
+            )
+        )
         if (
             self._load(solver, {c: cost / unit for c, cost in costs.items()})
             == highspy.HighsStatus.kError
@@ -99,12 +112,14 @@ class Program:
         solver.run()
         status, info, known = solver.getModelStatus(), solver.getInfo(), highspy.HighsModelStatus
         if status == known.kInfeasible:
-            return Outcome(enough, True)
+            return Outcome(cutoff if is_mixed else inf, True)
         if status == known.kOptimal or (
             is_mixed and status in (known.kTimeLimit, known.kInterrupt)
         ):
             found = info.mip_dual_bound if is_mixed else info.objective_function_value
-            return Outcome(min(enough, offset + unit * found), status == known.kOptimal)
+            return Outcome(
+                min(cutoff, offset + unit * found), status == known.kOptimal or found >= goal
+            )
         return Outcome(-inf, False)
 
     def _load(self, solver: Any, costs: dict[int, float]) -> Any:
