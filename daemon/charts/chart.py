@@ -4,9 +4,14 @@ from typing import Literal, NotRequired, TypedDict
 
 from daemon.charts.work_record import Progress
 
+Kind = Literal[
+    "run", "changeover", "wash", "pause", "held", "transfer", "downtime", "closed", "short"
+]
+"""`short` is a time in which part of a pool is away."""
+
 
 class Bar(TypedDict):
-    kind: Literal["run", "changeover", "held", "downtime"]
+    kind: Kind
     label: str
     unit: str
     start: float
@@ -17,6 +22,21 @@ class Bar(TypedDict):
     progress: NotRequired[Progress | Literal["failed"]]
     assists: NotRequired[str]
     """On a unit that a run only `uses`: the unit it runs on."""
+    size: NotRequired[float]
+    consumes: NotRequired[str]
+    """With `size`, in place of the recipe's."""
+    produces: NotRequired[str]
+    away: NotRequired[float]
+    """The share of the pool."""
+
+
+class Tank(TypedDict):
+    material: str
+    capacity: float | None
+    top: float
+    """The highest level that its row can show."""
+    steps: list[tuple[float, float]]
+    """Each time at which the level changes, and the level from then on."""
 
 
 class Row(TypedDict):
@@ -47,6 +67,7 @@ class OrderLine(TypedDict):
     product: str
     quantity: float
     due: float | None
+    deadline: float | None
     completed: float | None
     expected: bool
     blocked: str | None
@@ -67,6 +88,7 @@ class Chart(TypedDict):
     calendar: Calendar | None
     rows: list[Row]
     bars: list[Bar]
+    tanks: list[Tank]
     recipes: dict[str, Recipe]
     """By task, for the tasks that have a bar."""
     orders: list[OrderLine]

@@ -5,9 +5,11 @@ from types import MappingProxyType
 from typing import Literal, NamedTuple
 
 from planner.model.plant import Order
-from planner.model.quantities import Ticks
+from planner.model.quantities import Amount, Ticks
 
 Progress = Literal["done", "running", "overdue", "paused", "commanded", "planned"]
+Levels = dict[str, list[tuple[Ticks, Amount]]]
+"""By material, each time at which its stock changes, and the stock from then on."""
 
 
 class Work(NamedTuple):
@@ -25,12 +27,16 @@ class Work(NamedTuple):
     failed: bool = False
     progress: Progress | None = None
     """Only on a live chart."""
+    size: Amount | None = None
+    wash: bool = False
 
 
 class Outage(NamedTuple):
     unit: str
     start: Ticks
     end: Ticks | None
+    away: int | None = None
+    """How many of a pool. None is all."""
 
 
 class Hold(NamedTuple):

@@ -1,10 +1,12 @@
 """What the dashboard polls for. Its shape is private to the dashboard."""
 
 import json
+import math
 import secrets
 import time
 from collections.abc import Iterator
 
+from daemon.charts.levels import charted_tanks
 from daemon.metrics.gauges import late_orders
 from daemon.monitor import Monitor, Payload
 from daemon.web.history import History
@@ -20,7 +22,7 @@ _REST_FACTOR = 20
 class Feed:
     def __init__(self, monitor: Monitor) -> None:
         self._monitor = monitor
-        self._history = History()
+        self._history = History(charted_tanks(monitor.plant))
         monitor.observers.append(self._history)
         # A page that outlives a restart must not take the new daemon's revisions for the old one's.
         self._instance = secrets.token_hex(4)
@@ -68,19 +70,37 @@ def _view(monitor: Monitor, state: Payload, history: History) -> Payload:
         "plan": plan,
         "last_change": history.last_change,
         "costs": list(history.costs),
-        "activities": [(name, unit["activity"]) for name, unit in state["units"].items()],
-        "tanks": list(_tanks(monitor.plant, state)),
+        "activities": [(name, _activity(unit)) for name, unit in state["units"].items()],
+        "tanks": [*_stores(monitor.plant, state), *_tanks(monitor.plant, state)],
         "notices": list(reversed(monitor.notices)),
         "orders_late": late_orders(state),
         "orders_completed": state["orders_completed"],
     }
 
 
+def _activity(unit: Payload) -> str:
+    return "closed" if unit["activity"] == "idle" and unit.get("closed") else str(unit["activity"])
+
+
+def _stores(plant: Plant, state: Payload) -> Iterator[Payload]:
+    for name, store in plant.stores.items():
+        levels = [q for m, q in state["stocks"].items() if plant.materials[m].store == name]
+        capacity = as_quantity(store.capacity)
+        if store.tanks is None:
+            yield {"material": name, "level": sum(levels), "capacity": capacity}
+        else:
+            filled = sum(math.ceil(round(level / capacity, 9)) for level in levels)
+            yield {"material": f"{name} (tanks)", "level": filled, "capacity": store.tanks}
+
+
 def _tanks(plant: Plant, state: Payload) -> Iterator[Payload]:
     """On a plant with many materials, those with neither stock nor a capacity are left out."""
     for name, level in state["stocks"].items():
         capacity = plant.materials[name].capacity
-        if capacity is not None:
-            yield {"material": name, "level": level, "capacity": as_quantity(capacity)}
-        elif level or len(state["stocks"]) <= _FEW_MATERIALS:
-            yield {"material": name, "level": level, "capacity": None}
+        if capacity is not None or level or len(state["stocks"]) <= _FEW_MATERIALS:
+            yield {
+                "material": name,
+                "level": level,
+                "capacity": None if capacity is None else as_quantity(capacity),
+                "expired": state.get("expired", {}).get(name, 0),
+            }

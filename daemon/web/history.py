@@ -1,20 +1,22 @@
 """What the dashboard remembers beyond the latest payloads. It is bounded, and not stored."""
 
 from collections import deque
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from datetime import datetime
 from typing import TypeVar
 
-from daemon.charts.work_record import OrderResult, Outage, Work
+from daemon.charts.levels import note_level
+from daemon.charts.work_record import Levels, OrderResult, Outage, Work
 from daemon.monitor import Observer, Payload
 from daemon.protocol.clock import PlantClock
+from daemon.protocol.fields import amount_of
 from daemon.protocol.topics import Topic
 from planner.model.plant import Order
-from planner.model.quantities import AMOUNT_PER_UNIT, Ticks
+from planner.model.quantities import Amount, Ticks
 
 _MOST_WORK = 1000
 _MOST_ORDERS = _MOST_OUTAGES = 200
-_MOST_COSTS = 300
+_MOST_COSTS = _MOST_LEVELS = 300
 
 Key = TypeVar("Key", bound=Hashable)
 Value = TypeVar("Value")
@@ -42,23 +44,33 @@ class StateReader:
             family=entry["family"],
             sources=entry["from"],
             failed=entry.get("failed", False),
+            size=size_in(entry),
+            wash=entry.get("wash", False),
         )
 
     def order(self, entry: Payload) -> Order:
-        quantity = round(entry["quantity"] * AMOUNT_PER_UNIT)
-        return Order(entry["order"], entry["product"], quantity, self.ticks_or_none(entry["due"]))
+        due, deadline = self.ticks_or_none(entry["due"]), self.ticks_or_none(entry.get("deadline"))
+        quantity = amount_of(entry["quantity"])
+        return Order(entry["order"], entry["product"], quantity, due, deadline=deadline)
 
     def outage(self, entry: Payload) -> Outage:
-        return Outage(entry["unit"], self.ticks(entry["since"]), self.ticks_or_none(entry["until"]))
+        since, until = self.ticks(entry["since"]), self.ticks_or_none(entry["until"])
+        return Outage(entry["unit"], since, until, entry.get("count"))
+
+
+def size_in(entry: Payload) -> Amount | None:
+    return None if entry.get("size") is None else amount_of(entry["size"])
 
 
 class History(Observer):
     """Gathers the short `recent` lists of one state after another, and each search's cost."""
 
-    def __init__(self) -> None:
+    def __init__(self, tanks: Sequence[str] = ()) -> None:
+        self._tanks = tanks
         self.work: dict[str, Work] = {}
         self.orders: dict[str, OrderResult] = {}
         self.outages: dict[tuple[str, Ticks], Outage] = {}
+        self.levels: Levels = {}
         self.costs: deque[tuple[float, float, float | None]] = deque(maxlen=_MOST_COSTS)
         """Time in `time_unit`, cost and bound."""
         self.last_change: Payload | None = None
@@ -70,9 +82,17 @@ class History(Observer):
         self.revision += topic in (Topic.STATE, Topic.SCHEDULE, Topic.NOTICES)
         if topic == Topic.STATE:
             self._note_recent(StateReader(payload), payload["recent"])
+            self._note_levels(payload)
         elif topic == Topic.SCHEDULE:
             self._note_change(payload)
             self._note_cost(payload)
+
+    def _note_levels(self, state: Payload) -> None:
+        now = StateReader(state).ticks(state["time"])
+        for name in self._tanks:
+            steps = self.levels.setdefault(name, [])
+            note_level(steps, now, amount_of(state["stocks"].get(name, 0)))
+            del steps[:-_MOST_LEVELS]
 
     def _note_change(self, schedule: Payload) -> None:
         if any(schedule["changes"].values()):

@@ -6,10 +6,12 @@ from datetime import datetime
 from daemon.charts.chart import Chart
 from daemon.charts.holds import derive_holds
 from daemon.charts.layout import lay_out
+from daemon.charts.levels import planned_levels
 from daemon.charts.work_record import Hold, OrderResult, Work
 from daemon.monitor import Payload
-from daemon.web.history import History, StateReader
-from planner.model.plant import Plant
+from daemon.protocol.fields import amount_of
+from daemon.web.history import History, StateReader, size_in
+from planner.model.plant import Plant, Receipt
 
 MOST_PLANNED = 5000
 """Runs, and changeovers, that are drawn. This bounds the time taken from the event loop."""
@@ -29,14 +31,29 @@ def live_chart(plant: Plant, state: Payload, schedule: Payload | None, history: 
     ]
     holds = _ended_holds(plant, past + present) + derive_holds(plant, present + future, held)
     reported = [o for o in state["down"] + state["downtime"] if not o["planned"]]
-    outages = [read.outage(o) for o in reported if not o.get("count")]
+    outages = [read.outage(o) for o in reported]
+    now, open_orders = read.ticks(state["time"]), list(_open_orders(read, state))
+    receipts = [
+        Receipt(entry["material"], amount_of(entry["quantity"]), read.ticks(entry["at"]))
+        for entry in state["receipts"]
+    ]
+    stock = {name: amount_of(quantity) for name, quantity in state["stocks"].items()}
+    ahead = planned_levels(
+        plant, stock, now, work=present + future, receipts=receipts, orders=open_orders
+    )
+    levels = {
+        name: [*(step for step in history.levels.get(name, ()) if step[0] < now), *steps]
+        for name, steps in ahead.items()
+    }
 
     chart = lay_out(
         plant,
         work=past + present + future,
         holds=holds,
         outages=[*history.outages.values(), *outages],
-        orders=[*_open_orders(read, state), *history.orders.values()],
+        orders=[*open_orders, *history.orders.values()],
+        levels=levels,
+        now=now,
         origin=datetime.fromisoformat(state["origin"]),
         speed=state["speed"],
     )
@@ -66,6 +83,8 @@ def _planned(
                 family=entry.get("family"),
                 sources=entry.get("from", {}),
                 progress="commanded" if entry["id"] in commanded else "planned",
+                size=size_in(entry),
+                wash=entry.get("wash", False),
             )
 
 

@@ -62,8 +62,18 @@ class Executor:
     def move_to(self, now: Ticks) -> None:
         if now > self.now:
             self.statistics.stock_kept(self.plant, self.equipment.level, self.now, now)
+            self._record_announced_outages(until=now)
             self.equipment.count_overflows(before=now - self._shipping_time)
             self.now = now
+
+    def _record_announced_outages(self, until: Ticks) -> None:
+        """As far as they have lasted, since any of them may yet be moved or withdrawn."""
+        for unit, since, _, away, _ in self.equipment.announced:
+            if since <= self.now:
+                self.statistics.unit_down(unit, since, until, away)
+        for unit, down in self.equipment.down.items():
+            if down.outage:
+                self.statistics.unit_down(unit, down.since, until)
 
     def report(self, event: events.AnyEvent, disturbs: Iterable[Subject] = ()) -> str:
         return self.outbox.put(event, self.now, disturbs)

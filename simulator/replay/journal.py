@@ -78,7 +78,7 @@ class JournalReplay:
             case entries.Accepted(event=events.UnitDown() | events.UnitUp() | events.Snapshot()):
                 for unit, outages in self.belief.outages.items():
                     for outage in outages:
-                        self.statistics.unit_down(unit, outage.since, outage.until)
+                        self.statistics.unit_down(unit, outage.since, outage.until, outage.count)
 
     def _count_ended_runs(self) -> None:
         belief = self.belief

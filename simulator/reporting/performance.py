@@ -47,6 +47,7 @@ class Ending(NamedTuple):
 
 
 def performance(plant: Plant, statistics: Statistics, since: Ticks, ending: Ending) -> Performance:
+    statistics.stock_kept(plant, ending.level, ending.now, ending.now)  # The last instant's levels.
     deadlines = [order.deadline for order in ending.open_orders if order.deadline is not None]
     span = max(0, statistics.last_activity - since)
     return Performance(

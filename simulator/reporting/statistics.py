@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 
 from daemon.charts import OrderResult, Outage, Work
+from daemon.charts.levels import charted_tanks, note_level
+from daemon.charts.work_record import Levels
 from daemon.protocol.schedule import Changes
 from planner.model.plant import Order, Plant
 from planner.model.quantities import AMOUNT_PER_UNIT, Amount, Ticks
@@ -32,6 +34,7 @@ class History:
     outages: dict[tuple[str, Ticks], Outage] = field(default_factory=dict)
     """By unit and start."""
     orders: list[OrderResult] = field(default_factory=list)
+    levels: Levels = field(default_factory=dict)
 
 
 @dataclass(slots=True)
@@ -77,13 +80,16 @@ class Statistics:
             work = Work(
                 job.id, job.unit, run.start, now, job.task, job.family, job.sources, run.fails
             )
-            self.history.work.append(work)
+            self.history.work.append(work._replace(size=job.size, wash=job.wash))
 
     def stock_kept(
         self, plant: Plant, level: Callable[[str], Amount], since: Ticks, until: Ticks
     ) -> None:
         """The stock has been at these levels between the two times."""
         self.holding_cost_since += holding_rate(plant, level) * (until - since)
+        if self.history:
+            for name in charted_tanks(plant):
+                note_level(self.history.levels.setdefault(name, []), since, level(name))
 
     def _note_activity(self, at: Ticks) -> None:
         self.last_activity = max(self.last_activity, at)
@@ -92,10 +98,12 @@ class Statistics:
     def plan_published(self, changes: Changes) -> None:
         self.plans.update(versions=1, moved=changes.moved, near=len(changes.near))
 
-    def unit_down(self, unit: str, since: Ticks, until: Ticks | None) -> None:
+    def unit_down(
+        self, unit: str, since: Ticks, until: Ticks | None, away: int | None = None
+    ) -> None:
         """A later word on the same outage replaces the earlier."""
         if self.history:
-            self.history.outages[unit, since] = Outage(unit, since, until)
+            self.history.outages[unit, since] = Outage(unit, since, until, away)
 
     def order_completed(self, order: Order, at: Ticks, tolerance: Ticks = 0) -> None:
         """A deadline that is missed counts as a due date."""

@@ -58,6 +58,7 @@ class Output:
                 work=history.work,
                 outages=history.outages.values(),
                 orders=history.orders,
+                levels=history.levels,
                 facts=headline_figures(figures),
                 origin=origin,
             )

@@ -1,10 +1,22 @@
 // What one bar looks like. Each kind and state has a sign and an outline or pattern of its own.
 
 import { svg, update } from "./dom.js";
+import { formatNumber } from "./numbers.js";
 
 export const LANE_HEIGHT = 30;
 const CORNER = 1.5;
-export const INSETS = { run: 3, changeover: 5, held: 7, downtime: 0 };
+/** From the back to the front. One without an inset is no work, and spans its whole row. */
+export const INSETS = {
+  closed: 0,
+  short: 0,
+  held: 7,
+  transfer: 7,
+  changeover: 5,
+  wash: 5,
+  run: 3,
+  pause: 3,
+  downtime: 0,
+};
 
 const letterWidths = new Map();
 const ruler = new OffscreenCanvas(1, 1).getContext("2d");
@@ -18,7 +30,10 @@ export const SIGNS = {
   commanded: "◆",
   failed: "✕",
   changeover: "↻",
+  wash: "≈",
+  pause: "‖",
   held: "◷",
+  transfer: "→",
   downtime: "▼",
 };
 
@@ -102,7 +117,16 @@ function outline({ x, y, width, height }, inset) {
   return `${edge(left, right, top, cut)} ${edge(right, left, bottom, -cut)}`;
 }
 
+/** The name gives way to the size, since the colour and the row tell much of it. */
 function fittedLabel(bar, room) {
+  if (bar.size === undefined) return fittedName(bar, room);
+  const size = formatNumber(bar.size);
+  const needed = [...` ${size}`].reduce((sum, letter) => sum + letterWidth(letter), 0);
+  if (needed > room + letterWidth(" ")) return fittedName(bar, room);
+  return `${fittedName(bar, room - needed)} ${size}`.trim();
+}
+
+function fittedName(bar, room) {
   const sign = SIGNS[bar.kind] ?? SIGNS[bar.progress];
   const letters = [...(sign ? `${sign} ${bar.label}` : bar.label)];
   let [width, fitting] = [0, 0];

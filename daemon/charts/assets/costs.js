@@ -18,8 +18,8 @@ function valueScale(points) {
       marks: powers.map((power) => 10 ** power),
     };
   }
-  const margin = Math.max((most - least) * 0.12, most * 0.01) || 1;
-  const [low, high] = [Math.max(least - margin, 0), most + margin];
+  const margin = Math.max((most - least) * 0.12, Math.abs(most) * 0.01) || 1;
+  const [low, high] = [least < 0 ? least - margin : Math.max(least - margin, 0), most + margin];
   return {
     position: (value) => (value - low) / (high - low),
     marks: roundValues(low, high, (high - low) / 4),

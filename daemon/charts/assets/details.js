@@ -2,10 +2,15 @@ import { definitions, html } from "./dom.js";
 
 const POINTER_GAP = 14;
 
-function heading(bar) {
-  if (bar.kind === "changeover") return bar.label ? `Changeover to ${bar.label}` : "Changeover";
-  return bar.kind === "held" ? `Holds ${bar.label}` : bar.label;
-}
+const HEADINGS = {
+  changeover: (family) => (family ? `Changeover to ${family}` : "Changeover"),
+  wash: () => "Wash",
+  pause: () => "Paused",
+  held: (material) => `Holds ${material}`,
+  transfer: (unit) => `Transfer to ${unit}`,
+  closed: () => "Closed",
+  short: (staff) => `${staff} there`,
+};
 
 /** The box that describes the bar under the pointer. */
 export class Details {
@@ -17,14 +22,16 @@ export class Details {
       ["State", bar.progress],
       ["Unit", bar.assists ?? bar.unit],
       ["Also takes", bar.assists && bar.unit],
+      ["Size", bar.size?.toLocaleString("en", { maximumFractionDigits: 6 })],
+      ["Level", bar.level],
       ["Start", times.point(bar.start)],
       ["End", bar.end === null ? "not known" : times.point(bar.end)],
       ["Length", bar.end !== null && times.span(bar.end - bar.start)],
-      ["Consumes", recipe?.consumes],
-      ["Produces", recipe?.produces],
+      ["Consumes", bar.consumes ?? recipe?.consumes],
+      ["Produces", bar.produces ?? recipe?.produces],
     ].filter(([, value]) => value);
     this.element.replaceChildren(
-      html("strong", {}, heading(bar)),
+      html("strong", {}, HEADINGS[bar.kind]?.(bar.label) ?? bar.label),
       html("dl", {}, definitions(entries)),
     );
     this.element.hidden = false;

@@ -4,6 +4,7 @@ import { Details } from "./details.js";
 import { html, svg, syncChildren } from "./dom.js";
 import { listenForGestures } from "./gestures.js";
 import { legendEntries } from "./legend.js";
+import { tankLabel } from "./levels.js";
 import { Scene } from "./scene.js";
 import { Times } from "./times.js";
 import { Toolbar } from "./toolbar.js";
@@ -80,6 +81,7 @@ export class Gantt {
     this.#legend.replaceChildren(...legendEntries(chart, this.#live));
     this.#units.replaceChildren(
       ...chart.rows.map(({ unit }) => this.#unitLabel(unit, activities.get(unit))),
+      ...chart.tanks.map(tankLabel),
     );
     this.#requestDraw();
   }
@@ -114,12 +116,12 @@ export class Gantt {
   }
 
   #draw() {
-    const [viewport, times, now] = [this.#viewport, this.times, this.#now];
+    const [scene, viewport, times, now] = [this.#scene, this.#viewport, this.times, this.#now];
     viewport.width = Math.max(this.#surface.clientWidth, 1);
     viewport.settle(now);
     const axis = timeAxis(viewport, times, now);
-    this.#behind.replaceChildren(...this.#scene.stripes(), ...axis.behind);
-    syncChildren(this.#bars, this.#scene.draw(viewport, now, this.#toolbar.sought));
+    this.#behind.replaceChildren(...scene.stripes(), ...axis.behind, ...scene.levels(viewport));
+    syncChildren(this.#bars, scene.draw(viewport, now, this.#toolbar.sought));
     this.#inFront.replaceChildren(...axis.inFront);
     this.#axis.replaceChildren(...axis.labels);
     this.#caption.textContent = times.caption;
@@ -130,7 +132,9 @@ export class Gantt {
 
   #describe() {
     const { left, top } = this.#pointer ? this.#surface.getBoundingClientRect() : {};
-    const bar = this.#pointer && this.#scene?.barAt(this.#pointer.x - left, this.#pointer.y - top);
+    const bar =
+      this.#pointer &&
+      this.#scene?.barAt(this.#pointer.x - left, this.#pointer.y - top, this.#viewport);
     if (bar) this.#details.show(bar, this.#scene.recipeOf(bar), this.times, this.#pointer);
     else this.#details.hide();
   }

@@ -4,7 +4,16 @@ import { html, svg } from "./dom.js";
 const MOST_GROUPS_NAMED = 10;
 const ALWAYS_WHEN_LIVE = ["done", "running", "planned"];
 const STATES = ["done", "running", "overdue", "paused", "commanded", "planned", "failed"];
-const KINDS = { changeover: "changeover", held: "held batch", downtime: "downtime" };
+const KINDS = {
+  changeover: "changeover",
+  wash: "wash",
+  pause: "pause",
+  held: "held batch",
+  transfer: "transfer",
+  downtime: "downtime",
+  closed: "closed",
+  short: "part of a pool away",
+};
 
 function legendEntry(bar, name) {
   const inset = INSETS[bar.kind];

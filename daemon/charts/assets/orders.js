@@ -3,8 +3,9 @@ import { formatNumber } from "./numbers.js";
 
 const MOST_ORDERS_LISTED = 300;
 
-function lateness({ due, completed }) {
-  return due === null || completed === null ? 0 : Math.max(completed - due, 0);
+function lateness({ due, deadline, completed }) {
+  if (completed === null) return 0;
+  return Math.max(completed - Math.min(due ?? Infinity, deadline ?? Infinity), 0);
 }
 
 /** Trouble first, then what comes next, then what is done with the latest first. */
@@ -18,9 +19,12 @@ function verdict(order, times) {
   if (order.blocked !== null) return ["bad", "■ blocked"];
   if (order.completed === null) return ["", order.expected ? "not planned" : "not completed"];
   const late = lateness(order) ? `${times.span(lateness(order))} late` : null;
+  if (order.completed > (order.deadline ?? Infinity)) {
+    return ["bad", `■ ${times.span(order.completed - order.deadline)} past its deadline`];
+  }
   if (!order.expected) return late ? ["warning", `✓ done, ${late}`] : ["", "✓ done"];
   if (late) return ["warning", `▲ ${late}`];
-  return ["good", order.due === null ? "planned" : "on time"];
+  return ["good", (order.due ?? order.deadline) === null ? "planned" : "on time"];
 }
 
 function orderRows(order, times) {
@@ -31,7 +35,7 @@ function orderRows(order, times) {
     {},
     html("th", { scope: "row" }, order.id),
     html("td", {}, `${formatNumber(order.quantity)} × ${order.product}`),
-    point(order.due),
+    point(order.due ?? order.deadline),
     point(order.completed),
     html("td", {}, html("span", { class: `badge ${tone}` }, text)),
   );

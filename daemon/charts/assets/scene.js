@@ -1,8 +1,14 @@
-import { BarView, LANE_HEIGHT } from "./bars.js";
+import { BarView, INSETS, LANE_HEIGHT } from "./bars.js";
 import { svg } from "./dom.js";
+import { TANK_HEIGHT, levelAt, levelShapes } from "./levels.js";
 
-const DEPTH = { held: 0, changeover: 1, run: 2, downtime: 3 };
+const DEPTH = Object.fromEntries(Object.keys(INSETS).map((kind, depth) => [kind, depth]));
 const OFF_SCREEN = 10;
+const ROOM_FOR_A_LABEL = 16;
+
+function overlap(a, b) {
+  return a.x < b.x + b.width && b.x < a.x + a.width && a.y < b.y + b.height && b.y < a.y + a.height;
+}
 
 /** A chart's bars, placed in their rows. Draws the part of them that is in view. */
 export class Scene {
@@ -10,12 +16,15 @@ export class Scene {
   #rows = new Map();
   #views = new Map();
   #drawn = [];
+  #tanksTop;
 
   constructor(chart) {
     for (const { unit, lanes } of chart.rows) {
       this.#rows.set(unit, { top: this.height, height: lanes * LANE_HEIGHT });
       this.height += lanes * LANE_HEIGHT;
     }
+    this.#tanksTop = this.height;
+    this.height += chart.tanks.length * TANK_HEIGHT;
     this.chart = chart;
     this.bars = [...chart.bars].sort((a, b) => DEPTH[a.kind] - DEPTH[b.kind]);
     this.recipes = new Map(Object.entries(chart.recipes));
@@ -35,31 +44,41 @@ export class Scene {
       .map(({ top, height }) => svg("rect", { class: "stripe", y: top, width: "100%", height }));
   }
 
+  levels(viewport) {
+    return this.chart.tanks.flatMap((tank, index) =>
+      levelShapes(tank, this.#tanksTop + index * TANK_HEIGHT, viewport),
+    );
+  }
+
   /** The elements for the bars in view. Those that do not match `sought` are faded. */
   draw(viewport, now, sought) {
-    const elements = [];
-    const covered = new Map();
-    const outages = this.#outageBoxes(viewport);
+    const lastEdges = new Map();
+    const byUnit = new Map([...this.#rows.keys()].map((unit) => [unit, []]));
     this.#drawn = [];
     for (const bar of this.bars) {
       const box = this.#box(bar, viewport, now);
       if (!box) continue;
       // Far out, many bars fall on one pixel. Drawing one of them is enough.
-      const [line, edge] = [box.y * 4 + DEPTH[bar.kind], Math.round(box.x + box.width)];
+      const [line, edge] = [`${box.y} ${bar.kind}`, Math.round(box.x + box.width)];
       const matches = sought !== "" && this.#matches(bar, sought);
-      if (box.width < 1 && covered.get(line) === edge && !matches) continue;
-      covered.set(line, edge);
-
-      if (!this.#views.has(bar)) this.#views.set(bar, new BarView(bar, this.recipeOf(bar)?.group));
-      const covers = bar.kind === "downtime" ? [] : outages.get(bar.unit);
-      elements.push(...this.#views.get(bar).place(box, sought !== "" && !matches, covers));
-      this.#drawn.push({ bar, box });
+      if (box.width < 1 && lastEdges.get(line) === edge && !matches) continue;
+      lastEdges.set(line, edge);
+      this.#drawn.push({ bar, box, faded: sought !== "" && !matches });
+      byUnit.get(bar.unit).push({ ...box, depth: DEPTH[bar.kind] });
     }
-    return elements;
+    return this.#drawn.flatMap(({ bar, box, faded }) => {
+      if (!this.#views.has(bar)) this.#views.set(bar, new BarView(bar, this.recipeOf(bar)?.group));
+      const covers = (box.width < ROOM_FOR_A_LABEL ? [] : byUnit.get(bar.unit))
+        .filter((other) => other.depth > DEPTH[bar.kind] && overlap(other, box))
+        .sort((a, b) => a.x - b.x);
+      return this.#views.get(bar).place(box, faded, covers);
+    });
   }
 
-  /** The topmost bar drawn at a point, or else one just beside it. */
-  barAt(x, y) {
+  /** The topmost bar drawn at a point, or else one just beside it. Under the units, a level. */
+  barAt(x, y, viewport) {
+    const tank = this.chart.tanks[Math.floor((y - this.#tanksTop) / TANK_HEIGHT)];
+    if (tank) return levelAt(tank, viewport.time(x));
     const within =
       (slack) =>
       ({ box }) =>
@@ -68,15 +87,6 @@ export class Scene {
         y >= box.y &&
         y < box.y + box.height;
     return (this.#drawn.findLast(within(0)) ?? this.#drawn.findLast(within(3)))?.bar;
-  }
-
-  #outageBoxes(viewport) {
-    const boxes = new Map([...this.#rows.keys()].map((unit) => [unit, []]));
-    for (const bar of this.bars) {
-      const box = bar.kind === "downtime" && this.#box(bar, viewport);
-      if (box) boxes.get(bar.unit).push(box);
-    }
-    return boxes;
   }
 
   #matches(bar, sought) {
@@ -91,7 +101,10 @@ export class Scene {
     const x = Math.max(viewport.x(bar.start), -OFF_SCREEN);
     const width = Math.min(viewport.x(end), viewport.width + OFF_SCREEN) - x;
     const row = this.#rows.get(bar.unit);
-    const height = bar.kind === "downtime" ? row.height : LANE_HEIGHT;
-    return { x, y: row.top + (bar.lane ?? 0) * LANE_HEIGHT, width, height };
+    if (INSETS[bar.kind]) {
+      return { x, y: row.top + (bar.lane ?? 0) * LANE_HEIGHT, width, height: LANE_HEIGHT };
+    }
+    const height = row.height * (bar.away ?? 1);
+    return { x, y: row.top + row.height - height, width, height };
   }
 }

@@ -1,3 +1,5 @@
+import { INSETS } from "./bars.js";
+
 const NOW_POSITION = 0.3;
 const READABLE_BAR_PIXELS = 60;
 const [DEEPEST_ZOOM, WIDEST_ZOOM] = [1e-6, 20];
@@ -28,7 +30,7 @@ export class Viewport {
 
   /** Take the measure of a chart's bars, which are in the order they start. */
   measure(bars) {
-    const work = bars.filter((bar) => bar.kind !== "downtime");
+    const work = bars.filter((bar) => INSETS[bar.kind]);
     this.#first = work[0]?.start ?? 0;
     this.#last = work.reduce((last, bar) => Math.max(last, bar.end ?? bar.start), this.#first);
     const lengths = work

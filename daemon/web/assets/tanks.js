@@ -1,7 +1,8 @@
 import { html, nothing } from "../../charts/assets/dom.js";
 import { formatNumber } from "../../charts/assets/numbers.js";
 
-function tankRow({ material, level, capacity }) {
+function tankRow({ material, level, capacity, expired }) {
+  const spoilt = expired ? html("b", {}, `${formatNumber(expired)} expired of `) : null;
   const name = html("span", { class: "name", title: material }, material);
   if (capacity === null) {
     return html(
@@ -9,7 +10,7 @@ function tankRow({ material, level, capacity }) {
       {},
       name,
       html("span"),
-      html("span", { class: "figure" }, formatNumber(level)),
+      html("span", { class: "figure" }, spoilt, formatNumber(level)),
     );
   }
   const remark = level > capacity ? "over " : level === capacity ? "full " : "";
@@ -24,6 +25,7 @@ function tankRow({ material, level, capacity }) {
       "span",
       { class: "figure" },
       html("b", {}, remark),
+      spoilt,
       `${formatNumber(level)} / ${formatNumber(capacity)}`,
     ),
   );

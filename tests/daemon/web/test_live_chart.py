@@ -8,7 +8,7 @@ from tests.support.monitors import Stage
 @pytest.fixture
 def stage():
     stage = Stage()
-    stage.history = History()
+    stage.history = History(["jam"])
     stage.monitor.observers.append(stage.history)
     return stage
 
@@ -63,3 +63,12 @@ def test_each_search_leaves_one_cost_and_that_is_its_best(stage):
     stage.schedule(time=stage.at(110), cost=None, bound=None)
     stage.schedule(time=stage.at(120), cost=190, bound=None)
     assert list(stage.history.costs) == [(100, 180, 170), (120, 190, None)]
+
+
+def test_a_level_is_what_was_reported_up_to_now_and_what_is_planned_from_then_on(stage):
+    stage.state(time=stage.at(40), stocks={"jam": 3})
+    stage.state(stocks={"jam": 1}, runs=[stage.running("op-1", "cool", "filler", 95, 105)])
+    stage.schedule(operations=[stage.planned("op-2", "fill", "filler", 120, 130)])
+    monitor = stage.monitor
+    [tank] = live_chart(monitor.plant, monitor.state, monitor.schedule, stage.history)["tanks"]
+    assert tank["steps"] == [(40, 3), (100, 1), (105, 2), (120, 1)]
