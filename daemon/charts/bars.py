@@ -25,10 +25,10 @@ def all_bars(
     families = {name: unit.family for name, unit in plant.units.items()}
     for item in sorted((w for w in work if w.unit in plant.units), key=lambda w: w.start):
         bar, paused = _work_bar(plant, item), pauses.within(item)
-        for unit in (item.unit, *_assisting(plant, item, families[item.unit])):
-            yield bar if unit == item.unit else {**bar, "unit": unit, "assists": item.unit}
+        for row in (item.unit, *_assisting(plant, item, families[item.unit])):
+            yield bar if row == item.unit else {**bar, "unit": row, "assists": item.unit}
             for span in paused:
-                yield {**_bar(plant, "pause", "", unit, *span), "id": item.id}
+                yield {**_bar(plant, "pause", "", row, *span), "id": item.id}
         yield from _transfer_bars(plant, item)
         if task := plant.tasks.get(item.task or ""):
             families[item.unit] = task.family or families[item.unit]

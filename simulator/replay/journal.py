@@ -1,10 +1,11 @@
 """Go through a recorded journal again, with the code that the daemon itself folds it with."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 
 from daemon.core.belief import entries
 from daemon.core.belief.model import Belief
-from daemon.core.belief.records import Ended, Outcome
+from daemon.core.belief.records import Outcome
 from daemon.core.core import Core
 from daemon.core.policy import Policy
 from daemon.core.recovery import dump, recover, retrace
@@ -14,9 +15,12 @@ from daemon.protocol.payload import Payload
 from daemon.protocol.schedule import SchedulePayload
 from daemon.protocol.state import StatePayload
 from daemon.protocol.topics import Topic
+from planner.model.plant import Storage
 from planner.model.quantities import Ticks
+from simulator.physics.cleanliness import Cleanliness
 from simulator.physics.equipment import price_of_run
-from simulator.physics.records import Job, Run
+from simulator.physics.records import Run
+from simulator.replay.journal_figures import AgeLimits, as_run
 from simulator.replay.journal_lines import JournalLine, describe_entry
 from simulator.replay.virtual_daemon import VirtualDaemon
 from simulator.reporting.performance import Ending, Performance, performance
@@ -32,21 +36,25 @@ class JournalReplay:
         self._policy = policy.model_copy(update={"dispatch": False})
         """Whether the daemon dispatched shows only by its commands."""
         self._since = belief.now
-        self._deadlines: set[tuple[str, Ticks]] = set()
-        self._taken_late = 0
+        self._waits, self._shelf_lives = AgeLimits("max_wait"), AgeLimits("shelf_life")
+        self._stock, self._stock_since = self._levels(), belief.now
+        self._cleanliness = Cleanliness(belief.plant)
         self._under_way: set[str] = set(belief.runs)
 
     def note(self, record: Record, entry: entries.Entry) -> JournalLine | None:
         """Take in an entry that has just been applied to the belief."""
+        now = entry.happened if isinstance(entry, entries.Accepted) else record.at
+        self._count_stock(now)
         self._count(entry)
         self._count_ended_runs()
-        self._count_waits(entry.happened if isinstance(entry, entries.Accepted) else record.at)
         return describe_entry(self.belief, record, entry)
 
     def performance(self) -> Performance:
         belief = self.belief
-        broken = self._taken_late + self._overdue(self._deadlines, belief.now)
-        ending = Ending(belief.now, belief.orders.values(), lambda name: 0, broken, 0)
+        passed = [
+            each.passed(belief.now - self._tolerance) for each in (self._waits, self._shelf_lives)
+        ]
+        ending = Ending(belief.now, belief.orders.values(), self._stock.__getitem__, *passed)
         return performance(belief.plant, self.statistics, self._since, ending)
 
     def plan_again(self) -> tuple[StatePayload, SchedulePayload | None]:
@@ -84,38 +92,37 @@ class JournalReplay:
         belief = self.belief
         for name in sorted(self._under_way - belief.runs.keys()):
             if (ended := belief.ended.get(name)) and ended.outcome is not Outcome.REFUSED:
-                self.statistics.run_ended(_as_run(belief, ended), ended.ended)
+                self.statistics.run_ended(self._priced(as_run(belief, ended)), ended.ended)
         self._under_way = set(belief.runs)
 
-    def _count_waits(self, now: Ticks) -> None:
-        belief = self.belief
-        waiting = [(batch.material, batch.made) for batch in belief.held.values()]
-        waiting += [(name, lot.made) for name, tank in belief.tanks.items() for lot in tank.lots]
-        deadlines = {
-            (material, made + limit)
-            for material, made in waiting
-            if (limit := belief.plant.materials[material].max_wait) is not None
-        }
-        self._taken_late += self._overdue(self._deadlines - deadlines, now)
-        self._deadlines = deadlines
+    def _priced(self, run: Run) -> Run:
+        """The journal may begin in mid-history, so a unit's first changeover can be mispriced."""
+        plant, job = self.belief.plant, run.job
+        self._cleanliness.plant = plant
+        inputs = plant.tasks[job.task].consumes if job.task else ()
+        stays = any(plant.materials[name].storage is Storage.SAME_UNIT for name in inputs)
+        continues = stays or job.unit in job.sources.values()
+        run.price = price_of_run(plant, job) + self._cleanliness.begin(job, continues)
+        if job.task is None:
+            self._cleanliness.end_cleaning(job, run.fails)
+        return run
 
-    def _overdue(self, deadlines: Iterable[tuple[str, Ticks]], now: Ticks) -> int:
-        tolerance = self.belief.clock.span(self._policy.timing_tolerance)
-        return sum(now > deadline + tolerance for _, deadline in deadlines)
+    def _count_stock(self, now: Ticks) -> None:
+        since, until = self._stock_since, max(self._stock_since, now)
+        self.statistics.stock_kept(self.belief.plant, self._stock.__getitem__, since, until)
+        self._stock, self._stock_since = self._levels(), until
+        for limits in (self._waits, self._shelf_lives):
+            limits.follow(self.belief, now - self._tolerance)
 
+    def _levels(self) -> Counter[str]:
+        levels = Counter({name: tank.level for name, tank in self.belief.tanks.items()})
+        for batch in self.belief.held.values():
+            levels[batch.material] += batch.quantity
+        return levels
 
-def _as_run(belief: Belief, ended: Ended) -> Run:
-    job = Job(ended.id, ended.unit, ended.task, None if ended.task else ended.family, ended.sources)
-    claims = {ended.unit: 1, **(belief.plant.tasks[ended.task].uses if ended.task else {})}
-    run = Run(job, ended.started, ended.ended, claims, {}, fails=ended.outcome is Outcome.FAILED)
-    run.price = price_of_run(belief.plant, job)
-    outages = [outage for unit in claims for outage in belief.outages.get(unit, ())]
-    counted = run.start
-    for outage in sorted(outages, key=lambda outage: outage.since):
-        until = run.end if outage.until is None else min(run.end, outage.until)
-        run.paused_for += max(0, until - max(counted, outage.since))
-        counted = max(counted, until)
-    return run
+    @property
+    def _tolerance(self) -> Ticks:
+        return self.belief.clock.span(self._policy.timing_tolerance)
 
 
 def replay_records(

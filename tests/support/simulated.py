@@ -63,8 +63,8 @@ class Simulated:
     def command(self, operation, task, unit, **conditions):
         self.receive(Start(operation=operation, task=task, unit=unit, **conditions))
 
-    def clean(self, operation, unit, family):
-        self.receive(Clean(operation=operation, unit=unit, family=family))
+    def clean(self, operation, unit, family, wash=False):
+        self.receive(Clean(operation=operation, unit=unit, family=family, wash=wash))
 
     def acknowledge(self):
         for event_id, sent in list(self.endpoint.outbox.unacknowledged.items()):
