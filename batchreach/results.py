@@ -8,6 +8,7 @@ from typing import Any, Literal
 from pydantic import TypeAdapter
 
 from batchreach.problems import Problem
+from planner.analysis.supply_chains import SupplyChains
 from planner.io.schedule_json import (
     Changeover,
     Completion,
@@ -17,6 +18,7 @@ from planner.io.schedule_json import (
     schedule_document,
 )
 from planner.model import schedule as planned
+from planner.model.state import initial_state
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,7 +49,9 @@ class Schedule:
 
 
 def public_schedule(problem: Problem, schedule: planned.Schedule) -> Schedule:
-    document = schedule_document(schedule, TimeNumbers(problem.plant.time_unit))
+    plant = problem.plant
+    served = SupplyChains(plant, initial_state(plant), schedule).orders_served
+    document = schedule_document(schedule, TimeNumbers(plant.time_unit), served)
     document |= {"origin": problem.frame.start, "reason": schedule.reason}
     return _adapter().validate_python(document)
 

@@ -18,6 +18,7 @@ from batchreach.cli.commands.schema import schema
 from batchreach.cli.commands.simulate import simulate
 from batchreach.cli.commands.solve import solve
 from batchreach.cli.commands.status import status
+from batchreach.cli.commands.steering import hold, pin, quote, release, unpin
 from batchreach.cli.commands.study import study
 from batchreach.cli.commands.verify import verify
 from batchreach.cli.exit_status import ExitStatus, fail
@@ -60,6 +61,11 @@ app.command()(study)
 app.command()(run)
 app.command()(order)
 app.command()(status)
+app.command()(pin)
+app.command()(unpin)
+app.command()(hold)
+app.command()(release)
+app.command()(quote)
 app.command()(init)
 app.command()(schema)
 

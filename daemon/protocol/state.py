@@ -85,6 +85,16 @@ class OrderState(Payload):
     weight: Number
 
 
+class LongestWait(Payload):
+    cause: Literal["unit", "changeover", "closed", "down", "receipt", "pin"]
+    name: str
+    """The unit, the material that is to be received, or the pinned operation."""
+    time: Number
+    """In `time_unit`."""
+    message: str
+    """The same in plain English."""
+
+
 class OpenOrder(OrderState):
     shipped: Number = 0
     """What has left ahead. `quantity` is the rest."""
@@ -95,6 +105,8 @@ class OpenOrder(OrderState):
     blocked: str | None
     """Why it cannot be made for now."""
     held: bool = False
+    waits_for: LongestWait | None = None
+    """Null if it waits only for its own runs."""
 
 
 class CompletedOrder(OrderState):

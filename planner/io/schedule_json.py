@@ -30,6 +30,8 @@ class Operation:
     """For each `storage: unit` input, the unit it is taken from. In JSON this is `from`."""
     size: Annotated[int | float | None, _WHERE_IT_APPLIES] = None
     """Only for a task with `sizes`."""
+    serves: Annotated[tuple[str, ...], Field(alias="for")] = ()
+    """The ids of the orders that its output reaches. In JSON this is `for`."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,8 +64,10 @@ class TimeNumbers(dict[Ticks, int | float]):
         return number
 
 
-def schedule_document(schedule: planned.Schedule, times: TimeNumbers) -> Entry:
-    """Its lists are in the schedule's order.
+def schedule_document(
+    schedule: planned.Schedule, times: TimeNumbers, served: Mapping[str, list[str]]
+) -> Entry:
+    """Its lists are in the schedule's order. `served` has the orders of each operation.
 
     The entries are plain dictionaries: validating records would take longer than the search
     for a large plan.
@@ -74,13 +78,13 @@ def schedule_document(schedule: planned.Schedule, times: TimeNumbers) -> Entry:
         "bound": None if schedule.bound is None else plain_number(schedule.bound),
         "makespan": None if schedule.makespan is None else times[schedule.makespan],
         "trace": [[round(seconds, 6), plain_number(cost)] for seconds, cost in schedule.trace],
-        "operations": [_operation(each, times) for each in schedule.operations],
+        "operations": [_operation(each, times, served[each.id]) for each in schedule.operations],
         "changeovers": [_changeover(each, times) for each in schedule.changeovers],
         "orders": [{"id": c.order, "completed": times[c.at]} for c in schedule.completions],
     }
 
 
-def _operation(operation: planned.Operation, times: TimeNumbers) -> Entry:
+def _operation(operation: planned.Operation, times: TimeNumbers, orders: list[str]) -> Entry:
     entry = {
         "id": operation.id,
         "task": operation.task,
@@ -91,6 +95,7 @@ def _operation(operation: planned.Operation, times: TimeNumbers) -> Entry:
     }
     if operation.size:
         entry["size"] = as_quantity(operation.size)
+    entry["for"] = orders
     return entry
 
 

@@ -1,1 +1,1 @@
-"""How `order` and `status` talk to a running daemon."""
+"""How commands talk to a running daemon."""

@@ -45,7 +45,7 @@ def event_from_words(words: Sequence[str], flags: Mapping[str, str]) -> Event:
     if action == "cancel" and len(fields) > 1:
         raise InputError("cancel takes only the order's id")
     numbers: Event = {
-        key: _number(text) for key, text in fields.items() if key in ("quantity", "weight")
+        key: as_number(text) for key, text in fields.items() if key in ("quantity", "weight")
     }
     token = secrets.token_hex(8)
     return {
@@ -57,7 +57,7 @@ def event_from_words(words: Sequence[str], flags: Mapping[str, str]) -> Event:
     }
 
 
-def _number(text: str) -> float | str:
+def as_number(text: str) -> float | str:
     """The protocol's clean form is a number. Any other spelling is left to the daemon."""
     return json.loads(text) if re.fullmatch(r"(0|[1-9][0-9]{0,8})(\.[0-9]{1,6})?", text) else text
 

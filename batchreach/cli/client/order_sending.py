@@ -4,7 +4,7 @@ import sys
 from collections.abc import Callable
 
 from batchreach.cli.client.order_events import Event
-from batchreach.cli.client.remote_daemon import RemoteDaemon, UnreachableError
+from batchreach.cli.client.remote_daemon import PLAN_PATIENCE, RemoteDaemon, UnreachableError
 from batchreach.cli.output.status_text import clock_time
 from daemon.protocol.replies import Ack
 from daemon.protocol.schedule import SchedulePayload
@@ -12,29 +12,20 @@ from daemon.protocol.state import StatePayload
 from daemon.settings import ClientSettings
 from planner.io.errors import printable
 
-_PLAN_PATIENCE = 3.0
-"""Seconds. The order stands without the plan, which only adds when it will be ready."""
-
 
 async def send_orders(
     settings: ClientSettings, events_for: Callable[[StatePayload | None], list[Event]]
 ) -> int:
     """Returns how many events were rejected."""
     async with RemoteDaemon(settings).connected() as remote:
-        await remote.wait_until(remote.state, _PLAN_PATIENCE)
+        await remote.wait_until(remote.state, PLAN_PATIENCE)
         events = events_for(remote.state())
         acks = await remote.send(events)
         last = max((ack.seq for ack in acks if ack and ack.status == "accepted"), default=0)
-
-        def plan() -> SchedulePayload | None:
-            schedule = remote.schedule()
-            return schedule if schedule and schedule.as_of >= last else None
-
-        await remote.wait_until(plan, _PLAN_PATIENCE)
-        forecasts = _forecasts(plan())
+        expected = forecasts(await remote.schedule_after(last))
     for event, ack in zip(events, acks, strict=True):
         if ack:
-            _report(event, ack, forecasts.get(event["order"], ""))
+            _report(event, ack, expected.get(event["order"], ""))
     if unanswered := [event["order"] for event, ack in zip(events, acks, strict=True) if not ack]:
         more = f" and {len(unanswered) - 1} more" if len(unanswered) > 1 else ""
         raise UnreachableError(
@@ -43,7 +34,7 @@ async def send_orders(
     return sum(ack.status == "rejected" for ack in acks if ack)
 
 
-def _forecasts(schedule: SchedulePayload | None) -> dict[str, str]:
+def forecasts(schedule: SchedulePayload | None) -> dict[str, str]:
     if schedule is None:
         return {}
     expected = {o.id: f", expected at {clock_time(o.completed_at)}" for o in schedule.orders}

@@ -13,18 +13,21 @@ from daemon.protocol.payload import Payload
 from daemon.protocol.replies import Ack, DaemonStatus
 from daemon.protocol.schedule import SchedulePayload
 from daemon.protocol.state import StatePayload
+from daemon.protocol.steering import Quote
 from daemon.protocol.topics import Topic, default_prefix
 from daemon.settings import ClientSettings
 from planner.io import InputError, load_plant
 
 Model = TypeVar("Model", bound=Payload)
 
+PLAN_PATIENCE = 3.0
+"""Seconds. An event stands without the plan, which only adds what comes of it."""
 _REPEAT = 2.0
 _UNANSWERED_AT_ONCE = 100
 """Well below what a broker queues for the daemon."""
 _GATHERING = 0.3
 """Seconds allowed for the retained statuses of other daemons, once the first has come."""
-_HEARD = (Topic.STATUS, Topic.STATE, Topic.SCHEDULE, Topic.ACKS)
+_HEARD = (Topic.STATUS, Topic.STATE, Topic.SCHEDULE, Topic.ACKS, Topic.QUOTES)
 
 
 class UnreachableError(Exception):
@@ -40,6 +43,7 @@ class RemoteDaemon:
         self.prefix = self._chosen or f"{default_prefix('')}+"
         self._latest: dict[str, bytes] = {}
         self._acks: dict[str | None, Ack] = {}
+        self.quotes: dict[str, Quote] = {}
         self._news = asyncio.Event()
         topics = [topic.under(self.prefix) for topic in _HEARD]
         self._link = Link(settings.connection(), topics, self._hear, on_problem=self._news.set)
@@ -65,6 +69,14 @@ class RemoteDaemon:
 
     def schedule(self) -> SchedulePayload | None:
         return self._read(Topic.SCHEDULE.under(self.prefix), SchedulePayload)
+
+    async def schedule_after(self, seq: int) -> SchedulePayload | None:
+        def current() -> SchedulePayload | None:
+            schedule = self.schedule()
+            return schedule if schedule and schedule.as_of >= seq else None
+
+        await self.wait_until(current, PLAN_PATIENCE)
+        return current()
 
     async def wait_until(
         self, condition: Callable[[], object], timeout: float | None = None
@@ -123,6 +135,10 @@ class RemoteDaemon:
             ack = self._read(message.topic, Ack)
             if ack and not ack.retry:
                 self._acks.setdefault(ack.id, ack)
+        elif message.topic == Topic.QUOTES.under(self.prefix) and (
+            quote := self._read(message.topic, Quote)
+        ):
+            self.quotes[quote.id] = quote
         self._news.set()
 
     def _read(self, topic: str, model: type[Model]) -> Model | None:

@@ -40,6 +40,8 @@ def print_status(
     console.print(Text(_summary(state, schedule)))
     tables: list[tuple[str, Sequence[str], list[Row]]] = [
         ("Orders", ["order", "product", "quantity", "due", "expected", ""], _orders(state)),
+        ("Longest waits", ["order", ""], _waits(state)),
+        ("Pins", ["operation", "work", "unit", "start"], _pins(state)),
         ("Units down", ["unit", "since", "until"], _outages(state)),
         ("Under way", ["unit", "work", "since", "until", ""], list(_under_way(state))),
         ("Next", ["start", "end", "unit", "work", "operation", ""], _next(schedule)),
@@ -87,6 +89,23 @@ def _forecast(order: OpenOrder) -> str:
     if order.blocked:
         return f"blocked: {order.blocked}"
     return lateness(order.expected, order.due) if order.expected and order.due else ""
+
+
+def _waits(state: StatePayload) -> list[Row]:
+    """The latest past their due dates first, and then the longest."""
+
+    def rank(order: OpenOrder) -> tuple[timedelta, float]:
+        late = order.expected - order.due if order.expected and order.due else timedelta()
+        return max(late, timedelta()), order.waits_for.time if order.waits_for else 0
+
+    ranked = sorted(state.orders, key=rank, reverse=True)
+    return [(order.order, order.waits_for.message) for order in ranked if order.waits_for]
+
+
+def _pins(state: StatePayload) -> list[Row]:
+    return [
+        (p.operation, p.task, p.unit or "any", clock_time(p.start) or "any") for p in state.pins
+    ]
 
 
 def _outages(state: StatePayload) -> list[Row]:

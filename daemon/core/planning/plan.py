@@ -6,6 +6,7 @@ from functools import cached_property
 from daemon.core.belief.jobs import job_of
 from daemon.core.belief.records import Job
 from daemon.protocol.schedule import Cause, Changes
+from planner.analysis.supply_chains import SupplyChains
 from planner.model.quantities import Ticks
 from planner.model.schedule import Changeover, Operation, Schedule
 
@@ -22,6 +23,8 @@ class Plan:
     as_of: int
     cause: Cause
     changes: Changes
+    chains: SupplyChains
+    """Of the schedule as it was found, with the work that has since been done."""
 
     @cached_property
     def work(self) -> dict[str, Operation | Changeover]:

@@ -49,7 +49,9 @@ class PlanNotices:
                 if self._at_risk.get(name) == order.due:
                     continue
                 self._at_risk[name] = order.due
-                message = f"order {name} is expected {_in_words(at - order.due)} after it is due"
+                message = (
+                    f"order {name} is expected {span_in_words(at - order.due)} after it is due"
+                )
                 subject = {"order": name, "due": wall(order.due), "expected": wall(at)}
                 yield notice(belief, NoticeType.ORDER_AT_RISK, message, **subject)
 
@@ -101,7 +103,7 @@ class PlanNotices:
             )
 
 
-def _in_words(span: Ticks) -> str:
+def span_in_words(span: Ticks) -> str:
     """In its two largest units, such as `52 min 36 s`."""
     seconds = span / TICKS_PER_SECOND
     for (size, name), (small, small_name) in pairwise(_UNITS):

@@ -208,7 +208,7 @@ class Replanner:
             return
         cause = self._unanswered.cause if self._unanswered else search.answers.cause
         as_of = request.as_of if self.pending else context.belief.seq
-        self.versions.publish(best, request.state.now, as_of, cause, search.spent)
+        self.versions.publish(best, request.state, as_of, cause, search.spent)
         search.published, self._unanswered = best, None
         self._keep(best, request)
         if any(name in context.belief.ended for name in search.spent & self._fixed(request)):

@@ -11,8 +11,10 @@ from daemon.core.planning.plan import Plan
 from daemon.core.planning.search import near_until
 from daemon.core.publishing.schedule import ScheduleMessage
 from daemon.protocol.schedule import Cause, Changes
+from planner.analysis.supply_chains import SupplyChains
 from planner.model.quantities import Ticks
 from planner.model.schedule import Blocked, Schedule
+from planner.model.state import PlantState
 
 _GAP_SECONDS = 0.02
 _SECONDS_PER_OPERATION = 0.000_05
@@ -33,9 +35,9 @@ class PlanVersions:
         return self._published_at + self._context.span(_GAP_SECONDS + size * _SECONDS_PER_OPERATION)
 
     def publish(
-        self, schedule: Schedule, now: Ticks, as_of: int, cause: Cause, spent: Set[str]
+        self, schedule: Schedule, state: PlantState, as_of: int, cause: Cause, spent: Set[str]
     ) -> None:
-        context, before = self._context, self.plan
+        context, before, now = self._context, self.plan, state.now
         if holds := context.belief.holds:
             schedule = _with_holds(schedule, holds)
         until = near_until(context, now)
@@ -47,9 +49,11 @@ class PlanVersions:
             for each in schedule.operations
             if each.id not in spent
         }
-        self._issue(
-            Plan(schedule, now, named_at, context.belief.version + 1, as_of, cause, changes)
+        version, chains = (
+            context.belief.version + 1,
+            SupplyChains(context.belief.plant, state, schedule),
         )
+        self._issue(Plan(schedule, now, named_at, version, as_of, cause, changes, chains))
 
     def restate(self, cause: Cause) -> None:
         """Publish the same plan again, less what has been done, for events that changed nothing."""

@@ -48,7 +48,7 @@ class ScheduleMessage(Message):
 def _document(plan: Plan, belief: Belief, dispatch: bool) -> dict[str, Any]:
     """The planner's document, with what only the daemon knows, and without what is over."""
     schedule, times, ended = plan.schedule, TimeNumbers(belief.plant.time_unit), belief.ended
-    document = schedule_document(schedule, times)
+    document = schedule_document(schedule, times, plan.chains.orders_served)
     wall = _wall_texts(belief.clock, list(times))
     stages = dict.fromkeys(belief.commands, "commanded") | dict.fromkeys(belief.runs, "running")
 

@@ -15,6 +15,7 @@ from daemon.core.belief.working_time import is_paused
 from daemon.core.context import Context
 from daemon.core.planning.plan import Plan
 from daemon.core.publishing.schedule import clock_fields
+from daemon.core.steering.waits import Wait
 from daemon.protocol.state import StatePayload
 from planner.model.calendar import Stretch
 from planner.model.plant import Order
@@ -26,7 +27,7 @@ _RECENT_WORK = 100
 _OUTAGES_LISTED = 200
 
 
-def state_payload(context: Context, plan: Plan | None) -> StatePayload:
+def state_payload(context: Context, plan: Plan | None, waits: dict[str, Wait]) -> StatePayload:
     belief = context.belief
     past, present, future = _outages(belief)
     document = {
@@ -50,7 +51,7 @@ def state_payload(context: Context, plan: Plan | None) -> StatePayload:
         ],
         "down": present,
         "downtime": future[:_OUTAGES_LISTED],
-        "orders": _open_orders(belief, plan),
+        "orders": _open_orders(belief, plan, waits),
         "pins": [
             {"operation": name, "task": task, "unit": unit, "start": _wall(belief, start)}
             for name, task, unit, start, _ in belief.pins.values()
@@ -102,7 +103,7 @@ def _order(belief: Belief, order: Order, **more: object) -> Fields:
     }
 
 
-def _open_orders(belief: Belief, plan: Plan | None) -> list[Fields]:
+def _open_orders(belief: Belief, plan: Plan | None, waits: dict[str, Wait]) -> list[Fields]:
     expected = {each.order: each.at for each in plan.schedule.completions} if plan else {}
     blocked = {each.order: each.reason for each in plan.schedule.blocked} if plan else {}
     return [
@@ -114,10 +115,16 @@ def _open_orders(belief: Belief, plan: Plan | None) -> list[Fields]:
             expected=_wall(belief, expected.get(name)),
             blocked=blocked.get(name),
             held=name in belief.holds,
+            waits_for=_wait(belief, waits[name]) if name in waits and name in expected else None,
             shipped=as_quantity(belief.shipped_ahead.get(name, 0)),
         )
         for name, order in belief.orders.items()
     ]
+
+
+def _wait(belief: Belief, wait: Wait) -> Fields:
+    time = in_time_units(wait.time, belief.plant.time_unit)
+    return {"cause": wait.cause, "name": wait.name, "time": time, "message": wait.message}
 
 
 def _held(belief: Belief) -> list[Fields]:

@@ -3,6 +3,7 @@
 from daemon.core.context import Context
 from daemon.core.planning.replanner import Replanner
 from daemon.core.publishing.state import shift_count, state_payload
+from daemon.core.steering.explanation import Explanation
 from daemon.core.step import Message
 from daemon.protocol.topics import Topic
 from planner.model.quantities import FOREVER, Ticks
@@ -17,6 +18,7 @@ class StatePublisher:
     def __init__(self, context: Context, replanner: Replanner) -> None:
         self._context = context
         self._replanner = replanner
+        self._explanation = Explanation(context, replanner)
         self._as_of = 0
         self._next_allowed: Ticks = 0
         self._stale_since: Ticks | None = None
@@ -25,13 +27,14 @@ class StatePublisher:
     @property
     def due(self) -> Ticks:
         if self._stale_since is None:
-            return self._shift_changes
+            return min(self._shift_changes, self._explanation.due)
         patience = self._context.span(_PATIENCE_SECONDS) if self._replanner.behind else 0
         return max(self._next_allowed, self._stale_since + patience)
 
     def advance(self) -> None:
         context = self._context
-        if self._stale_since is None and self._as_of < context.belief.seq:
+        has_news = self._explanation.advance() or self._as_of < context.belief.seq
+        if self._stale_since is None and has_news:
             self._stale_since = context.now
         # Whoever hears of a completed order and then reads the state must find it there.
         urgent = any(message.confirm for message in context.step.messages)
@@ -40,7 +43,8 @@ class StatePublisher:
 
     def send(self) -> None:
         context, versions = self._context, self._replanner.versions
-        message = Message(Topic.STATE, lambda: state_payload(context, versions.plan))
+        waits = self._explanation.waits
+        message = Message(Topic.STATE, lambda: state_payload(context, versions.plan, waits()))
         context.step.messages.append(message)
         seconds = _GAP_SECONDS + _SECONDS_PER_ORDER * len(context.belief.orders)
         self._as_of, self._stale_since = context.belief.seq, None

@@ -73,10 +73,9 @@ class _Quotation:
         weight = _RUSH_WEIGHT * (1 + sum(order.weight for order in self.orders))
         due = min([self.now, *self.limits.values(), *(o.due or self.now for o in self.orders)]) - 1
         orders = (*self.orders, self.order._replace(due=due, weight=weight))
-        placed = self.trial.first_schedule(orders=orders)
-        searched = self.trial.starting_from(placed).searched(_WORK, orders=orders)
-        # A search also reorders the others, which is no delay of this order's making.
-        return min(placed, searched, key=lambda each: (not self._is_sound(each), self._date(each)))
+        found = self.trial.searched(_WORK, orders=orders)
+        # Of equals the first, since a search also reorders the others for their own sakes.
+        return min(found, key=lambda each: (not self._is_sound(each), self._date(each)))
 
     def _harmless(self, last: Schedule, first: Schedule) -> Schedule | None:
         """The soonest that is found of the plans that keep every other order within its limit."""
@@ -84,7 +83,8 @@ class _Quotation:
             return first
         found = [last] if self._is_harmless(last) else []
         too_soon, in_time, due = self.now, self._date(last), self.order.due
-        for _ in range(_HALVINGS if len(self.limits) > 1 else 0):
+        has_slack = any(self.limits.get(name, FOREVER) > at for name, at in self.promised.items())
+        for _ in range(_HALVINGS if has_slack else 0):
             due = due if due is not None and too_soon < due < in_time else (too_soon + in_time) // 2
             if self._is_harmless(placed := self._placed(due)):
                 found.append(placed)
@@ -99,7 +99,7 @@ class _Quotation:
         ]
         start = self.trial.starting_from(min(found, key=self._date, default=last))
         searched = start.searched(_WORK, orders=(*bound, self.order._replace(due=self.now)))
-        return min(filter(self._is_harmless, [*found, searched]), key=self._date, default=None)
+        return min(filter(self._is_harmless, [*found, *searched]), key=self._date, default=None)
 
     def _date(self, schedule: Schedule) -> Ticks:
         return _completions(schedule).get(self.order.id, FOREVER)

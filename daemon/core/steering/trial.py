@@ -32,9 +32,15 @@ class Trial:
             on_improvement=lambda _: found.set(),
         )
 
-    def searched(self, work: int, **changes: Any) -> Schedule:
-        state = replace(self.state, **changes)
-        return plan(self.plant, state, self._options(work), previous=self.previous)
+    def searched(self, work: int, **changes: Any) -> list[Schedule]:
+        """The first schedule, and each better one."""
+        state, options, found = (
+            replace(self.state, **changes),
+            self._options(work),
+            list[Schedule](),
+        )
+        plan(self.plant, state, options, previous=self.previous, on_improvement=found.append)
+        return found
 
     def starting_from(self, schedule: Schedule) -> "Trial":
         return replace(self, previous=schedule)
