@@ -9,6 +9,7 @@ from threading import Event, Lock
 
 from planner.automata.translate import translate
 from planner.exact.search import warm_up
+from planner.heuristic.chains.strategies import warm_up_chains
 from planner.heuristic.construction.first_schedule import first_solution
 from planner.heuristic.construction.runs import Routes
 from planner.heuristic.improver import Improver
@@ -59,10 +60,11 @@ def _exact_search_compiling() -> Iterator[None]:
 
 def _warm_up_sequencer() -> None:
     tasks = {"make": Task({"unit": 1}, produces={"product": 1})}
-    orders = (Order("order", "product", 2),)
+    orders = (Order("order", "product", 3),)
     plant = Plant("warm-up", {"unit": Unit()}, {"product": Material()}, tasks, orders)
     network = translate(plant, initial_state(plant))
     first = first_solution(network, Routes(), None)
+    warm_up_chains(first)
     improver = Improver(network, "", None)
     time_slice = TimeSlice(Limits(SearchOptions(time_limit=None)), steps=1)
     for job in (

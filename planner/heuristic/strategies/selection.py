@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from planner.heuristic.chains.strategies import chains_suffice, move_chains, suits_chains
 from planner.heuristic.improver import Improver
 from planner.heuristic.solution import Solution, better
 from planner.heuristic.strategies.catalogue import (
@@ -30,6 +31,11 @@ class StrategySelection:
     ) -> list[Strategy]:
         """The strategies for a time slice. A decisive one gets no more than `most`."""
         strategies: list[Strategy] = [move_batches, move_runs, fill_gaps]
+        if improver.movable(best) == len(best.runs.entries) and suits_chains(best):
+            leads = move_chains in self.results and self.results[move_chains].merit <= best.merit
+            if leads and chains_suffice(best):
+                return [move_chains]
+            strategies.insert(0, move_chains)
         if suits_beams(improver, best, time_slice):
             strategies.append(widen_beams)
         merits = {
