@@ -17,6 +17,7 @@ from planner.heuristic.construction.pinning import pinned
 from planner.heuristic.construction.runs import Routes
 from planner.heuristic.construction.warm_start import EarlierPlan
 from planner.heuristic.sequencer import StuckCommandError
+from planner.heuristic.sizing.first_list import with_optional_runs
 from planner.heuristic.solution import Solution
 from planner.model.plant import Plant
 from planner.model.schedule import Schedule, Status
@@ -92,16 +93,18 @@ def _first(network: Network, state: PlantState, previous: Schedule | None) -> So
         network = with_pins_placed(network, previous)
     while True:
         try:
-            return _within_pins(network, routes, earlier)
+            loose = first_solution(
+                replace(network, pins=()) if network.pins else network, routes, earlier
+            )
+            return _within_pins(network, with_optional_runs(loose, state, previous))
         except StuckCommandError as stuck:
             network = without_commands(network, stuck.args)
 
 
-def _within_pins(network: Network, routes: Routes, earlier: EarlierPlan | None) -> Solution:
+def _within_pins(network: Network, loose: Solution) -> Solution:
     """Its network has only the pins that it keeps."""
     if not network.pins:
-        return first_solution(network, routes, earlier)
-    loose = first_solution(replace(network, pins=()), routes, earlier)
+        return loose
     while (solution := pinned(network, loose)).missed_pins:
         index = min(solution.missed_pins)
         tasks = [network.structure.modes[pin.modes[0]].task for pin in network.pins[: index + 1]]

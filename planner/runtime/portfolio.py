@@ -3,9 +3,11 @@
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from itertools import cycle
 
 from planner.automata.network import Trace
 from planner.heuristic.improver import Improver
+from planner.heuristic.sizing.size_search import SizeSearch, only_sizing, sizing_shares
 from planner.heuristic.solution import Solution, better
 from planner.heuristic.strategies.rerouting import can_reroute, reroute
 from planner.heuristic.strategies.selection import StrategySelection
@@ -38,6 +40,7 @@ class Portfolio:
             Improver(network, f"{options.seed} {thread}", options.horizon)
             for thread in range(options.threads)
         ]
+        self.size_searches = [SizeSearch(improver) for improver in self.improvers]
         self.prover = Prover(network, options)
         self._offered_trace: Trace | None = None
 
@@ -71,7 +74,7 @@ class Portfolio:
         return self.prover.exhausted and no_schedule and not self.incumbent.state.live
 
     def _promising(self, best: Solution) -> bool:
-        return can_reroute(best) or len(best.runs.entries) > 0
+        return can_reroute(best) or len(best.runs.entries) > 0 or sizing_shares(best)[0] > 0
 
     def _work(self, agenda: Agenda, time_slice: TimeSlice, *, reports: bool = False) -> None:
         try:
@@ -115,6 +118,10 @@ class Portfolio:
                 (partial(self.prover.prove, self.incumbent.cost_to_beat), share)
             )
         if best is None:
+            return agendas
+        for agenda, search, share in zip(agendas, self.size_searches, cycle(sizing_shares(best))):
+            agenda += [(partial(search.run, best), share)] if share else []
+        if only_sizing(best):
             return agendas
         if can_reroute(best):
             agendas[0].append((partial(reroute, self.improvers[0], best), 1.0))

@@ -7,6 +7,8 @@ from contextlib import contextmanager, nullcontext
 from subprocess import DEVNULL, Popen
 from threading import Event, Lock
 
+import numpy as np
+
 from planner.automata.translate import translate
 from planner.exact.search import warm_up
 from planner.heuristic.chains.strategies import warm_up_chains
@@ -14,6 +16,8 @@ from planner.heuristic.construction.first_schedule import first_solution
 from planner.heuristic.construction.runs import Routes
 from planner.heuristic.improver import Improver
 from planner.heuristic.neighbourhoods.mixes import POLISH
+from planner.heuristic.sizing.slot_list import SlotList
+from planner.heuristic.sizing.slots import SLOT
 from planner.model.plant import Material, Order, Plant, Task, Unit
 from planner.model.state import initial_state
 from planner.options import SearchOptions
@@ -71,6 +75,7 @@ def _warm_up_sequencer() -> None:
         improver.anneal(first, POLISH, time_slice),
         improver.dispatch(first, time_slice),
         improver.beam(first, time_slice),
+        SlotList(first, seed=0).tidy(np.zeros(0, SLOT)),
     ):
         for _ in job:
             pass

@@ -53,7 +53,7 @@ def _holding_cost(decoder: Decoder, end: int) -> float:
     """As if all that is under way or expected were there now, which only adds a constant."""
     context = decoder.context[0]
     last = decoder.placed[end].makespan
-    last = last if context.horizon >= FOREVER else max(last, context.horizon)
+    last = last if context.held_until >= FOREVER else max(last, context.held_until)
     cost: float = context.stock_rate * (last - context.now)
     for position in range(end):
         run, task = decoder.placed[position], decoder.plant.tasks[decoder.sequence[position].task]

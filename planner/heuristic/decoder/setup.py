@@ -131,6 +131,7 @@ def _context(network: Network, plant: Packing, tasks: Records) -> Records:
     work = max(1.0, float(durations.sum()))
     holding = float(np.abs(tasks["holding_out"]).sum() + np.abs(tasks["holding_in"]).sum())
     rates = structure.makespan_rate + sum([o.open_rate + o.late_rate for o in orders]) + holding
+    holds = any(stock.holding_rate for stock in structure.stocks)
     prices = float(plant.modes["price"].max(initial=0)) * length
     rates = rates or (prices / work) or 1 / structure.time_unit
     jumps = len(plant.steps) > 0 or plant.units["pooled"].any()
@@ -141,16 +142,17 @@ def _context(network: Network, plant: Packing, tasks: Records) -> Records:
         1,
         now=network.now,
         horizon=FOREVER if network.live else network.horizon,
+        held_until=network.horizon,
         committed=len(network.committed),
         first_queue=state.FIRST_UNIT_CELL + state.UNIT_CELLS * len(network.units),
         grain=np.gcd.reduce(durations, initial=structure.time_unit),
-        retimes=holding > 0,
+        retimes=holds,
         delays_can_jump=jumps,
         least_overdue=typical_run,
         most_overdue=typical_run if network.live else FOREVER,
         known_energy=-np.inf,
         makespan_rate=structure.makespan_rate,
-        stock_rate=_stock_rate(network) if holding else 0,
+        stock_rate=_stock_rate(network) if holds else 0,
         ends_rate=0 if holding else _TIE_BREAK * least_rate / length,
         overdue_rate=100 * rates,
         fault_price=100 * (rates * work + prices),

@@ -100,6 +100,7 @@ TIMING: Final = record(
 CONTEXT: Final = record(
     now="i8",
     horizon="i8",
+    held_until="i8",  # Stock costs until this horizon, which in a live plant binds no run.
     committed="i8",  # How many commanded runs head the sequence.
     first_queue="i8",
     first_pin="i8",  # Each pin has a cell, which says whether it has been placed.

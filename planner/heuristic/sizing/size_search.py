@@ -1,0 +1,192 @@
+"""One thread's search for the runs to make and their sizes, in cycles from hot to cold."""
+
+from collections.abc import Iterator
+from math import inf
+
+import numpy as np
+
+from planner.automata.packing.tables import Records, joined
+from planner.heuristic.improver import Improver
+from planner.heuristic.sizing.first_list import round_of_tasks, slots_of
+from planner.heuristic.sizing.linear_program import resized
+from planner.heuristic.sizing.slot_list import STEPS_PER_CALL, SlotList, has_prices
+from planner.heuristic.solution import Solution, better
+from planner.runtime.limits import TimeSlice
+
+_STEPS_PER_SQUARED_RUN = 4_000
+_SHORTEST_CYCLE = 100_000
+_SHARE_FOR_ANNEALING = 0.8
+_HOTTEST, _COOLEST_START, _COLDEST = 0.5, 0.05, 0.01
+"""Temperatures, as shares of what a typical run costs or earns."""
+_FORGETTING = 0.05
+_RUNS_WORTH_REPEATING = 40
+_LONGEST_LOOP_CYCLE = 6_000_000
+_SEARCHED_IN_DEPTH = 150
+"""In runs."""
+_LOOPS_IF_LONG = 0.6
+_LOOPS_IF_SHORT = 0.2
+_HEAT_OF_A_LOOP = 2
+_EASED_UNTIL = 0.9
+_NEXT_AIM = 0.998
+_MOST_PROGRAMS = 6
+_WEIGHT = 2
+_AIM = 0.7
+
+
+def only_sizing(best: Solution) -> bool:
+    """With prices, a new order of the same runs seldom earns more, and may pass a live horizon."""
+    network = best.network
+    return has_prices(network) and (network.live or not network.orders)
+
+
+def sizing_shares(best: Solution) -> tuple[float, float]:
+    """For the even and the odd threads, where a strategy that only orders the runs has 1."""
+    structure, size = best.network.structure, len(best.sequence)
+    if has_prices(best.network) or any(mode.sizing for mode in structure.modes):
+        return (20, 5) if size <= _SEARCHED_IN_DEPTH or only_sizing(best) else (2, 0)
+    holds_stock = any(stock.holding_rate for stock in structure.stocks)
+    return (1, 0) if holds_stock and size <= _SEARCHED_IN_DEPTH else (0, 0)
+
+
+class SizeSearch:
+    def __init__(self, improver: Improver) -> None:
+        self.improver, self.random = improver, improver.random
+        self._list: SlotList | None = None
+        self._nearest: Records | None = None
+        """While no list keeps every rule, where the last cycle ended."""
+        self._loop: tuple[float, Records, int] | None = None
+        """The best list that repeats: its cost, its slots, and where the loop starts."""
+
+    def run(self, best: Solution, time_slice: TimeSlice) -> Iterator[None]:
+        began = self.improver.steps
+        while (progress := time_slice.progress(self.improver.steps - began)) < 1:
+            best = better(self.improver.best or best, best)
+            slot_list = self._list_for(best)
+            left, before = (1 - progress) * time_slice.steps, slot_list.steps
+            steps = (
+                _SHORTEST_CYCLE
+                + _STEPS_PER_SQUARED_RUN * max(len(best.sequence), len(slot_list.quotas)) ** 2
+            )
+            for _ in self._cycle(
+                slot_list, best, time_slice, left if left < 1.5 * steps else steps
+            ):
+                yield
+                if time_slice.limits.cut_off():
+                    break
+            self.improver.steps += slot_list.steps - before
+            if left < 1.5 * steps:
+                break
+
+    def _list_for(self, best: Solution) -> SlotList:
+        own, network = self._list, best.network
+        if own:
+            runs = np.bincount(np.array(best.runs.entries, np.int64), minlength=len(own.quotas))
+            gave_up_less = network.live and best.standing[:-1] != own.base.standing[:-1]
+            if not gave_up_less and (runs <= own.quotas).all():
+                return own
+        self._list, self._loop = SlotList(best, self.random.getrandbits(63)), None
+        return self._list
+
+    def _cycle(
+        self, slot_list: SlotList, best: Solution, time_slice: TimeSlice, steps: float
+    ) -> Iterator[None]:
+        random, network = self.random, slot_list.network
+        slots, usable = slots_of(slot_list, best), best.flawless or network.live
+        slot_list.ease(1)
+        slot_list.load(slots)
+        slot_list.measure()
+        if not usable and self._nearest is not None:
+            slots = self._nearest
+        heat = _COOLEST_START * (_HOTTEST / _COOLEST_START) ** random.random()
+        loops = _LOOPS_IF_LONG if len(slots) > _RUNS_WORTH_REPEATING else _LOOPS_IF_SHORT
+        if has_prices(network) and (self._loop is None or random.random() < loops):
+            part = min(steps / 2, _LONGEST_LOOP_CYCLE)
+            yield from self._anneal_loop(slot_list, time_slice.at_most(part))
+            yield from self._finish(slot_list)
+            steps, heat = steps - part, _COOLEST_START
+            slots = slot_list.current() if slot_list.state["violation"] == 0 else slots
+        # Each run that is saved brings the makespan no nearer, but shows in what is missing.
+        aims = bool(network.structure.makespan_rate) and not has_prices(network)
+        aims = aims and usable and not network.live and random.random() < _AIM
+        slot_list.ease(1)
+        slot_list.load(slots)
+        slot_list.measure()
+        self._set_prices(slot_list)
+        slot_list.load(slots)
+        part = _SHARE_FOR_ANNEALING * steps
+        yield from self._anneal(slot_list, time_slice.at_most(part), heat, aims=aims)
+        self._nearest = slot_list.current()
+        yield from self._finish(slot_list)
+
+    def _set_prices(self, slot_list: SlotList) -> None:
+        """A missing batch costs more than its share of the whole plan."""
+        balances, state = slot_list.slots.balances, slot_list.state
+        wanted = balances["target"].copy()
+        for order in slot_list.network.orders:
+            for stock, amount in order.takes:
+                wanted[stock] += amount
+        batches = max(1, (wanted / balances["batch"]).sum())
+        state["weight"] = _WEIGHT * slot_list.scale * len(slot_list.placed) / batches
+        state["best_cost"], state["forgetting"] = inf, _FORGETTING
+
+    def _anneal_loop(self, slot_list: SlotList, time_slice: TimeSlice) -> Iterator[None]:
+        """Anneal a short list that repeats until the horizon, so that a gain counts many times."""
+        if self._loop is None or self.random.random() < 0.3:
+            head = slots_of(slot_list, slot_list.base)
+            needed = slot_list.network.orders or slot_list.slots.balances["target"].any()
+            head = head if needed else head[: slot_list.committed]
+            slots, loop = joined(head, round_of_tasks(slot_list)), len(head)
+        else:
+            _, slots, loop = self._loop
+        slot_list.load(slots, loop=loop)
+        slot_list.measure()
+        self._set_prices(slot_list)
+        slot_list.load(slots, loop=loop)
+        yield from self._anneal(slot_list, time_slice, _HEAT_OF_A_LOOP, aims=False)
+        state = slot_list.state
+        if state["violation"] == 0 and (self._loop is None or state["cost"] < self._loop[0]):
+            self._loop = state["cost"], slot_list.current(), int(state["current_loop"])
+
+    def _anneal(
+        self, slot_list: SlotList, time_slice: TimeSlice, heat: float, *, aims: bool
+    ) -> Iterator[None]:
+        state, began, now = slot_list.state, slot_list.steps, slot_list.network.now
+        first_cost, first_weight = state["best_cost"], state["weight"]
+        steps = int(min(STEPS_PER_CALL, 1 + time_slice.steps / 40))
+        while (progress := time_slice.progress(slot_list.steps - began)) < 1:
+            if state["energy"] == inf:
+                return
+            slot_list.ease_current(round(max(0, 1 - progress / _EASED_UNTIL), 1))
+            if aims and state["violation"] == 0:
+                slot_list.load(slot_list.current())
+                span = int(slot_list.placed["makespan"][-1]) - now
+                slot_list.load(slot_list.current(), aim=now + int(_NEXT_AIM * span))
+            elif not aims:
+                change = 1 + 4 * steps / time_slice.steps
+                weight = state["weight"] * (change if state["violation"] else 1 / change)
+                slot_list.reweigh(max(first_weight / 2, weight))
+            if progress < 0.5 and state["best_cost"] == first_cost:
+                state["best_cost"] = first_cost = inf  # Where it started is known already.
+            slot_list.anneal(steps, slot_list.scale * heat * (_COLDEST / heat) ** progress)
+            yield
+
+    def _finish(self, slot_list: SlotList) -> Iterator[None]:
+        """Give the cycle's best list its best sizes and times, and the last one if it may mend."""
+        slot_list.ease_current(0)
+        state = slot_list.state
+        lists: list[tuple[Records | None, int | None]] = [(slot_list.best(), None)]
+        if 0 < state["violation"] < inf:
+            lists.append((slot_list.current(), int(state["aim"]) or None))
+        for slots, aim in lists:
+            if slots is None:
+                continue
+            state["forgetting"], state["weight"] = 1, 1e3 * slot_list.scale
+            for attempt in range(_MOST_PROGRAMS):
+                slot_list.load(slots, aim=aim)
+                improved = yield from resized(slot_list, self.random, generous=attempt % 2 == 0)
+                if improved is None and attempt:
+                    break
+                slots = slots if improved is None else improved
+            if slot_list.load(slots):
+                yield from slot_list.tidy(slots)
+                self.improver.note(slot_list.solution())

@@ -1,0 +1,287 @@
+"""Load, anneal and read out lists of slots: Python's side of the compiled code."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from math import inf
+
+import numpy as np
+
+from planner.automata.commanded_runs import unit_supply
+from planner.automata.network import NONE, Network
+from planner.automata.packing.tables import Integers, Records, joined, table
+from planner.heuristic.construction.runs import Routes, Runs
+from planner.heuristic.construction.usable_modes import equipment_of
+from planner.heuristic.decoder.setup import decoder_for
+from planner.heuristic.sizing import moves
+from planner.heuristic.sizing.slot_annealing import anneal_slots
+from planner.heuristic.sizing.slots import ANNEALING, BALANCE, LINK, SKIPPED, SLOT, Slots
+from planner.heuristic.solution import Solution, overwrite
+from planner.model.quantities import AMOUNT_PER_UNIT, FOREVER
+
+STEPS_PER_CALL = 30_000
+_STEPS_PER_SLOT = 10
+_STEPS_PER_ARRAY_CALL = 2_000
+_MOST_OPTIONAL_RUNS = 8_000
+_TIE_BREAK = 0.01
+_GENTLE_SHARE = 0.2
+_STEEP = 100
+
+
+def has_prices(network: Network) -> bool:
+    return any(stock.value for stock in network.structure.stocks)
+
+
+class SlotList:
+    """Offline it must make every order. Live, it takes over what `base` has had to give up."""
+
+    def __init__(self, base: Solution, seed: int) -> None:
+        self.network = network = base.network
+        self.base, self.runs = base, _runs_in_common(base)
+        structure, self.committed = network.structure, len(network.committed)
+        blocked = {block.order for block in self.runs.blocked}
+        orders = enumerate(network.orders, len(structure.tasks))
+        self.orders = np.array([task for task, o in orders if o.id not in blocked], np.int64)
+        self.quotas = _quotas(base)
+        largest = [
+            max([mode.sizing.most if mode.sizing else 0 for mode in structure.modes[own]])
+            for own in (slice(task.modes.start, task.modes.stop) for task in structure.tasks)
+        ] + [0] * len(network.orders)
+        entries = np.repeat(np.arange(len(self.quotas)), self.quotas)
+        sizes = np.array(largest, np.int64)[entries].tolist()
+        self.decoder = decoder_for(
+            network, replace(self.runs, entries=entries.tolist(), sizes=sizes)
+        )
+        plant = self.decoder.plant
+        self.decoder = self.decoder._replace(plant=plant._replace(tasks=joined(plant.tasks)))
+        self._values, self._gentle_values = plant.tasks["value"], _gentle_values(network)
+        self._eased = 0.0
+        self.first_cells = self.decoder.cells.copy()
+        self.context = self.decoder.context[0]
+        self.holds_stock, self.context["retimes"] = bool(self.context["retimes"]), False
+        self.slots = self._slots(rows=3 * len(self.decoder.sequence) + 4 * moves.SPARE_SLOTS)
+        self.state = self.slots.annealing[0]
+        self.state["random"] = np.random.SeedSequence(seed).generate_state(1, np.uint64)[0] | 1
+        self.horizon = network.horizon if has_prices(network) or not network.live else FOREVER
+        self.state["live"], self.state["span"] = network.live, self.context["least_overdue"]
+        self.scale = 1.0
+        """What a typical run costs or earns."""
+
+    @property
+    def steps(self) -> int:
+        return int(self.context["steps"])
+
+    @property
+    def placed(self) -> Records:
+        """The runs of the list last loaded, and a row of sums."""
+        return self.decoder.placed[: self.state["placed"] + 1]
+
+    def current(self) -> Records:
+        return joined(self.slots.current[: self.state["current_length"]])
+
+    def best(self) -> Records | None:
+        if self.state["best_cost"] == inf:
+            return None
+        best = joined(self.slots.best[: self.state["best_length"]])
+        best["cap"] = np.minimum(best["cap"], best["trimmed"])
+        return best.compress(
+            (best["size"] != SKIPPED) | np.isin(best["task"], self.orders) & (best["cap"] > 0)
+        )
+
+    def slots_of(self, sequence: Records) -> Records:
+        """For a sequence with modes, which starts with the committed runs. Adds missing orders."""
+        caps = np.where(sequence["size"], sequence["size"], FOREVER)
+        columns = {name: sequence[name] for name in ("task", "mode", "earliest", "washes", "pin")}
+        slots = table(SLOT, len(sequence), cap=caps, overflows=True, **columns)
+        tasks = np.setdiff1d(self.orders, sequence["task"])
+        modes = self.decoder.plant.tasks["first_mode"][tasks]
+        return joined(slots, table(SLOT, len(tasks), task=tasks, mode=modes, cap=FOREVER))
+
+    def load(self, slots: Records, *, loop: int | None = None, aim: int | None = None) -> bool:
+        """Play the slots; with an aim, as if that were the horizon. True if they keep all rules."""
+        state = self.state
+        self.context["steps"] += _STEPS_PER_ARRAY_CALL + _STEPS_PER_SLOT * len(slots)
+        state["energy"] = state["violation"] = state["cost"] = inf
+        if 2 * len(slots) + 2 * moves.SPARE_SLOTS >= len(self.slots.trial):
+            return False
+        overwrite(self.slots.trial[: len(slots)], slots)
+        state["length"], state["loop"] = len(slots), len(slots) if loop is None else loop
+        state["horizon"], state["aim"] = self.horizon if aim is None else aim, aim or 0
+        state["frozen"], state["tidying"] = self.committed, 0
+        anneal_slots(self.decoder, self.slots, 0)
+        return bool(state["violation"] == 0)
+
+    def measure(self) -> None:
+        """Take the scales of time and money from the list just loaded."""
+        placed, state, context = self.placed, self.state, self.context
+        span = int(placed["makespan"][-1]) - self.network.now
+        until_horizon = self.horizon - self.network.now if self.horizon < FOREVER else 0
+        state["span"] = max(span, until_horizon, context["least_overdue"])
+        turnover = np.abs(np.diff(placed["price"])).sum() + context["makespan_rate"] * span
+        turnover += abs(context["stock_rate"]) * state["span"]
+        self.scale = float(turnover / max(1, len(placed) - 1)) or self.scale
+        state["tie"] = _TIE_BREAK * self.scale
+
+    def anneal(self, steps: int, temperature: float) -> None:
+        if self.state["energy"] < inf:
+            self.state["temperature"] = temperature
+            anneal_slots(self.decoder, self.slots, steps)
+
+    def ease(self, share: float) -> bool:
+        """Forgive this share of the steep prices of leftovers, from the next `load` on.
+
+        Only a plan in exact balance earns under them, and single changes never lead to one.
+        False if there are none.
+        """
+        if self._gentle_values is None:
+            return False
+        self._eased = share
+        kept = (_STEEP ** (1 - share) - 1) / (_STEEP - 1)
+        values = self.decoder.plant.tasks["value"]
+        values[:] = kept * self._values + (1 - kept) * self._gentle_values
+        return True
+
+    def ease_current(self, share: float) -> None:
+        if share != self._eased and self.ease(share):
+            self.state["best_cost"] = inf
+            self.load(self.current(), loop=int(self.state["current_loop"]))
+
+    def reweigh(self, weight: float) -> None:
+        if self.state["energy"] < inf:
+            self.state["energy"] += (weight - self.state["weight"]) * self.state["violation"]
+        self.state["weight"] = weight
+
+    def tidy(self, slots: Records) -> Iterator[None]:
+        """From the last run back, leave out or shrink those that gain nothing. Loads the result."""
+        state = self.state
+        state["tie"], state["weight"] = 1e-8 * self.scale, 1e9 * self.scale
+        state["forgetting"] = 1
+        self.load(slots)
+        state["tidying"] = 2 * state["length"] if state["energy"] < inf else 0
+        while state["tidying"]:
+            self.anneal(STEPS_PER_CALL, 0)
+            yield
+
+    def solution(self) -> Solution | None:
+        """The current list, if it keeps all rules."""
+        if self.state["energy"] == inf or not self.load(self.current()):
+            return None
+        placed = joined(self.placed)
+        sequence = joined(self.decoder.sequence[: len(placed) - 1])
+        tasks, sizes = (sequence[name][self.committed :].tolist() for name in ("task", "size"))
+        penalty = float(self.context["overdue_rate"] * placed["overdue"][-1])
+        return Solution(
+            network=self.network,
+            runs=replace(self.runs, entries=tasks, sizes=sizes),
+            sequence=sequence,
+            placed=placed,
+            sources=self.decoder.sources[: len(sequence)].copy(),
+            fills_gaps=False,
+            cost=float(self.state["cost"]) - penalty,
+            penalty=penalty,
+        )
+
+    def _slots(self, rows: int) -> Slots:
+        structure, usable = self.network.structure, self.runs.equipment.usable
+        modes = [(index, mode) for index, mode in enumerate(structure.modes) if usable[index]]
+        takers: list[set[int]] = [set() for _ in structure.stocks]
+        batches = np.ones(len(structure.stocks))
+        rivals: list[list[int]] = [[] for _ in structure.units]
+        outputs: list[set[int]] = [set() for _ in self.quotas]
+        for index, mode in modes:
+            rivals[mode.unit].append(index)
+            for stock, _ in mode.takes:
+                takers[stock].add(mode.task)
+            for stock, amount in mode.outputs(mode.sizing.most if mode.sizing else None):
+                batches[stock] = max(batches[stock], amount)
+                outputs[mode.task].add(stock)
+        groups = [sorted({task for stock in own for task in takers[stock]}) for own in outputs]
+        groups += [*rivals, [index for index, _ in modes]]
+        ends = np.cumsum([len(group) for group in groups])
+        links = table(LINK, len(groups), first=np.append(0, ends[:-1]), end=ends)
+        stocks, missed = list(enumerate(structure.stocks)), self.runs.missed_targets
+        balances = table(
+            BALANCE,
+            len(stocks),
+            perishable=[stock.max_wait is not None for _, stock in stocks],
+            stranded=[index in self.runs.stranded for index, _ in stocks],
+            min_wait=[stock.min_wait for _, stock in stocks],
+            target=[0 if index in missed or s.unlimited else s.target for index, s in stocks],
+            batch=np.where(batches > 1, batches, AMOUNT_PER_UNIT),
+        )
+        committed = np.bincount(self.base.sequence["task"][: self.committed], None, len(outputs))
+        return Slots(
+            annealing=np.zeros(1, ANNEALING),
+            trial=np.zeros(rows, SLOT),
+            current=np.zeros(rows, SLOT),
+            best=np.zeros(rows, SLOT),
+            owners=np.zeros(rows, np.int64),
+            room_for=self.quotas + committed,
+            balances=balances,
+            takers=links[: len(outputs)],
+            rivals=links[len(outputs) :],
+            linked=np.array([each for group in groups for each in group], np.int64),
+            task_of=np.array([mode.task for mode in structure.modes], np.int64),
+            shares=self._shares(),
+        )
+
+    def _shares(self) -> Records:
+        structure = self.network.structure
+        sized = any(mode.sizing for mode in structure.modes)
+        toggles = any(stock.room_at_end for stock in structure.stocks) and sized
+        weights = {
+            moves.INSERT: 3,
+            moves.REMOVE: 2,
+            moves.COPY: 0.5,
+            moves.SHIFT: 4,
+            moves.SWAP: 2,
+            moves.REASSIGN: 1.5,
+            moves.REPLACE: 1.5,
+            moves.RESIZE: 3 * sized,
+            moves.BALANCE_OUT: 1 * sized,
+            moves.TRANSFER: 1.5 * sized,
+            moves.TOGGLE: 0.5 * (toggles or any(unit.wash != NONE for unit in structure.units)),
+            moves.DELAY: 4 * self.holds_stock + any(s.shelf_life for s in structure.stocks),
+        }
+        total = sum(weights.values())
+        return np.cumsum([weights[move] / total for move in range(moves.MOVES)])
+
+
+def _runs_in_common(base: Solution) -> Runs:
+    network, structure = base.network, base.network.structure
+    spare = {index: FOREVER for index, stock in enumerate(structure.stocks) if stock.shelf_life}
+    if network.live:
+        return replace(
+            base.runs, breaks=[], stranded=base.stranded, unused_receipts={}, spare=spare
+        )
+    equipment = equipment_of(structure, unit_supply(network), ())
+    return Runs(equipment, [], [], Routes(), choices=base.runs.choices, spare=spare)
+
+
+def _gentle_values(network: Network) -> Records | None:
+    """By task, its value if no leftover cost more than a little of the best price."""
+    stocks, structure = network.structure.stocks, network.structure
+    floor = -_GENTLE_SHARE * max([0, *(stock.value for stock in stocks)])
+    if not floor or all(stock.value >= floor for stock in stocks):
+        return None
+    modes = [structure.modes[task.modes.start] for task in structure.tasks]
+    return np.array(
+        [
+            sum(max(floor, stocks[stock].value) * amount for stock, amount in mode.gives)
+            - sum(max(floor, stocks[stock].value) * amount for stock, amount in mode.takes)
+            for mode in (*modes, *network.modes[network.first_completion :])
+        ]
+    )
+
+
+def _quotas(base: Solution) -> Integers:
+    """By task and order: the most runs that a list may have."""
+    network, tasks = base.network, len(base.network.structure.tasks)
+    optional, span = np.zeros(tasks), network.horizon - network.now
+    for mode in network.structure.modes if has_prices(network) else ():
+        if time := mode.duration + mode.time(mode.sizing.most if mode.sizing else None):
+            optional[mode.task] += network.structure.units[mode.unit].size * 2 * span / time
+    optional[optional == 0] = optional.sum()  # Tasks of no duration keep up with the others.
+    optional *= min(1, _MOST_OPTIONAL_RUNS / max(1, optional.sum()))
+    needed = np.bincount(np.array(base.runs.entries, np.int64), minlength=tasks)[:tasks]
+    quotas = 2 * needed + needed.max(initial=0) // 2 + optional.astype(np.int64) + 4
+    return np.concatenate([quotas, np.ones(len(network.orders), np.int64)])
