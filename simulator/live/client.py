@@ -142,8 +142,9 @@ class PlantClient:
     def _done(self) -> bool:
         if (endpoint := self.endpoint) is None or not endpoint.finished:
             return False
-        warehouse = endpoint.simulation.warehouse
-        return bool(warehouse.shipped or warehouse.open or endpoint.simulation.statistics.cancelled)
+        simulation, warehouse = endpoint.simulation, endpoint.simulation.warehouse
+        had_orders = warehouse.shipped or warehouse.open or simulation.statistics.cancelled
+        return bool(had_orders) or simulation.end is not None
 
     def _on_message(self, message: Message) -> None:
         topic = message.topic.removeprefix(f"{self._prefix}/")

@@ -58,9 +58,10 @@ class Equipment:
     def outputs(self, job: Job) -> Mapping[str, Amount]:
         return {} if job.task is None else self.plant.tasks[job.task].outputs(job.size)
 
-    def away(self, unit: str, now: Ticks) -> int:
-        """How many of a pool are away for an announced outage."""
-        return sum(o.away or 0 for o in self.announced if o.unit == unit and o.since <= now)
+    def away(self, unit: str, now: Ticks, still_at: Ticks = 0) -> int:
+        """How many of a pool are away for an announced outage, and will not be back by then."""
+        begun = [each for each in self.announced if each.unit == unit and each.since <= now]
+        return sum(each.away or 0 for each in begun if each.end is None or each.end > still_at)
 
     def holders(self, job: Job) -> dict[str, str | None]:
         """For each input that waits in a unit, the unit it would come from, if there is one."""

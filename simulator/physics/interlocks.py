@@ -175,7 +175,9 @@ def _out_of_hours(equipment: Equipment, run: Run) -> Iterator[Obstacle]:
                 for other in equipment.runs.values()
                 if unit in other.claims and (time == start or other.due - slack > time)
             ]
-            free = count - equipment.away(unit, run.start) - sum(o.claims[unit] for o in others)
+            free = (
+                count - equipment.away(unit, run.start, time) - sum(o.claims[unit] for o in others)
+            )
             if free >= needed or (count == 0 and run.pausable and time > start):
                 continue
             retry = min([until, *(other.due for other in others if other.due > run.start)])

@@ -1,5 +1,7 @@
 """The physics of shifts, cleaning rules, pipes, stores, shelf lives and sizes."""
 
+from datetime import timedelta
+
 import pytest
 
 from daemon.protocol.replies import Notice
@@ -210,3 +212,15 @@ def test_a_plant_with_prices_runs_to_the_end_of_its_scenario_or_horizon(scenario
     assert not works.until(end * HOUR - 1).endpoint.finished
     assert works.simulation.next_moment == end * HOUR * 1_000_000
     assert works.until(end * HOUR).report().outcome == "complete"
+
+
+def test_random_orders_get_their_window_around_the_due_date():
+    arrivals = {"every": 1, "products": "box", "due": [20, 30], "window": 8, "grace": 2}
+    placed = Simulated({"arrivals": [arrivals]}, WORKS).until(9 * HOUR).events("order_placed")
+    spans = {(each.due - each.not_before, each.deadline - each.due) for each in placed}
+    assert spans == {(timedelta(hours=8), timedelta(hours=2))}
+
+
+def test_an_absence_from_one_shift_does_not_count_against_the_next():
+    script = [{"at": 0, "outage": {"unit": "crew", "count": 1, "lasts": 8}}]
+    assert hours(played((6, "sort", "benches"), script=script).until(12 * HOUR)) == {"0": 10}
