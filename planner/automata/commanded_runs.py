@@ -57,6 +57,9 @@ class Contents:
             if self._supply[unit] < count or any(place not in run.places for place in held):
                 return False
         takes, stocks = dict(mode.inputs(run.size)), self._structure.stocks
+        for place in run.places if run.size else ():
+            if self.filled[place].quantity != takes[self._structure.places[place].stock]:
+                return False
         if any(not stocks[s].in_units and self._expected(s) < n for s, n in takes.items()):
             return False
         for stock, amount in mode.outputs(run.size):
