@@ -43,7 +43,9 @@ def rough_day(plant: Plant, seed: int) -> Scenario:
     taken = {material for task in plant.tasks.values() for material in task.consumes}
     arrivals = {
         "every": 4 * run,
-        "products": sorted({order.product for order in plant.orders} or made - taken),
+        "products": sorted(
+            {order.product for order in plant.orders} or made - taken or made & tanks.keys()
+        ),
         "due": [3 * run, 10 * run],
         "cancelled": 0.2,
     }

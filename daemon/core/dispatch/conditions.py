@@ -80,9 +80,10 @@ class Conditions:
             self.after[batch.maker] = None
         elif material.min_wait:
             self._keep_within(not_before=batch.made + material.min_wait)
-        if material.shelf_life is not None:
-            made = belief.now if batch.maker else batch.made  # Its maker may end early.
-            self._keep_within(expires=made + material.shelf_life)
+        if material.shelf_life is not None and batch.maker:
+            self._require_fresh(name, batch.made + material.shelf_life)
+        elif material.shelf_life is not None:
+            self._keep_within(expires=batch.made + material.shelf_life)
 
     def _wait_for_stock(self, material: str, amount: Amount) -> None:
         belief, needed = self.commanded.belief, amount + self.commanded.claimed[material]
@@ -99,9 +100,14 @@ class Conditions:
         if tank.shelf_life is None:
             return
         awaited = [share for share in suppliers if share.operation in self.after]
-        from_tank = needed - sum(share.amount for share in awaited)
-        made = belief.now if awaited else FOREVER
-        self._keep_within(expires=min(tank.lasts_until(from_tank), made + tank.shelf_life))
+        for name, _ in awaited:
+            self._require_fresh(material, self.commanded.pending[name].end + tank.shelf_life)
+        self._keep_within(expires=tank.lasts_until(needed - sum(each.amount for each in awaited)))
+
+    def _require_fresh(self, material: str, expected_expiry: Ticks) -> None:
+        """If the job still waits when the lot is made, it is commanded anew with its expiry."""
+        if self.planned > expected_expiry + self.commanded.forecast.tolerance:
+            raise Impossible(f"its {material} would have expired")
 
     def _wait_for_unit(self, unit: str, count: int, emptied: set[str], open_time: OpenTime) -> None:
         commanded = self.commanded

@@ -11,7 +11,7 @@ from daemon.core.belief.room import sharing_room
 from daemon.core.context import Context
 from daemon.core.dispatch.commanded_state import CommandedState
 from daemon.core.dispatch.conditions import Conditions, Impossible
-from daemon.core.dispatch.margin import delay_for_margin
+from daemon.core.dispatch.margin import delay_for_margin, delay_for_shelf_life
 from planner.model.plant import Plant, Room, Storage
 from planner.model.quantities import FOREVER, Ticks
 from planner.model.schedule import Changeover, Operation, Schedule
@@ -28,14 +28,21 @@ class TaskNeeds(NamedTuple):
     urgent_inputs: tuple[str, ...]
     """Inputs that cannot wait for a round trip through the daemon."""
     limits_wait: bool
-    """It makes something that has a wait limit."""
+    """It makes something that has a wait limit or a shelf life."""
 
 
 @lru_cache(maxsize=4)
 def task_needs(plant: Plant, lead: Ticks) -> dict[str, TaskNeeds]:
     materials = plant.materials
     tanks = {n for n, m in materials.items() if m.storage is Storage.TANK and not m.unlimited}
-    urgent = {n for n, m in materials.items() if m.max_wait is not None and m.max_wait <= 2 * lead}
+    limits = {
+        name: min(given)
+        for name, material in materials.items()
+        if (
+            given := [each for each in (material.max_wait, material.shelf_life) if each is not None]
+        )
+    }
+    urgent = {name for name, limit in limits.items() if limit <= 2 * lead}
     # Their maker may be unable to finish until the taker starts.
     urgent |= {n for n in tanks if materials[n].room is Room.AT_END and sharing_room(plant, n)}
     return {
@@ -48,7 +55,7 @@ def task_needs(plant: Plant, lead: Ticks) -> dict[str, TaskNeeds]:
                 ]
             ),
             tuple(m for m in task.consumes if m in urgent),
-            any(materials[m].max_wait is not None for m in task.produces),
+            any(m in limits for m in task.produces),
         )
         for name, task in plant.tasks.items()
     }
@@ -143,14 +150,25 @@ class DispatchPass:
             return None
         if self._task_needs[task].limits_wait and not urgent:
             # Starting early would only make its output wait for the next step.
-            margin = max(self._context.margin, self._lag())
-            delay = delay_for_margin(self._context.belief.plant, self._schedule, index, margin)
-            delay = min(delay, self._commanded.deadline(job) - self._context.margin - start)
-            if delay > 0 and start + delay <= needs.expires:
-                start, self.departed = start + delay, margin == self._context.margin
+            start = self._with_margin(needs, start, index)
             return self._command(needs, start)
         waits = start > needs.earliest + (self._context.tolerance if needs.after or urgent else 0)
         return self._command(needs, start if waits else None)
+
+    def _with_margin(self, needs: Conditions, start: Ticks, index: int) -> Ticks:
+        context, belief, schedule = self._context, self._context.belief, self._schedule
+        margin = max(context.margin, self._lag())
+        # An order is completed by the daemon itself, which may be busy for a moment.
+        in_hand = context.margin + context.tolerance
+        delay = max(
+            delay_for_margin(belief.plant, schedule, index, margin),
+            delay_for_shelf_life(belief.plant, belief.orders, schedule, index, in_hand),
+        )
+        delay = min(delay, self._commanded.deadline(needs.job) - context.margin - start)
+        if delay <= 0 or start + delay > needs.expires:
+            return start
+        self.departed = margin == context.margin
+        return start + delay
 
     def _lag(self) -> Ticks:
         """How far messages in transit may put work behind the plan, without a replan."""

@@ -4,10 +4,10 @@ A step that must follow at once has no wait to shorten. Instead its chain starts
 all else that the step needs is planned to be ready a margin before the batch arrives.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from daemon.core.belief.room import sharing_room
-from planner.model.plant import Plant, Storage
+from planner.model.plant import Order, Plant, Storage
 from planner.model.quantities import Ticks
 from planner.model.schedule import Operation, Schedule
 
@@ -23,6 +23,30 @@ def delay_for_margin(plant: Plant, schedule: Schedule, head: int, margin: Ticks)
             delay = max(delay, ready + margin - operations[maker].end - limit)
         maker = taker
     return min(delay, margin)
+
+
+def delay_for_shelf_life(
+    plant: Plant, orders: Mapping[str, Order], schedule: Schedule, head: int, margin: Ticks
+) -> Ticks:
+    """By how much to put off a chain, so that no lot of it is needed at the instant it expires."""
+    operations, delay = schedule.operations, 0
+    link: tuple[int, Ticks] | None = (head, 0)
+    while link:
+        maker = operations[link[0]]
+        for material in plant.tasks[maker.task].produces:
+            if (shelf_life := plant.materials[material].shelf_life) is None:
+                continue
+            needed_at = [e.start for e in operations if material in plant.tasks[e.task].consumes]
+            needed_at += [
+                at
+                for name, at, _ in schedule.completions
+                if name in orders and orders[name].product == material
+            ]
+            expiry = maker.end + shelf_life
+            tight = [at for at in needed_at if maker.end < at <= expiry]
+            delay = max([delay, *(at + margin - expiry for at in tight)])
+        link = _next_step(plant, operations, link[0])
+    return delay
 
 
 def _next_step(

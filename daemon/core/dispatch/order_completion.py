@@ -23,7 +23,7 @@ def complete_orders(context: Context, schedule: Schedule) -> tuple[int, Ticks]:
         order = belief.orders.get(name)
         if order is None or order.product in short or name in belief.holds:
             continue
-        ready = _ready_at(belief, schedule, order, planned)
+        ready = _ready_at(context, schedule, order, planned)
         if ready <= context.now:
             context.write(Completed(order=name))
             announce(context, belief.shipments[-1])
@@ -57,11 +57,13 @@ def announce(context: Context, shipment: Shipment) -> None:
     context.send(Topic.NOTICES, completed.model_copy(update={"time": wall(shipment.at)}), order.id)
 
 
-def _ready_at(belief: Belief, schedule: Schedule, order: Order, planned: Ticks) -> Ticks:
+def _ready_at(context: Context, schedule: Schedule, order: Order, planned: Ticks) -> Ticks:
+    belief, now, not_before = context.belief, context.now, order.not_before or 0
     tank, min_wait = belief.tank(order.product), belief.plant.materials[order.product].min_wait
-    now, not_before = belief.now, order.not_before or 0
     if not_before > now or tank is None:
         return max(not_before, 0 if tank else min_wait)
+    if tank.shelf_life is not None and tank.shelf_life < min_wait + context.tolerance:
+        now -= context.tolerance  # Such a lot expires before the daemon can act on it.
     usable = tank.usable(now)
     if usable < order.quantity:
         return FOREVER

@@ -45,7 +45,7 @@ class PlanNotices:
         self._at_risk = {name: due for name, due in self._at_risk.items() if name in belief.orders}
         for name, at, _ in schedule.completions:
             order = belief.orders.get(name)
-            if order and order.due is not None and order.due < at:
+            if order and order.due is not None and order.due + self._context.tolerance < at:
                 if self._at_risk.get(name) == order.due:
                     continue
                 self._at_risk[name] = order.due

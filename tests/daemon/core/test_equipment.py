@@ -140,3 +140,11 @@ def test_a_plant_file_that_no_longer_fits_the_work_is_refused(plant, change, sta
     rig.send("operation_started", operation="by-hand", **start)
     with pytest.raises(UnsafePlantChange, match=complaint):
         rig.restart(plant.replace(*change))
+
+
+def test_a_lot_is_not_made_so_early_that_it_expires_at_the_instant_it_is_needed():
+    rig = Rig(FARM, dispatch=True)
+    rig.order("w", "whole", not_before=rig.at(100))
+    rig.until(61)
+    (command,) = rig.commands()
+    assert 60 < rig.seconds(command["not_before"]) < 61
