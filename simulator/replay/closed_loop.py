@@ -83,7 +83,7 @@ class ClosedLoop:
         return True
 
     def _daemon_has_answered(self) -> bool:
-        return not self._to_plant and not self.daemon.replanning
+        return not self._to_plant and not self._to_daemon and not self.daemon.replanning
 
     def _move_plant(self) -> None:
         self.simulation.advance(self.now)

@@ -15,6 +15,7 @@ from daemon.core.belief.forecast import Forecast
 from daemon.core.belief.jobs import inputs, outputs, source_of, transfers
 from daemon.core.belief.records import Command, Job
 from daemon.core.belief.residues import residue_after
+from daemon.core.belief.room import fits, sharing_room
 from daemon.core.belief.working_time import is_broken_down
 from planner.model.quantities import FOREVER, Amount, Ticks
 
@@ -96,6 +97,18 @@ class CommandedState:
 
     def source_of(self, job: Job, material: str) -> str | None:
         return source_of(self.belief.plant, job, material)
+
+    def overfills(self, material: str) -> bool:
+        """Whether some of it is on its way, and will not fit unless more is taken."""
+        plant, tanks = self.belief.plant, self.belief.tanks
+        levels = {
+            name: tanks[name].level + self.coming(name) - self.claimed[name]
+            for name in sharing_room(plant, material)
+        }
+        return self.coming(material) > 0 and not fits(plant, material, levels)
+
+    def coming(self, material: str) -> Amount:
+        return sum(share.amount for share in self.suppliers[material])
 
     def deadline(self, job: Job) -> Ticks:
         """The first wait limit to run out among the batches and lots that a run could take."""

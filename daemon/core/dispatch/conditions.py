@@ -143,11 +143,10 @@ class Conditions:
             return
         takes, gives, levels = inputs(plant, self.job), outputs(plant, self.job), {}
         for name in rivals:
-            coming = gives.get(name, 0) + sum(share.amount for share in commanded.suppliers[name])
-            if plant.materials[name].room is Room.AT_END:
-                # It claims no room, but it may have arrived by the time that this job starts.
-                coming -= gives.get(name, 0)
-            levels[name] = belief.tanks[name].level + coming - takes.get(name, 0)
+            # Others' outputs may have arrived by the time it starts, even if they claim no room.
+            own = gives.get(name, 0) if plant.materials[name].room is Room.AT_START else 0
+            there = belief.tanks[name].level + commanded.coming(name)
+            levels[name] = there + own - takes.get(name, 0)
         sure = {*self.started_anyway, *self.after, *self.after_start}
         takers = [(name, share) for name in rivals for share in commanded.takers[name]]
         for name, (taker, amount) in sorted(takers, key=lambda each: each[1].operation not in sure):

@@ -27,6 +27,8 @@ class TaskNeeds(NamedTuple):
     """The units that it uses, and the stock and room that it competes for."""
     urgent_inputs: tuple[str, ...]
     """Inputs that cannot wait for a round trip through the daemon."""
+    inputs_without_room: tuple[str, ...]
+    """Inputs whose maker may be unable to finish until this task takes them."""
     limits_wait: bool
     """It makes something that has a wait limit or a shelf life."""
 
@@ -43,8 +45,7 @@ def task_needs(plant: Plant, lead: Ticks) -> dict[str, TaskNeeds]:
         )
     }
     urgent = {name for name, limit in limits.items() if limit <= 2 * lead}
-    # Their maker may be unable to finish until the taker starts.
-    urgent |= {n for n in tanks if materials[n].room is Room.AT_END and sharing_room(plant, n)}
+    claimed_late = {n for n in tanks if materials[n].room is Room.AT_END and sharing_room(plant, n)}
     return {
         name: TaskNeeds(
             frozenset(
@@ -55,6 +56,7 @@ def task_needs(plant: Plant, lead: Ticks) -> dict[str, TaskNeeds]:
                 ]
             ),
             tuple(m for m in task.consumes if m in urgent),
+            tuple(m for m in task.consumes if m in claimed_late),
             any(m in limits for m in task.produces),
         )
         for name, task in plant.tasks.items()
@@ -71,7 +73,7 @@ class DispatchPass:
         self._task_needs = task_needs(context.belief.plant, self._lead)
         # Where times are tight, even a round trip through the daemon may cost a batch or a shift.
         self._exact = bool(context.belief.plant.calendars) or any(
-            needs.limits_wait or needs.urgent_inputs for needs in self._task_needs.values()
+            needs.limits_wait or needs.inputs_without_room for needs in self._task_needs.values()
         )
         self._commanded = CommandedState.with_commands(context.forecast)
         self.next_due: Ticks = FOREVER
@@ -193,10 +195,11 @@ class DispatchPass:
                 if batch and batch.material == material:
                     return True
             elif tank := commanded.belief.tank(material):
-                coming = sum(share.amount for share in commanded.suppliers[material])
-                if tank.level + coming > commanded.claimed[material]:
+                there = tank.usable(self._context.now) + commanded.coming(material)
+                if there > commanded.claimed[material]:
                     return True
-        return False
+        needs = self._task_needs[job.task or ""]
+        return any(commanded.overfills(material) for material in needs.inputs_without_room)
 
     def _command(self, needs: Conditions, not_before: Ticks | None) -> Command:
         job, now = needs.job, self._context.now

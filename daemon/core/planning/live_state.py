@@ -1,6 +1,6 @@
 """From the belief to the state that a search starts from."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import lru_cache
 
@@ -15,13 +15,14 @@ from planner.model.schedule import Changeover, Operation, Schedule
 from planner.model.state import PlantState
 
 
-def live_state(forecast: Forecast) -> PlantState:
+def live_state(forecast: Forecast, least_ends: Mapping[str, Ticks] | None = None) -> PlantState:
+    """`least_ends` has the runs that must stay in their units for lack of room."""
     belief = forecast.belief
     running: list[Operation] = []
     stalled: list[Operation] = []
     cleanings: list[tuple[Job, Ticks, Ticks]] = []
     for run in belief.runs.values():
-        end = forecast.end(run)
+        end = max(forecast.end(run), (least_ends or {}).get(run.id, 0))
         if run.task is None:
             cleanings.append((run, run.started, end))
         else:
@@ -40,6 +41,12 @@ def live_state(forecast: Forecast) -> PlantState:
         for unit in belief.outages.keys() | belief.refusals.keys()
         if (spans := unavailable(forecast, unit))
     }
+    held = dict(belief.held)
+    for unit, batch in belief.held.items():
+        shelf_life = belief.plant.materials[batch.material].shelf_life
+        if shelf_life is not None and batch.made + shelf_life < belief.now:
+            del held[unit]  # It is passed over, and keeps its unit until it is scrapped.
+            outages[unit] = (Outage(belief.now, FOREVER),)
     for job, _, end in cleanings:
         if end >= FOREVER:
             # It is stalled, and keeps its crew and its cleaning set.
@@ -56,7 +63,7 @@ def live_state(forecast: Forecast) -> PlantState:
             for each in belief.receipts
         ),
         lots={name: tuple(tank.lots) for name, tank in belief.tanks.items() if tank.lots},
-        held=dict(belief.held),
+        held=held,
         residues=residues,
         running=tuple(sorted(running, key=lambda operation: operation.start)),
         cleaning=tuple(

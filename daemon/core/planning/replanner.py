@@ -8,6 +8,7 @@ from daemon.core.planning.live_state import live_state, still_open, with_margin
 from daemon.core.planning.operation_ids import IdAssigner
 from daemon.core.planning.pacing import Pacing
 from daemon.core.planning.pending_changes import PendingChanges
+from daemon.core.planning.room_waits import RoomWaits
 from daemon.core.planning.search import Search
 from daemon.core.planning.versions import PlanVersions
 from daemon.core.step import PlanRequest
@@ -43,6 +44,7 @@ class Replanner:
         self._searched_at: Ticks = 0
         self._too_tight: set[str] = set()
         self._blocked_anyway: set[str] = set()
+        self._room_waits = RoomWaits()
 
     @property
     def behind(self) -> Impact:
@@ -67,6 +69,8 @@ class Replanner:
         if impact is Impact.NONE:
             self._unstated = self._unstated.joined_by(change) if self._unstated else change
             return
+        if cause.events:
+            self._room_waits.ends.clear()
         self.pending = self.pending.joined_by(change) if self.pending else change
         self._stop_if_outdated()
 
@@ -176,9 +180,8 @@ class Replanner:
         # If searches keep failing, the plan that they start from may be what trips them.
         resumable = latest if self._pacing.failures < 2 else None
         previous = resumable and still_open(belief, resumable, self._latest_orders)
-        request = PlanRequest(
-            self.plant, live_state(context.forecast), options, previous, belief.seq, refining
-        )
+        state = live_state(context.forecast, self._room_waits.ends)
+        request = PlanRequest(self.plant, state, options, previous, belief.seq, refining)
         spent = {*belief.runs, *belief.commands}
         for schedule in {id(s): s for s in (latest, plan and plan.schedule) if s}.values():
             spent.update([e.id for e in schedule.operations if e.id in belief.ended])
@@ -257,6 +260,10 @@ class Replanner:
         ):
             self._keep(best, request)
         if self._margin_blocks(best, request):
+            return False
+        noise = self._context.tolerance
+        if not outdated and self._room_waits.learn(request.plant, request.state, best, noise):
+            self.changed(Impact.DISTURBANCE, Cause(type="overdue"))
             return False
         settled = best is search.published
         if settled and plan:

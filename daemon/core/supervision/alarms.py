@@ -29,7 +29,7 @@ class Alarm(NamedTuple):
 def alarms(forecast: Forecast) -> Iterator[Alarm]:
     yield from _overdue_runs(forecast)
     yield from _lapsed_waits(forecast)
-    yield from _expired_lots(forecast.belief)
+    yield from _expired_lots(forecast)
     yield from _overdue_supplies(forecast)
     yield from _unanswered_commands(forecast.belief)
     yield from _lost_events(forecast.belief)
@@ -37,11 +37,13 @@ def alarms(forecast: Forecast) -> Iterator[Alarm]:
 
 def next_lapse(forecast: Forecast) -> Ticks:
     """When the forecast next changes by time alone, so that the plan must change with it."""
-    belief, lapses = forecast.belief, [FOREVER]
+    belief, tolerance, lapses = forecast.belief, forecast.tolerance, [FOREVER]
     for run in belief.runs.values():
         if (due := forecast.due(run)) < FOREVER:
             lapses.append(max(due + forecast.tolerance, forecast.end(run)))
-    lapses += [at + 1 for *_, at in _shelf_lives(belief) if at >= belief.now]
+    lapses += [
+        at for *_, expiry in _shelf_lives(forecast) if (at := expiry + tolerance) > belief.now
+    ]
     for receipt in belief.receipts:
         lapses.append(max(receipt.at + forecast.tolerance, forecast.arrival(receipt)))
         if receipt.at > belief.now:
@@ -78,25 +80,27 @@ def _overdue_runs(forecast: Forecast) -> Iterator[Alarm]:
         yield Alarm(("unheard", run.id), lost_at, doubt=message)
 
 
-def _shelf_lives(belief: Belief) -> Iterator[tuple[str, str | None, Amount, Ticks]]:
+def _shelf_lives(forecast: Forecast) -> Iterator[tuple[str, str | None, Amount, Ticks]]:
     """Material, unit, quantity and expiry: of a tank's expired lots, and of its next to expire."""
+    belief = forecast.belief
     for unit, (material, quantity, made) in belief.held.items():
         if (shelf_life := belief.plant.materials[material].shelf_life) is not None:
             yield material, unit, quantity, made + shelf_life
     for material, tank in belief.tanks.items():
         for expiry, lots in groupby(tank.lots, tank.expiry) if tank.shelf_life is not None else ():
             yield material, None, sum(lot.quantity for lot in lots), expiry
-            if expiry >= belief.now:
+            if expiry + forecast.tolerance > belief.now:
                 break
 
 
-def _expired_lots(belief: Belief) -> Iterator[Alarm]:
-    for material, unit, amount, expiry in _shelf_lives(belief):
+def _expired_lots(forecast: Forecast) -> Iterator[Alarm]:
+    belief = forecast.belief
+    for material, unit, amount, expiry in _shelf_lives(forecast):
         quantity, deadline = as_quantity(amount), belief.clock.wall(expiry)
         message = f"{quantity} of {material} has expired, and keeps its room until it is scrapped"
         subject = {"material": material, "unit": unit, "quantity": quantity, "deadline": deadline}
         expired = _later(belief, NoticeType.LOT_EXPIRED, message, **subject)
-        yield Alarm(("expired", material, unit, expiry), expiry + 1, expired)
+        yield Alarm(("expired", material, unit, expiry), expiry + forecast.tolerance, expired)
 
 
 def _lapsed_waits(forecast: Forecast) -> Iterator[Alarm]:

@@ -22,6 +22,7 @@ tasks:
   ferment: {durations: {vat: 10}, produces: {curd: 1}}
   fill: {durations: {filler: 5}, consumes: {curd: 1}, produces: {pots: 1}}
 """
+NO_TANK = PIPED.replace("storage: unit, transfer_time: 4", "capacity: 0, room: at_end")
 FARM = """
 stores: {farm: {tanks: 1, capacity: 5}}
 units: {bay: {count: 2}}
@@ -148,3 +149,39 @@ def test_a_lot_is_not_made_so_early_that_it_expires_at_the_instant_it_is_needed(
     rig.until(61)
     (command,) = rig.commands()
     assert 60 < rig.seconds(command["not_before"]) < 61
+
+
+def test_a_batch_that_expires_in_its_unit_is_not_used_and_blocks_only_that_unit():
+    rig = Rig(PIPED.replace("transfer_time: 4", "shelf_life: 5"), dispatch=True)
+    rig.send("unit_down", unit="filler", until=20)
+    rig.send("snapshot", held=[{"unit": "vat", "material": "curd"}])
+    rig.order("p", "pots")
+    rig.until(40)
+    assert (rig.commands(), len(rig.notices("lot_expired"))) == ([], 1)
+    assert [each["order"] for each in rig.schedule["blocked"]] == ["p"]
+    rig.send("batch_scrapped", material="curd")
+    assert [command["task"] for command in rig.commands()] == ["ferment"]
+
+
+def test_a_run_without_room_keeps_its_unit_until_its_taker_can_start():
+    rig = Rig(NO_TANK, dispatch=True)
+    rig.order("p", "pots", 2)
+    maker = rig.start("ferment")
+    (taker,) = [command for command in rig.commands() if command["task"] == "fill"]
+    assert taker["after"] == [maker]
+    rig.send("unit_down", unit="filler", until=rig.at(50))
+    rig.send("operation_refused", operation=taker["operation"])
+    rig.wait(1)
+    first, second = rig.planned("ferment")
+    assert (first["end"], rig.planned("fill")[0]["start"], second["start"]) == (50, 50, 50)
+
+
+def test_a_run_for_which_nothing_makes_room_is_stalled_until_something_does():
+    rig = Rig(NO_TANK, dispatch=True)
+    rig.send("operation_started", operation="by-hand", task="ferment", unit="vat")
+    rig.send("unit_down", unit="filler")
+    rig.wait(1)
+    assert rig.planned() == []
+    rig.send("unit_up", unit="filler")
+    rig.order("p", "pots")
+    assert [(c["task"], c["after"]) for c in rig.commands()] == [("fill", ["by-hand"])]
