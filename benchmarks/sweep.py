@@ -100,10 +100,12 @@ def trial(
         observe=lambda payload, now: _print(plant, payload, now) if trace else None,
     )
     report = loop.run()
-    return report, list(_faults(loop, report, must_complete=name in EXAMPLES))
+    return report, list(_faults(loop, report, must_complete=name in EXAMPLES, disturbed=disturbed))
 
 
-def _faults(loop: ClosedLoop, report: Report, *, must_complete: bool) -> Iterator[str]:
+def _faults(
+    loop: ClosedLoop, report: Report, *, must_complete: bool, disturbed: bool
+) -> Iterator[str]:
     plant = loop.daemon.core.belief.plant
     # A cancellation may cross its order's completion on the wire.
     yield from (fault for fault in report.faults if "has already been completed" not in fault)
@@ -111,6 +113,9 @@ def _faults(loop: ClosedLoop, report: Report, *, must_complete: bool) -> Iterato
     # A receipt arrives whether or not its tank has room.
     if report.overflows and not any(plant.materials[r.material].capacity for r in plant.receipts):
         yield f"{report.overflows} overflows"
+    # After a short yield or a start by hand, nothing may be able to make room for a run's output.
+    if disturbed and not must_complete and loop.simulation.executor.runs_done():
+        return
     if report.outcome is Outcome.BLOCKED and not must_complete:
         yield from _blocked_in_vain(loop)
     elif report.outcome is not Outcome.COMPLETE:

@@ -90,9 +90,12 @@ def complete(belief: Belief, order_id: str) -> None:
     ahead = belief.shipped_ahead.get(order_id, 0)
     if (order := _close(belief, order_id, "completed")) is None:
         return
+    at = belief.now
     if tank := belief.tank(order.product):
-        tank.ship(order.quantity, belief.now)
-    shipment = Shipment(order._replace(quantity=order.quantity + ahead), belief.now, ahead)
+        # A shelf life may be shorter than the time that it takes to hear of the lot.
+        at = min(at, tank.lasts_until(order.quantity))
+        tank.ship(order.quantity, at)
+    shipment = Shipment(order._replace(quantity=order.quantity + ahead), at, ahead)
     belief.shipments = [*belief.shipments[1 - RECENT :], shipment]
     remember(belief.unannounced, order.id, shipment)
     belief.orders_completed += 1

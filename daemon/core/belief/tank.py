@@ -75,7 +75,7 @@ class Tank:
 
     def ship(self, amount: Amount, at: Ticks) -> None:
         """Take an order's goods. No count that is heard of later puts them back."""
-        self.remove_oldest(self._remove_fresh(amount, at))
+        self._remove_fresh(amount, at)
 
     def amend(self, booked: Move, amount: Amount, stamp: Stamp) -> None:
         """Put what was really added, and when, in the place of what was booked."""
