@@ -65,6 +65,11 @@ class Core:
         return self._replanner.versions.plan
 
     @property
+    def replanning(self) -> bool:
+        """Whether the plant waits for a plan."""
+        return self._replanner.reacting or self._replanner.pending is not None
+
+    @property
     def wake_at(self) -> Ticks | None:
         due = min(
             self._replanner.due,

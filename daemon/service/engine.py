@@ -141,6 +141,7 @@ class Engine:
             self.failure.set_result(error)
 
     def _execute(self, step: Step) -> None:
+        self._quote_runner.give_way(self._core.replanning)
         self._journal.append(step.records)
         for message in step.messages:
             self.barrier.when_stored(partial(self._publish, message, message.encode()))

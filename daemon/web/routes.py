@@ -6,6 +6,7 @@ from prometheus_client import generate_latest
 from daemon.metrics import Metrics
 from daemon.monitor import Monitor, Payload
 from daemon.web.feed import Feed
+from daemon.web.work_list_view import work_list_view
 
 
 class Routes:
@@ -22,6 +23,7 @@ class Routes:
             web.get("/api/schedule", self._schedule),
             web.get("/api/state", self._state),
             web.get("/api/dashboard", self._dashboard),
+            web.get("/api/work-list", self._work_list),
         ]
 
     async def _health(self, _request: web.Request) -> web.Response:
@@ -44,6 +46,9 @@ class Routes:
 
     async def _dashboard(self, request: web.Request) -> web.Response:
         return web.json_response(text=self._feed.answer(request.query.get("revision")))
+
+    async def _work_list(self, request: web.Request) -> web.Response:
+        return web.json_response(work_list_view(self._monitor, request.query.get("unit")))
 
 
 def _latest(name: str, payload: Payload | None) -> web.Response:

@@ -13,6 +13,7 @@ _TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
 
 def file_routes() -> Iterator[web.RouteDef]:
     yield _route("/", _ASSETS / "index.html", "text/html")
+    yield _route("/work-list", _ASSETS / "work-list.html", "text/html")
     # The addresses mirror the folders, so that imports resolve alike on disk and in a browser.
     for folder in (_ASSETS, CHART_ASSETS):
         for file in folder.iterdir():

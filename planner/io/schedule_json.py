@@ -85,7 +85,7 @@ def schedule_document(
 
 
 def _operation(operation: planned.Operation, times: TimeNumbers, orders: list[str]) -> Entry:
-    entry = {
+    entry: Entry = {
         "id": operation.id,
         "task": operation.task,
         "unit": operation.unit,

@@ -1,6 +1,7 @@
 """When a further order could be had: without making another late, and with it put first."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 
 from daemon.core.steering.trial import Trial
 from daemon.protocol.clock import PlantClock
@@ -26,8 +27,8 @@ class Enquiry:
     trial: Trial
     clock: PlantClock
 
-    def quote(self) -> Quote:
-        return _Quotation(self).quote()
+    def quote(self, give_way: Callable[[], None] = lambda: None) -> Quote:
+        return _Quotation(replace(self, trial=replace(self.trial, give_way=give_way))).quote()
 
 
 class _Quotation:

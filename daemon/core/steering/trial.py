@@ -1,6 +1,7 @@
 """Plan a change without making it."""
 
 import threading
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,6 +12,18 @@ from planner.options import SearchOptions
 from planner.planning import plan
 
 
+class _StopFlag(threading.Event):
+    """A search looks at it every millisecond or so, which is the chance to make it pause."""
+
+    def __init__(self, give_way: Callable[[], None]) -> None:
+        super().__init__()
+        self._give_way = give_way
+
+    def is_set(self) -> bool:
+        self._give_way()
+        return super().is_set()
+
+
 @dataclass(frozen=True)
 class Trial:
     """Its searches are limited by work and not by time, so a replay repeats them."""
@@ -19,10 +32,12 @@ class Trial:
     state: PlantState
     previous: Schedule | None
     horizon: int
+    give_way: Callable[[], None] = lambda: None
+    """Is called often, and may wait for more urgent work."""
 
     def first_schedule(self, **changes: Any) -> Schedule:
         """For the state with these fields replaced."""
-        found = threading.Event()
+        found = _StopFlag(self.give_way)
         return plan(
             self.plant,
             replace(self.state, **changes),
@@ -39,7 +54,15 @@ class Trial:
             self._options(work),
             list[Schedule](),
         )
-        plan(self.plant, state, options, previous=self.previous, on_improvement=found.append)
+        stop = _StopFlag(self.give_way)
+        plan(
+            self.plant,
+            state,
+            options,
+            previous=self.previous,
+            stop=stop,
+            on_improvement=found.append,
+        )
         return found
 
     def starting_from(self, schedule: Schedule) -> "Trial":

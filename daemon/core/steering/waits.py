@@ -80,14 +80,14 @@ class _Waits:
             self._occupied[run.unit].append((run.start, run.end))
             for unit, count in self._plant.tasks[run.task].uses.items():
                 self._occupied[unit] += [(run.start, run.end)] * count
-        for (material, unit), links in chains.links.items():
+        for (material, holder), links in chains.links.items():
             min_wait = self._plant.materials[material].min_wait
             for taker, maker, made in links:
                 last = self._last_inputs.get(taker)
                 if last is None or made + min_wait >= last.ready:
                     self._last_inputs[taker] = _Input(made + min_wait, maker, material)
-                if unit is not None:
-                    self._occupied[unit].append((made, self._runs[taker].start))
+                if holder is not None:
+                    self._occupied[holder].append((made, self._runs[taker].start))
 
     def of_order(self, taker: int) -> Counter[Cause]:
         waits: Counter[Cause] = Counter()
@@ -155,5 +155,5 @@ class _Waits:
                     down = any(o.start <= span[0] < o.end for o in calendar.outages)
                     stops["down" if down else "closed"].append(span)
         cleanings = [(c.start, c.end) for c in self._schedule.changeovers if c.unit == unit]
-        spans = stops | {"changeover": cleanings, "unit": self._occupied[unit]}
-        return {kind: _Spans(each) for kind, each in spans.items()}
+        stops["changeover"], stops["unit"] = cleanings, self._occupied[unit]
+        return {kind: _Spans(each) for kind, each in stops.items()}
