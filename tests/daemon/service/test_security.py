@@ -76,6 +76,9 @@ def test_under_the_example_rules_all_works_and_only_the_daemon_commands(broker, 
         place = ["order", "place", "X", "2", "--id", "x-9", "--broker", broker.url]
         assert processes.command(*place, *tls_flags(certs), environment=login("office")).wait() == 0
         plant.wait_for("schedule", lambda plan: "x-9" in [o["id"] for o in plan["orders"]])
+        quote = ["quote", "X", "2", "--broker", broker.url, *tls_flags(certs)]
+        assert processes.command(*quote, environment=login("office")).wait() == 0
+        plant.wait_for("units/R1/next")
         assert processes.daemon(broker, *flags, state="second").wait() == 1
     assert daemon.stop() == 0
     for file in [daemon.stderr, *daemon.state_dir.iterdir()]:
