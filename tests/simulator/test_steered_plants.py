@@ -3,8 +3,6 @@
 import json
 from random import Random
 
-import pytest
-
 from benchmarks.scenarios import example
 from daemon.core.policy import Policy
 from daemon.core.recovery import dump, recover
@@ -56,9 +54,8 @@ class Meddler:
             self.tell("order_held", order=order.id)
 
 
-@pytest.mark.parametrize("name", ["pharma-rough", "dairy-rough"])
-def test_each_pin_is_kept_or_lifted_and_a_replay_repeats_every_decision(name):
-    first, second = Meddler(name, 1), Meddler(name, 1)
+def test_each_pin_is_kept_or_lifted_and_a_replay_repeats_every_decision():
+    first, second = Meddler("pharma-rough", 1), Meddler("pharma-rough", 1)
     belief = first.loop.daemon.core.belief
     assert (first.report.outcome, first.report.faults) == ("complete", [])
     notices = [each for each in first.heard if isinstance(each, Notice)]

@@ -48,13 +48,12 @@ def lapsed_pins(belief: Belief) -> Iterator[tuple[str, str]]:
             yield name, "the run was refused or cancelled"
         elif task is None or pin.unit not in (None, *task.durations):
             yield name, "the plant file no longer has that run"
-        elif lapses_at(belief, pin) <= belief.now:
+        elif lapses_at(pin) <= belief.now:
             yield name, "the run was not started in time"
 
 
-def lapses_at(belief: Belief, pin: Pin) -> Ticks:
-    waiting = pin.start is not None and pin.operation not in belief.commands
-    return (pin.start or 0) + pin.slip + 1 if waiting else FOREVER
+def lapses_at(pin: Pin) -> Ticks:
+    return FOREVER if pin.start is None else pin.start + pin.slip + 1
 
 
 def why_lifted(belief: Belief, lifted: LiftedPin) -> str:

@@ -33,8 +33,7 @@ class Steering:
 
     @property
     def due(self) -> Ticks:
-        belief = self._context.belief
-        return min((lapses_at(belief, pin) for pin in belief.pins.values()), default=FOREVER)
+        return min(map(lapses_at, self._context.belief.pins.values()), default=FOREVER)
 
     def vetted(self, entry: Accepted) -> Accepted | Rejected:
         """An event about a pin or a hold may yet be rejected."""
