@@ -107,9 +107,8 @@ def _within_pins(network: Network, loose: Solution) -> Solution:
         return loose
     while (solution := pinned(network, loose)).missed_pins:
         index = min(solution.missed_pins)
-        tasks = [network.structure.modes[pin.modes[0]].task for pin in network.pins[: index + 1]]
-        needed = loose.runs.entries.count(tasks[index]) >= tasks.count(tasks[index])
-        network = with_pin_relaxed(network, index, solution.missed_pins[index], needed=needed)
+        runs = loose.sequence[len(network.committed) :][["task", "size"]].tolist()
+        network = with_pin_relaxed(network, index, solution.missed_pins[index], runs)
     return solution
 
 

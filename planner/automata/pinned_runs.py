@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from planner.automata.network import Network, PinnedRun
 from planner.model.calendar import earliest_start
-from planner.model.quantities import FOREVER, Ticks
+from planner.model.quantities import FOREVER, Amount, Ticks
 from planner.model.schedule import LiftedPin, Schedule
 
 
@@ -29,18 +29,23 @@ def with_pins_placed(network: Network, previous: Schedule) -> Network:
 
 
 def with_pin_relaxed(
-    network: Network, index: int, soonest: Ticks | None, *, needed: bool
+    network: Network, index: int, soonest: Ticks | None, runs: list[tuple[int, Amount]]
 ) -> Network:
-    """A missed pin starts at `soonest` if it may, or else tries its next unit, or is lifted."""
+    """A missed pin starts at `soonest` if it may, or else tries its next unit, or is lifted.
+
+    `runs` has the task and size of each that the plan consists of.
+    """
     pins, lifted = list(network.pins), network.lifted
-    pin = pins[index]
+    pin, tasks = pins[index], [network.structure.modes[each.modes[0]].task for each in pins]
+    sizes = [size for task, size in runs if task == tasks[index]]
+    needed = len(sizes) >= tasks[: index + 1].count(tasks[index])
     if pin.start is not None and soonest is not None and pin.start < soonest <= pin.latest:
         pins[index] = pin._replace(start=soonest)
     elif needed and len(pin.modes) > 1:
         pins[index] = pin._replace(modes=pin.modes[1:])
     else:
         del pins[index]
-        reason = _obstacle(network, pin) if needed else "no order needs the run"
+        reason = _obstacle(network, pin, sizes) if needed else "no order needs the run"
         lifted += (LiftedPin(pin.id, reason, soonest),)
     return replace(network, pins=in_order(pins), lifted=lifted)
 
@@ -49,9 +54,11 @@ def in_order(pins: list[PinnedRun]) -> tuple[PinnedRun, ...]:
     return tuple(sorted(pins, key=lambda pin: FOREVER if pin.start is None else pin.start))
 
 
-def _obstacle(network: Network, pin: PinnedRun) -> str:
+def _obstacle(network: Network, pin: PinnedRun, sizes: list[Amount]) -> str:
     structure = network.structure
     mode = structure.modes[pin.modes[0]]
+    if (sizing := mode.sizing) and not any(sizing.least <= size <= sizing.most for size in sizes):
+        return f"no planned batch is of a size that {structure.units[mode.unit].name} takes"
     start = network.now if pin.start is None else pin.start
     for unit, share in ((mode.unit, 1), *mode.uses):
         name, needs = structure.units[unit].name, [(network.units[unit].calendar, share)]

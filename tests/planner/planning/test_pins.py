@@ -90,6 +90,20 @@ def test_each_lifted_pin_has_its_reason():
     }
 
 
+def test_a_pin_to_a_unit_that_is_too_small_says_so():
+    plant = """
+    units: {large: {}, small: {}}
+    materials: {resin: {}}
+    tasks:
+      blend:
+        durations: {large: 10, small: 10}
+        sizes: {large: [5, 10], small: [1, 2]}
+        produces: {resin: 1}
+    """
+    [lifted] = planned(plant, [order("o", "resin", 10)], [Pin("mine", "blend", "small")]).lifted
+    assert lifted.reason == "no planned batch is of a size that small takes"
+
+
 def test_the_checker_refuses_a_plan_that_leaves_a_pin():
     plant = plant_of(KETTLES)
     state = replace(initial_state(plant), live=True, orders=(order("o", "beer"),))
