@@ -50,6 +50,10 @@ class _Flow(NamedTuple):
     rate: float
 
 
+def steps_to_resize(runs: int) -> int:
+    return _STEPS_PER_RUN * (5 + runs)
+
+
 def resized(
     slot_list: SlotList, random: Random, *, generous: bool
 ) -> Generator[None, None, Records | None]:
@@ -61,7 +65,7 @@ def resized(
     slots, aim = slot_list.current(), int(state["aim"]) or None
     to_beat = state["cost"] + state["weight"] * state["violation"] - _EPSILON * slot_list.scale
     model = _Model(slot_list, random, 1.0 if generous else random.random() ** 2)
-    slot_list.context["steps"] += _STEPS_PER_RUN * (5 + state["placed"])
+    slot_list.context["steps"] += steps_to_resize(state["placed"])
     yield
     values = yield from model.program.solve()
     slot_list.context["steps"] += _STEPS_PER_ITERATION * model.program.iterations

@@ -2,35 +2,35 @@
 
 from collections.abc import Iterator
 from math import inf
+from typing import NamedTuple
 
 import numpy as np
 
 from planner.automata.packing.tables import Records, joined
 from planner.heuristic.improver import Improver
 from planner.heuristic.sizing.first_list import round_of_tasks, slots_of
-from planner.heuristic.sizing.linear_program import resized
+from planner.heuristic.sizing.linear_program import resized, steps_to_resize
 from planner.heuristic.sizing.slot_list import STEPS_PER_CALL, SlotList, has_prices
 from planner.heuristic.solution import Solution, better
 from planner.runtime.limits import TimeSlice
 
+_SEARCHED_IN_DEPTH = 150
+"""In runs."""
 _STEPS_PER_SQUARED_RUN = 4_000
 _SHORTEST_CYCLE = 100_000
+_LONGEST_LOOP_CYCLE = 6_000_000
 _SHARE_FOR_ANNEALING = 0.8
-_HOTTEST, _COOLEST_START, _COLDEST = 0.5, 0.05, 0.01
+_HOTTEST, _COOLEST_START, _COLDEST, _HEAT_OF_A_LOOP = 0.5, 0.05, 0.01, 2.0
 """Temperatures, as shares of what a typical run costs or earns."""
 _FORGETTING = 0.05
 _RUNS_WORTH_REPEATING = 40
-_LONGEST_LOOP_CYCLE = 6_000_000
-_SEARCHED_IN_DEPTH = 150
-"""In runs."""
-_LOOPS_IF_LONG = 0.6
-_LOOPS_IF_SHORT = 0.2
-_HEAT_OF_A_LOOP = 2
-_EASED_UNTIL = 0.9
+_LOOPS_IF_LONG, _LOOPS_IF_SHORT, _FRESH_LOOPS, _AIMING = 0.6, 0.2, 0.3, 0.7
+"""Shares of the cycles."""
 _NEXT_AIM = 0.998
+_EASED_UNTIL = 0.9
 _MOST_PROGRAMS = 6
-_WEIGHT = 2
-_AIM = 0.7
+_WEIGHT, _GROWTH_OF_THE_WEIGHT = 2, 4
+_HEAT_WITHOUT_A_PLAN = 0.0
 
 
 def only_sizing(best: Solution) -> bool:
@@ -48,6 +48,26 @@ def sizing_shares(best: Solution) -> tuple[float, float]:
     return (1, 0) if holds_stock and size <= _SEARCHED_IN_DEPTH else (0, 0)
 
 
+class _Budget(NamedTuple):
+    slot_list: SlotList
+    time_slice: TimeSlice
+    began: int
+    """In the list's steps."""
+
+    @property
+    def progress(self) -> float:
+        return self.time_slice.progress(self.slot_list.steps - self.began)
+
+    @property
+    def steps_left(self) -> float:
+        return max(0.0, 1 - self.progress) * self.time_slice.steps
+
+    def part(self, share: float, most: float = inf) -> "_Budget":
+        """Of what is left, from now."""
+        time_slice = self.time_slice.at_most(min(most, share * self.steps_left))
+        return _Budget(self.slot_list, time_slice, self.slot_list.steps)
+
+
 class SizeSearch:
     def __init__(self, improver: Improver) -> None:
         self.improver, self.random = improver, improver.random
@@ -63,19 +83,14 @@ class SizeSearch:
             best = better(self.improver.best or best, best)
             slot_list = self._list_for(best)
             left, before = (1 - progress) * time_slice.steps, slot_list.steps
-            steps = (
-                _SHORTEST_CYCLE
-                + _STEPS_PER_SQUARED_RUN * max(len(best.sequence), len(slot_list.quotas)) ** 2
-            )
-            for _ in self._cycle(
-                slot_list, best, time_slice, left if left < 1.5 * steps else steps
-            ):
+            size = max(len(best.sequence), len(slot_list.quotas))
+            steps = _SHORTEST_CYCLE + _STEPS_PER_SQUARED_RUN * size**2
+            cycle = time_slice.at_most(left if left < 1.5 * steps else steps)
+            for _ in self._cycle(slot_list, best, _Budget(slot_list, cycle, before)):
                 yield
                 if time_slice.limits.cut_off():
                     break
             self.improver.steps += slot_list.steps - before
-            if left < 1.5 * steps:
-                break
 
     def _list_for(self, best: Solution) -> SlotList:
         own, network = self._list, best.network
@@ -87,39 +102,35 @@ class SizeSearch:
         self._list, self._loop = SlotList(best, self.random.getrandbits(63)), None
         return self._list
 
-    def _cycle(
-        self, slot_list: SlotList, best: Solution, time_slice: TimeSlice, steps: float
-    ) -> Iterator[None]:
+    def _cycle(self, slot_list: SlotList, best: Solution, budget: _Budget) -> Iterator[None]:
         random, network = self.random, slot_list.network
         slots, usable = slots_of(slot_list, best), best.flawless or network.live
-        slot_list.ease(1)
-        slot_list.load(slots)
-        slot_list.measure()
         if not usable and self._nearest is not None:
             slots = self._nearest
         heat = _COOLEST_START * (_HOTTEST / _COOLEST_START) ** random.random()
         loops = _LOOPS_IF_LONG if len(slots) > _RUNS_WORTH_REPEATING else _LOOPS_IF_SHORT
         if has_prices(network) and (self._loop is None or random.random() < loops):
-            part = min(steps / 2, _LONGEST_LOOP_CYCLE)
-            yield from self._anneal_loop(slot_list, time_slice.at_most(part))
-            yield from self._finish(slot_list)
-            steps, heat = steps - part, _COOLEST_START
-            slots = slot_list.current() if slot_list.state["violation"] == 0 else slots
-        # Each run that is saved brings the makespan no nearer, but shows in what is missing.
+            yield from self._anneal_loop(slot_list, budget.part(0.4, _LONGEST_LOOP_CYCLE))
+            yield from self._finish(slot_list, budget.part(0.3))
+            if slot_list.state["violation"] == 0:
+                slots, heat = slot_list.current(), _COOLEST_START
         aims = bool(network.structure.makespan_rate) and not has_prices(network)
-        aims = aims and usable and not network.live and random.random() < _AIM
-        slot_list.ease(1)
-        slot_list.load(slots)
-        slot_list.measure()
-        self._set_prices(slot_list)
-        slot_list.load(slots)
-        part = _SHARE_FOR_ANNEALING * steps
-        yield from self._anneal(slot_list, time_slice.at_most(part), heat, aims=aims)
+        aims = aims and usable and not network.live and random.random() < _AIMING
+        self._begin(slot_list, slots)
+        if not usable:
+            heat = max(heat, _HEAT_WITHOUT_A_PLAN * slot_list.state["weight"] / slot_list.scale)
+        for _ in self._anneal(slot_list, budget.part(_SHARE_FOR_ANNEALING), heat, aims=aims):
+            yield
+            if not usable and slot_list.state["best_cost"] < inf:
+                break
         self._nearest = slot_list.current()
-        yield from self._finish(slot_list)
+        yield from self._finish(slot_list, budget)
 
-    def _set_prices(self, slot_list: SlotList) -> None:
+    def _begin(self, slot_list: SlotList, slots: Records, loop: int | None = None) -> None:
         """A missing batch costs more than its share of the whole plan."""
+        slot_list.ease(1)
+        slot_list.load(slots, loop=loop)
+        slot_list.measure()
         balances, state = slot_list.slots.balances, slot_list.state
         wanted = balances["target"].copy()
         for order in slot_list.network.orders:
@@ -128,41 +139,38 @@ class SizeSearch:
         batches = max(1, (wanted / balances["batch"]).sum())
         state["weight"] = _WEIGHT * slot_list.scale * len(slot_list.placed) / batches
         state["best_cost"], state["forgetting"] = inf, _FORGETTING
+        slot_list.load(slots, loop=loop)
 
-    def _anneal_loop(self, slot_list: SlotList, time_slice: TimeSlice) -> Iterator[None]:
+    def _anneal_loop(self, slot_list: SlotList, budget: _Budget) -> Iterator[None]:
         """Anneal a short list that repeats until the horizon, so that a gain counts many times."""
-        if self._loop is None or self.random.random() < 0.3:
+        if self._loop is None or self.random.random() < _FRESH_LOOPS:
             head = slots_of(slot_list, slot_list.base)
             needed = slot_list.network.orders or slot_list.slots.balances["target"].any()
             head = head if needed else head[: slot_list.committed]
-            slots, loop = joined(head, round_of_tasks(slot_list)), len(head)
+            self._begin(slot_list, joined(head, round_of_tasks(slot_list)), len(head))
         else:
-            _, slots, loop = self._loop
-        slot_list.load(slots, loop=loop)
-        slot_list.measure()
-        self._set_prices(slot_list)
-        slot_list.load(slots, loop=loop)
-        yield from self._anneal(slot_list, time_slice, _HEAT_OF_A_LOOP, aims=False)
+            self._begin(slot_list, *self._loop[1:])
+        yield from self._anneal(slot_list, budget, _HEAT_OF_A_LOOP, aims=False)
         state = slot_list.state
         if state["violation"] == 0 and (self._loop is None or state["cost"] < self._loop[0]):
             self._loop = state["cost"], slot_list.current(), int(state["current_loop"])
 
     def _anneal(
-        self, slot_list: SlotList, time_slice: TimeSlice, heat: float, *, aims: bool
+        self, slot_list: SlotList, budget: _Budget, heat: float, *, aims: bool
     ) -> Iterator[None]:
-        state, began, now = slot_list.state, slot_list.steps, slot_list.network.now
+        """With `aims`, the horizon stays just short of the best makespan. A change that frees a
+        unit seldom shortens the plan, but it does show in how much is missing by then."""
+        state, now = slot_list.state, slot_list.network.now
         first_cost, first_weight = state["best_cost"], state["weight"]
-        steps = int(min(STEPS_PER_CALL, 1 + time_slice.steps / 40))
-        while (progress := time_slice.progress(slot_list.steps - began)) < 1:
-            if state["energy"] == inf:
-                return
+        steps = int(min(STEPS_PER_CALL, 1 + budget.time_slice.steps / 40))
+        while (progress := budget.progress) < 1 and state["energy"] < inf:
             slot_list.ease_current(round(max(0, 1 - progress / _EASED_UNTIL), 1))
             if aims and state["violation"] == 0:
                 slot_list.load(slot_list.current())
                 span = int(slot_list.placed["makespan"][-1]) - now
                 slot_list.load(slot_list.current(), aim=now + int(_NEXT_AIM * span))
             elif not aims:
-                change = 1 + 4 * steps / time_slice.steps
+                change = 1 + _GROWTH_OF_THE_WEIGHT * steps / budget.time_slice.steps
                 weight = state["weight"] * (change if state["violation"] else 1 / change)
                 slot_list.reweigh(max(first_weight / 2, weight))
             if progress < 0.5 and state["best_cost"] == first_cost:
@@ -170,7 +178,7 @@ class SizeSearch:
             slot_list.anneal(steps, slot_list.scale * heat * (_COLDEST / heat) ** progress)
             yield
 
-    def _finish(self, slot_list: SlotList) -> Iterator[None]:
+    def _finish(self, slot_list: SlotList, budget: _Budget) -> Iterator[None]:
         """Give the cycle's best list its best sizes and times, and the last one if it may mend."""
         slot_list.ease_current(0)
         state = slot_list.state
@@ -180,13 +188,18 @@ class SizeSearch:
         for slots, aim in lists:
             if slots is None:
                 continue
-            state["forgetting"], state["weight"] = 1, 1e3 * slot_list.scale
             for attempt in range(_MOST_PROGRAMS):
+                if budget.steps_left < steps_to_resize(len(slots)) * (1.5 if attempt else 1):
+                    break
+                state["forgetting"], state["weight"] = 1, 1e3 * slot_list.scale
                 slot_list.load(slots, aim=aim)
                 improved = yield from resized(slot_list, self.random, generous=attempt % 2 == 0)
                 if improved is None and attempt:
                     break
                 slots = slots if improved is None else improved
             if slot_list.load(slots):
-                yield from slot_list.tidy(slots)
+                for _ in slot_list.tidy(slots):
+                    if budget.progress > 1 and len(slots) > _SEARCHED_IN_DEPTH:
+                        break
+                    yield
                 self.improver.note(slot_list.solution())
