@@ -54,6 +54,14 @@ def largest_size(decoder: Decoder, task: Record, slot: Record) -> int:
 
 
 @inlined
+def takes_batch(decoder: Decoder, task: int, stock: int) -> bool:
+    own, takes = decoder.plant.tasks[task], False
+    for index in range(own.first_batch, own.end_batch):
+        takes |= decoder.plant.arcs[index].resource == stock
+    return takes
+
+
+@inlined
 def holder_of(decoder: Decoder, mode: Record, arc: Record, wanted: int) -> int:
     """A unit to take a batch from: its own, else with just that much, or less, or more."""
     cells, found, best = decoder.cells, NONE, (3, FOREVER)

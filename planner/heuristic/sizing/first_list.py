@@ -73,13 +73,16 @@ def round_of_tasks(slot_list: SlotList) -> Records:
         any(structure.stocks[stock].value > 0 for stock, _ in mode.gives) for mode in flows
     ]
     waiting = [(task, False) for task in np.flatnonzero(earns)[::-1].tolist()]
-    seen = set()
+    seen: set[int] = set()
+    urgent = _urgent_takers(network)
     while waiting:
         task, supplied = waiting.pop()
         if supplied:
             listed.append(task)
-            waiting += [(taker, False) for taker in _urgent_takers(network, task)]
-        elif task not in seen:
+            waiting += [(taker, False) for taker in urgent[task]]
+        elif task not in seen and not any(
+            task in urgent[maker] for maker, begun in waiting if begun
+        ):
             seen.add(task)
             waiting.append((task, True))
             waiting += [(m, False) for stock, _ in flows[task].takes for m in makers.get(stock, ())]
@@ -87,11 +90,16 @@ def round_of_tasks(slot_list: SlotList) -> Records:
     return table(SLOT, len(modes), task=slot_list.slots.task_of[modes], mode=modes, cap=FOREVER)
 
 
-def _urgent_takers(network: Network, task: int) -> list[int]:
-    stocks, modes = network.structure.stocks, network.structure.modes
-    outputs = modes[network.structure.tasks[task].modes.start].gives
-    urgent = {s for s, _ in outputs if stocks[s].in_units or stocks[s].max_wait is not None}
-    return [m.task for m in (modes if urgent else ()) if any(s in urgent for s, _ in m.takes)]
+def _urgent_takers(network: Network) -> list[list[int]]:
+    """By task: those that take an output of it that blocks its unit or has a wait limit."""
+    structure, stocks = network.structure, network.structure.stocks
+    flows = [structure.modes[task.modes.start] for task in structure.tasks]
+    takers: dict[int, list[int]] = {}
+    for mode in flows:
+        for stock, _ in mode.takes:
+            if stocks[stock].in_units or stocks[stock].max_wait is not None:
+                takers.setdefault(stock, []).append(mode.task)
+    return [[task for stock, _ in mode.gives for task in takers.get(stock, ())] for mode in flows]
 
 
 def _continued(slot_list: SlotList, head: Records) -> Solution | None:

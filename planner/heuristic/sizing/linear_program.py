@@ -86,7 +86,7 @@ class _Model:
         self.slot_list, self.random, self.generosity = slot_list, random, generosity
         self.plant, self.network = slot_list.decoder.plant, slot_list.network
         self.program = program = Program()
-        self.tick = 1 / float(slot_list.context["least_overdue"])
+        self.tick = 1 / slot_list.typical_run
         self.money = 1 / slot_list.scale
         placed = slot_list.placed.view(np.recarray)
         self.origin = _Moment(self.network.now, program.column(0, 0))
@@ -204,7 +204,7 @@ class _Model:
         return since, until
 
     def _add_dates(self, order: Record, end: _Moment) -> None:
-        overdue_rate = self.slot_list.state["weight"] * self.tick
+        overdue_rate = self.slot_list.state["weight"] / self.slot_list.state["lateness_unit"]
         for date, rate in ((order["due"], order["late_rate"]), (order["deadline"], overdue_rate)):
             if date < FOREVER:
                 late = self.program.column(0, inf, rate * self.money / self.tick)

@@ -17,7 +17,14 @@ from planner.heuristic.decoder.state import (
     undo,
     unit_cell,
 )
-from planner.heuristic.sizing.amounts import holder_of, largest_size, size_for, size_taken
+from planner.heuristic.sizing.amounts import (
+    holder_of,
+    largest_size,
+    size_for,
+    size_taken,
+    takes_batch,
+)
+from planner.heuristic.sizing.moves import move_slot
 from planner.heuristic.sizing.pricing import add_run_prices, energy_at, maker_of_leftover
 from planner.heuristic.sizing.slots import SKIPPED, Slots
 from planner.model.quantities import FOREVER
@@ -39,6 +46,7 @@ def play(decoder: Decoder, slots: Slots, index: int) -> float:
     _rewind(decoder, slots, slots.current[index].position)
     _forget(slots, index, state.length)
     state.played = end = state.length
+    state.repeats, state.too_late = state.loop < state.length, NONE
     turns = 0
     while turns < _MOST_TURNS_OF_A_SLOT * (end + 10):
         turns += 1
@@ -48,6 +56,7 @@ def play(decoder: Decoder, slots: Slots, index: int) -> float:
         slot = trial[index]
         slot.position = state.placed
         if index < end:
+            _empty_unit_first(decoder, slots, index)
             back = _take_turn(decoder, slots, index)
         else:
             maker = maker_of_leftover(decoder, slots)
@@ -78,7 +87,7 @@ def _rewind(decoder: Decoder, slots: Slots, position: int) -> None:
 def _forget(slots: Slots, first: int, end: int) -> None:
     for index in range(first, end):
         slot = slots.trial[index]
-        slot.release, slot.delays, slot.trimmed = 0, 0, FOREVER
+        slot.release, slot.delays, slot.trimmed, slot.hurried = 0, 0, FOREVER, False
 
 
 @subroutine
@@ -86,8 +95,11 @@ def _extend(decoder: Decoder, slots: Slots) -> int:
     """Repeat the loop if it still makes runs, or else give the open orders another turn."""
     state, trial = slots.annealing[0], slots.trial
     end, period = int(state.played), state.length - state.loop
-    has_space = end + period + state.length < len(trial)
-    repeats = period > 0 and has_space and trial[end - period].position < state.placed
+    since = trial[end - period].position
+    gains = decoder.placed[state.placed].price < decoder.placed[since].price
+    goes_on = since < state.placed and (gains or state.too_late < end - period)
+    repeats = state.repeats and goes_on and end + period + state.length < len(trial)
+    state.repeats = repeats
     for index in range(state.loop if repeats else 0, state.length):
         is_order = decoder.plant.modes[trial[index].mode].unit == NONE
         if repeats or (is_order and trial[index].size == SKIPPED):
@@ -107,6 +119,24 @@ def _trim(slots: Slots, maker: int, size: int, end: int) -> int:
     for later in range(index, end):
         slots.trial[later].release = slots.trial[later].delays = 0
     return index
+
+
+@inlined
+def _empty_unit_first(decoder: Decoder, slots: Slots, index: int) -> None:
+    """While a batch blocks the slot's unit, bring the next slot that takes it forward."""
+    state, trial, plant = slots.annealing[0], slots.trial, decoder.plant
+    movable = state.loop == state.length and index >= decoder.context[0].committed
+    while movable and plant.modes[trial[index].mode].unit != NONE:
+        held = decoder.cells[unit_cell(plant.modes[trial[index].mode].unit) + HOLDS]
+        if held == NONE:
+            return
+        taker = index
+        while taker < state.length and not takes_batch(decoder, trial[taker].task, held):
+            taker += 1
+        if taker == index or taker >= state.length or trial[taker].hurried:
+            return
+        move_slot(slots, taker, index)
+        trial[index].hurried, trial[index].position = True, state.placed
 
 
 @inlined
@@ -132,6 +162,7 @@ def _take_turn(decoder: Decoder, slots: Slots, index: int) -> int:
             break
         if run.end <= state.horizon or slot.ordered or commanded:
             return _start(decoder, slots, index)
+        state.too_late = index
         if not (task.sized and plant.sizings[run.mode].duration):
             break
         cap = (

@@ -70,6 +70,13 @@ def final_level(decoder: Decoder, slots: Slots, stock: int, end: int) -> int:
     return level
 
 
+@inlined
+def _last_ready(decoder: Decoder, stock: int) -> int:
+    cells, queue = decoder.cells, queue_cell(decoder, stock)
+    empty = cells[queue + TAIL] == cells[queue + HEAD]
+    return 0 if empty else int(cells[cells[queue + TAIL] - LOT_CELLS + READY])
+
+
 @subroutine
 def energy_at(decoder: Decoder, slots: Slots, end: int) -> float:
     """Of a list that has been played to its end. An open order costs as if it completed then."""
@@ -83,7 +90,7 @@ def energy_at(decoder: Decoder, slots: Slots, end: int) -> float:
     if state.live:
         cost += context.overdue_rate * sums.overdue
     else:
-        violation += sums.overdue / context.least_overdue / 2
+        violation += sums.overdue / state.lateness_unit
     for stock in range(len(balances)):
         balances[stock].wanted = balances[stock].target
     for index in range(state.played, end):
@@ -94,7 +101,10 @@ def energy_at(decoder: Decoder, slots: Slots, end: int) -> float:
             violation += _ANY_VIOLATION
             for arc in range(order.first_take, order.first_give):
                 if plant.arcs[arc].kind < ROOM:
-                    balances[plant.arcs[arc].resource].wanted += plant.arcs[arc].amount
+                    stock = plant.arcs[arc].resource
+                    balances[stock].wanted += plant.arcs[arc].amount
+                    late = _last_ready(decoder, stock) - order.deadline
+                    violation += max(0, late) / state.lateness_unit
     for stock in range(len(balances)):
         balance, wrong = balances[stock], 0
         if balance.wanted:

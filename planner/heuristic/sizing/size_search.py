@@ -22,6 +22,8 @@ _LONGEST_LOOP_CYCLE = 6_000_000
 _SHARE_FOR_ANNEALING = 0.8
 _HOTTEST, _COOLEST_START, _COLDEST, _HEAT_OF_A_LOOP = 0.5, 0.05, 0.01, 2.0
 """Temperatures, as shares of what a typical run costs or earns."""
+_HEAT_AFTER_A_LOOP = 0.1
+_SHARE_FOR_A_LOOP = 0.4
 _FORGETTING = 0.05
 _RUNS_WORTH_REPEATING = 40
 _LOOPS_IF_LONG, _LOOPS_IF_SHORT, _FRESH_LOOPS, _AIMING = 0.6, 0.2, 0.3, 0.7
@@ -29,8 +31,7 @@ _LOOPS_IF_LONG, _LOOPS_IF_SHORT, _FRESH_LOOPS, _AIMING = 0.6, 0.2, 0.3, 0.7
 _NEXT_AIM = 0.998
 _EASED_UNTIL = 0.9
 _MOST_PROGRAMS = 6
-_WEIGHT, _GROWTH_OF_THE_WEIGHT = 2, 4
-_HEAT_WITHOUT_A_PLAN = 0.0
+_WEIGHT, _GROWTH_OF_THE_WEIGHT, _MOST_WEIGHT = 2, 30, 10
 
 
 def only_sizing(best: Solution) -> bool:
@@ -109,16 +110,18 @@ class SizeSearch:
             slots = self._nearest
         heat = _COOLEST_START * (_HOTTEST / _COOLEST_START) ** random.random()
         loops = _LOOPS_IF_LONG if len(slots) > _RUNS_WORTH_REPEATING else _LOOPS_IF_SHORT
+        repeated = None
         if has_prices(network) and (self._loop is None or random.random() < loops):
-            yield from self._anneal_loop(slot_list, budget.part(0.4, _LONGEST_LOOP_CYCLE))
-            yield from self._finish(slot_list, budget.part(0.3))
-            if slot_list.state["violation"] == 0:
-                slots, heat = slot_list.current(), _COOLEST_START
+            yield from self._anneal_loop(
+                slot_list, budget.part(_SHARE_FOR_A_LOOP, _LONGEST_LOOP_CYCLE)
+            )
+            if (repeated := slot_list.best()) is not None:
+                slots, heat = repeated, min(heat, _HEAT_AFTER_A_LOOP)
         aims = bool(network.structure.makespan_rate) and not has_prices(network)
         aims = aims and usable and not network.live and random.random() < _AIMING
         self._begin(slot_list, slots)
-        if not usable:
-            heat = max(heat, _HEAT_WITHOUT_A_PLAN * slot_list.state["weight"] / slot_list.scale)
+        if slots is not repeated:
+            slot_list.state["best_cost"] = inf  # Where it starts is known already.
         for _ in self._anneal(slot_list, budget.part(_SHARE_FOR_ANNEALING), heat, aims=aims):
             yield
             if not usable and slot_list.state["best_cost"] < inf:
@@ -161,20 +164,19 @@ class SizeSearch:
         """With `aims`, the horizon stays just short of the best makespan. A change that frees a
         unit seldom shortens the plan, but it does show in how much is missing by then."""
         state, now = slot_list.state, slot_list.network.now
-        first_cost, first_weight = state["best_cost"], state["weight"]
+        first_weight = state["weight"]
         steps = int(min(STEPS_PER_CALL, 1 + budget.time_slice.steps / 40))
         while (progress := budget.progress) < 1 and state["energy"] < inf:
-            slot_list.ease_current(round(max(0, 1 - progress / _EASED_UNTIL), 1))
+            if state["current_loop"] == state["current_length"]:
+                slot_list.ease_current(round(max(0, 1 - progress / _EASED_UNTIL), 1))
             if aims and state["violation"] == 0:
                 slot_list.load(slot_list.current())
                 span = int(slot_list.placed["makespan"][-1]) - now
                 slot_list.load(slot_list.current(), aim=now + int(_NEXT_AIM * span))
             elif not aims:
-                change = 1 + _GROWTH_OF_THE_WEIGHT * steps / budget.time_slice.steps
+                change = 1 + min(0.3, _GROWTH_OF_THE_WEIGHT * steps / budget.time_slice.steps)
                 weight = state["weight"] * (change if state["violation"] else 1 / change)
-                slot_list.reweigh(max(first_weight / 2, weight))
-            if progress < 0.5 and state["best_cost"] == first_cost:
-                state["best_cost"] = first_cost = inf  # Where it started is known already.
+                slot_list.reweigh(min(max(first_weight / 2, weight), _MOST_WEIGHT * first_weight))
             slot_list.anneal(steps, slot_list.scale * heat * (_COLDEST / heat) ** progress)
             yield
 

@@ -22,6 +22,7 @@ STEPS_PER_CALL = 30_000
 _STEPS_PER_SLOT = 10
 _STEPS_PER_ARRAY_CALL = 2_000
 _MOST_OPTIONAL_RUNS = 8_000
+_RUNS_LATE_FOR_A_BATCH = 4
 _TIE_BREAK = 0.01
 _GENTLE_SHARE = 0.2
 _STEEP = 100
@@ -62,7 +63,11 @@ class SlotList:
         self.state = self.slots.annealing[0]
         self.state["random"] = np.random.SeedSequence(seed).generate_state(1, np.uint64)[0] | 1
         self.horizon = network.horizon if has_prices(network) or not network.live else FOREVER
-        self.state["live"], self.state["span"] = network.live, self.context["least_overdue"]
+        self.typical_run = int(self.context["least_overdue"])
+        self.state["live"], self.state["span"] = network.live, self.typical_run
+        self.state["lateness_unit"] = _RUNS_LATE_FOR_A_BATCH * self.typical_run
+        if not network.live:
+            self.context["least_overdue"] = 1 + self.typical_run // 10
         self.scale = 1.0
         """What a typical run costs or earns."""
 
@@ -115,7 +120,7 @@ class SlotList:
         placed, state, context = self.placed, self.state, self.context
         span = int(placed["makespan"][-1]) - self.network.now
         until_horizon = self.horizon - self.network.now if self.horizon < FOREVER else 0
-        state["span"] = max(span, until_horizon, context["least_overdue"])
+        state["span"] = max(span, until_horizon, self.typical_run)
         turnover = np.abs(np.diff(placed["price"])).sum() + context["makespan_rate"] * span
         turnover += abs(context["stock_rate"]) * state["span"]
         self.scale = float(turnover / max(1, len(placed) - 1)) or self.scale
