@@ -93,18 +93,23 @@ class Simulation:
         done = self.executor.runs_done()
         if fitting := [run for run in done if not self.executor.lacks_room(run)]:
             return fitting[:1]
-        while done:
-            twin = self._rehearse_end_of(done)
-            if not (overfull := [run for run in done if twin.lacks_room(run, delivered=True)]):
-                break
+        while done and (overfull := self._overfull_if_ended(done)):
             done.remove(max(reversed(overfull), key=lambda run: run.end))
         return done
 
-    def _rehearse_end_of(self, runs: list[Run]) -> Executor:
-        twin = self.executor.twin()
-        for run in runs:
-            twin.end(twin.equipment.runs[run.job.id])
-        for rehearse in self.rehearsals:
-            rehearse(twin)
+    def _overfull_if_ended(self, runs: list[Run]) -> list[Run]:
+        """Play the rest of the instant on a twin of the plant. Returns those that do not fit."""
+        twin, of_no_duration = self.executor.twin(), []
+        ending = [twin.equipment.runs[run.job.id] for run in runs]
+        while ending:
+            for run in ending:
+                twin.end(run)
+            for rehearse in self.rehearsals:
+                rehearse(twin)
+            known = self.executor.equipment.runs
+            ending = [run for run in twin.runs_done() if run.job.id not in known]
+            of_no_duration += ending
         self.warehouse.rehearse(twin)
-        return twin
+        if any(twin.lacks_room(run, delivered=True) for run in of_no_duration):
+            return runs
+        return [run for run in runs if twin.lacks_room(run, delivered=True)]

@@ -63,7 +63,9 @@ class CommandQueue:
 
     def rehearse(self, twin: Executor) -> None:
         queue = CommandQueue(twin)
-        queue.pending = dict(self.pending)
+        queue.pending = {
+            name: each for name, each in self.pending.items() if name not in twin.progress
+        }
         queue.act()
 
     def _settle(self, command: _Pending) -> bool:

@@ -80,7 +80,7 @@ class Follower:
 
     def rehearse(self, twin: Executor) -> None:
         follower = Follower(twin)
-        follower.waiting = list(self.waiting)
+        follower.waiting = [entry for entry in self.waiting if entry.job.id not in twin.progress]
         follower.act()
 
     def _next_ready(self) -> tuple[Planned | None, Ticks | None]:

@@ -1,4 +1,4 @@
-"""What is where: tanks, batches in units, runs under way and units that are down."""
+"""The units around the stock: runs under way, what a job would take, and what is down."""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -8,24 +8,15 @@ from planner.model.plant import Plant, Room, Storage
 from planner.model.quantities import Amount, Ticks, as_quantity
 from simulator.physics.cleanliness import Cleanliness
 from simulator.physics.records import AnnouncedOutage, Batch, Breakdown, Job, Run
-from simulator.physics.room import fits, sharing_room
 from simulator.physics.shifts import Shifts
-from simulator.physics.tank import Tank
+from simulator.physics.stock import Stock
 
 
-class Equipment:
+class Equipment(Stock):
     """Carries out what it is told. `interlocks` says whether it may."""
 
     def __init__(self, plant: Plant, tolerance: Ticks = 0) -> None:
-        self.plant = plant
-        self.tolerance = tolerance
-        """How far a time may be off through rounding on its way over the wire."""
-        self.tanks = {
-            name: Tank(material)
-            for name, material in plant.materials.items()
-            if material.storage is Storage.TANK
-        }
-        self.held: dict[str, Batch] = {}
+        super().__init__(plant, tolerance)
         self.emptied_at: dict[str, Ticks] = {}
         """By unit, when the last transfer out of it ends."""
         self.cleanliness = Cleanliness(plant)
@@ -34,9 +25,6 @@ class Equipment:
         self.down: dict[str, Breakdown] = {}
         self.announced: list[AnnouncedOutage] = []
         self.load: Counter[str] = Counter()
-        self.overflows = 0
-        self._overfull_since: dict[str, Ticks] = {}
-        self._taken_late = self._scrapped_expired = 0
 
     def twin(self) -> "Equipment":
         """A copy on which runs can be started and ended, to see what would come of it."""
@@ -93,11 +81,6 @@ class Equipment:
             if holder is not None and holder != job.unit
         }
 
-    def level(self, material: str) -> Amount:
-        if material in self.tanks:
-            return self.tanks[material].level
-        return sum(batch.quantity for batch in self.held.values() if batch.material == material)
-
     def claimed(self, material: str) -> Amount:
         """The stock, and the room that is set aside for runs under way."""
         if self.plant.materials[material].room is Room.AT_END:
@@ -141,8 +124,7 @@ class Equipment:
             if (holder := holders.get(material)) is None:
                 self.draw(material, quantity, run.start)
             else:
-                made = self.held.pop(holder).made
-                self._taken_late += self._waited_too_long(material, made, run.start)
+                self.take_batch(holder, run.start)
         self.occupy(run)
 
     def occupy(self, run: Run) -> None:
@@ -160,43 +142,6 @@ class Equipment:
                 self.deliver(material, quantity, now)
             else:
                 self.held[run.job.unit] = Batch(material, quantity, now)
-
-    def deliver(self, material: str, quantity: Amount, now: Ticks) -> None:
-        self.tanks[material].add(quantity, now)
-        if fits(self.plant, material, self.level):
-            return
-        rooms = {self.plant.materials[name].room for name in sharing_room(self.plant, material)}
-        if Room.AT_END in rooms:
-            self._overfull_since.setdefault(material, now)
-        else:
-            self.overflows += 1
-
-    def count_overflows(self, before: Ticks) -> None:
-        """Count the stock with `room: at_end` that has not fitted since before then."""
-        for material, since in list(self._overfull_since.items()):
-            if (drained := fits(self.plant, material, self.level)) or since < before:
-                self.overflows += not drained
-                del self._overfull_since[material]
-
-    def correct(self, run: Run, material: str, quantity: Amount, now: Ticks) -> None:
-        """A finished run gave this quantity after all."""
-        tank = self.tanks[material]
-        tank.set_level(max(0, tank.level + quantity - run.outputs[material]), now)
-        run.outputs = {**run.outputs, material: quantity}
-
-    def ready_at(self, material: str, quantity: Amount, now: Ticks) -> Ticks | None:
-        return self.tanks[material].ready_at(quantity, now - self.tolerance)
-
-    def draw(self, material: str, quantity: Amount, now: Ticks) -> None:
-        for made in self.tanks[material].take(quantity, now - self.tolerance):
-            self._taken_late += self._waited_too_long(material, made, now)
-
-    def scrap(self, material: str, quantity: Amount, now: Ticks) -> None:
-        """The oldest lots go first, expired or not."""
-        tank = self.tanks[material]
-        before = len(tank.expired(now))
-        tank.take(quantity)
-        self._scrapped_expired += before - len(tank.expired(now))
 
     def break_down(self, unit: str, breakdown: Breakdown) -> None:
         self.down[unit] = breakdown
@@ -216,20 +161,6 @@ class Equipment:
             elif run.paused_at is not None and not stopped:
                 pause, run.paused_at = now - run.paused_at, None
                 run.end, run.paused_for = run.end + pause, run.paused_for + pause
-
-    def broken_waits(self, now: Ticks) -> int:
-        """Lots and batches that were taken after their `max_wait`, or still wait beyond it."""
-        waiting = [(batch.material, batch.made) for batch in self.held.values()]
-        waiting += [(name, lot.made) for name, tank in self.tanks.items() for lot in tank.lots]
-        return self._taken_late + sum(self._waited_too_long(*each, now) for each in waiting)
-
-    def expired_lots(self, now: Ticks) -> int:
-        lying = sum(len(tank.expired(now - self.tolerance)) for tank in self.tanks.values())
-        return self._scrapped_expired + lying
-
-    def _waited_too_long(self, material: str, made: Ticks, now: Ticks) -> bool:
-        limit = self.plant.materials[material].max_wait
-        return limit is not None and now > made + limit + self.tolerance
 
 
 def price_of_run(plant: Plant, job: Job) -> float:

@@ -199,6 +199,18 @@ def test_a_run_whose_output_does_not_fit_stays_in_its_unit_until_it_is_taken():
     assert report.cost == pytest.approx(0.1 * 10 * (5 + 2) - 2 * 20)
 
 
+def test_runs_of_no_duration_may_fill_a_tank_that_the_same_instant_empties():
+    plant = NETWORK.replace("reactor: 2", "reactor: 0").replace(
+        "consumes: {crude: 10}", "consumes: {crude: 20}"
+    )
+    works = played((0, "react", "reactor"), plant=plant)
+    works.command("1", "react", "reactor", after=["0"])
+    assert hours(works) == {}
+    works.command("distil", "distil", "still", after=["1"])
+    assert hours(works.until(4 * HOUR)) == {"0": 0, "1": 0, "distil": 3}
+    assert works.report().sound
+
+
 def test_stock_that_an_order_was_to_take_overflows_if_it_never_does():
     plant = NETWORK + "orders: [{id: o, product: crude, quantity: 10}]"
     works = played((0, "react", "reactor"), plant=plant)
