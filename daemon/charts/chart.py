@@ -5,9 +5,9 @@ from typing import Literal, NotRequired, TypedDict
 from daemon.charts.work_record import Progress
 
 Kind = Literal[
-    "run", "changeover", "wash", "pause", "held", "transfer", "downtime", "closed", "short"
+    "run", "changeover", "wash", "pause", "held", "transfer", "downtime", "closed", "short", "hold"
 ]
-"""`short` is a time in which part of a pool is away."""
+"""`short` is a time in which part of a pool is away, and `hold` an order that is held."""
 
 
 class Bar(TypedDict):
@@ -28,6 +28,7 @@ class Bar(TypedDict):
     produces: NotRequired[str]
     away: NotRequired[float]
     """The share of the pool."""
+    pinned: NotRequired[bool]
 
 
 class Tank(TypedDict):
@@ -71,6 +72,11 @@ class OrderLine(TypedDict):
     completed: float | None
     expected: bool
     blocked: str | None
+    held: NotRequired[bool]
+    runs: NotRequired[list[str]]
+    """The ids of those that are for it."""
+    wait: NotRequired[str | None]
+    """What it waits for longest, in words."""
 
 
 class Calendar(TypedDict):

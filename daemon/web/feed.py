@@ -11,6 +11,7 @@ from daemon.metrics.gauges import late_orders
 from daemon.monitor import Monitor, Payload
 from daemon.web.history import History
 from daemon.web.live_chart import MOST_PLANNED, live_chart
+from daemon.web.steering_marks import add_steering_marks
 from planner.model.plant import Plant
 from planner.model.quantities import as_quantity
 
@@ -64,8 +65,10 @@ def _health(monitor: Monitor) -> Payload:
 def _view(monitor: Monitor, state: Payload, history: History) -> Payload:
     schedule = monitor.schedule
     plan = schedule and {key: schedule[key] for key in ("version", "status")}
+    chart = live_chart(monitor.plant, state, schedule, history)
+    add_steering_marks(chart, state, schedule)
     return {
-        "chart": live_chart(monitor.plant, state, schedule, history),
+        "chart": chart,
         "undrawn": max(len(schedule["operations"]) - MOST_PLANNED, 0) if schedule else 0,
         "plan": plan,
         "last_change": history.last_change,

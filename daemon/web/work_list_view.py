@@ -27,6 +27,5 @@ def work_list_view(monitor: Monitor, unit: str | None) -> Payload:
         "plan": {key: schedule[key] for key in ("version", "time")},
         "seconds_per_time_unit": schedule["time_unit_seconds"],
         "calendar": {"origin": origin, "speed": schedule["speed"], "timezone": plant.timezone},
-        "activity": state["units"][unit]["activity"],
         "work": [each | {"pinned": each["id"] in pinned} for each in work],
     }

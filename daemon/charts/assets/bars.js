@@ -10,6 +10,7 @@ export const INSETS = {
   closed: 0,
   short: 0,
   held: 7,
+  hold: 5,
   transfer: 7,
   changeover: 5,
   wash: 5,
@@ -35,6 +36,8 @@ export const SIGNS = {
   held: "◷",
   transfer: "→",
   downtime: "▼",
+  hold: "⊘",
+  pinned: "⚑",
 };
 
 export function coloured(element, group) {
@@ -70,7 +73,8 @@ export class BarView {
   #label;
 
   constructor(bar, group) {
-    const classes = [bar.kind, bar.progress, bar.assists && "assists"].filter(Boolean).join(" ");
+    const marks = [bar.assists && "assists", bar.pinned && "pinned"];
+    const classes = [bar.kind, bar.progress, ...marks].filter(Boolean).join(" ");
     this.#bar = bar;
     // Not a rect, whose position is a style: moving a thousand of those restyles them all.
     this.#shape = coloured(svg("polygon", { class: `bar ${classes}` }), group);
@@ -127,7 +131,7 @@ function fittedLabel(bar, room) {
 }
 
 function fittedName(bar, room) {
-  const sign = SIGNS[bar.kind] ?? SIGNS[bar.progress];
+  const sign = SIGNS[bar.kind] ?? SIGNS[bar.progress] ?? (bar.pinned && SIGNS.pinned);
   const letters = [...(sign ? `${sign} ${bar.label}` : bar.label)];
   let [width, fitting] = [0, 0];
   for (const letter of letters) {

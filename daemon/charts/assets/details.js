@@ -7,6 +7,7 @@ const HEADINGS = {
   wash: () => "Wash",
   pause: () => "Paused",
   held: (material) => `Holds ${material}`,
+  hold: (order) => `On hold: ${order}`,
   transfer: (unit) => `Transfer to ${unit}`,
   closed: () => "Closed",
   short: (staff) => `${staff} there`,
@@ -19,8 +20,8 @@ export class Details {
   show(bar, recipe, times, pointer) {
     const entries = [
       ["Operation", bar.id],
-      ["State", bar.progress],
-      ["Unit", bar.assists ?? bar.unit],
+      ["State", bar.pinned ? `${bar.progress}, pinned` : bar.progress],
+      ["Unit", bar.kind !== "hold" && (bar.assists ?? bar.unit)],
       ["Also takes", bar.assists && bar.unit],
       ["Size", bar.size?.toLocaleString("en", { maximumFractionDigits: 6 })],
       ["Level", bar.level],

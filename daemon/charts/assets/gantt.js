@@ -35,6 +35,7 @@ export class Gantt {
   ]);
   #surface = html("div", { class: "surface", tabindex: 0 }, this.#plot);
   #scene = null;
+  #marked = null;
   #now = null;
   #drawnNow = null;
   #pointer = null;
@@ -86,6 +87,20 @@ export class Gantt {
     this.#requestDraw();
   }
 
+  /** Fade all work but that with these ids. Null fades none. */
+  mark(ids) {
+    this.#marked = ids ? new Set(ids) : null;
+    this.#requestDraw();
+  }
+
+  /** Bring the marked work into view, or without any follow now again. */
+  showMarked() {
+    const bars = this.#scene.bars.filter((bar) => this.#marked?.has(bar.id));
+    if (bars.length) this.#viewport.reveal(bars);
+    else this.#viewport.choose("follow");
+    this.#requestDraw();
+  }
+
   advanceTo(now) {
     this.#now = now;
     const pixels = Math.abs(this.#viewport.x(now) - this.#viewport.x(this.#drawnNow));
@@ -121,7 +136,7 @@ export class Gantt {
     viewport.settle(now);
     const axis = timeAxis(viewport, times, now);
     this.#behind.replaceChildren(...scene.stripes(), ...axis.behind, ...scene.levels(viewport));
-    syncChildren(this.#bars, scene.draw(viewport, now, this.#toolbar.sought));
+    syncChildren(this.#bars, scene.draw(viewport, now, this.#toolbar.sought, this.#marked));
     this.#inFront.replaceChildren(...axis.inFront);
     this.#axis.replaceChildren(...axis.labels);
     this.#caption.textContent = times.caption;

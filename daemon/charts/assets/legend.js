@@ -4,12 +4,14 @@ import { html, svg } from "./dom.js";
 const MOST_GROUPS_NAMED = 10;
 const ALWAYS_WHEN_LIVE = ["done", "running", "planned"];
 const STATES = ["done", "running", "overdue", "paused", "commanded", "planned", "failed"];
+const PINNED = { kind: "run", pinned: true };
 const KINDS = {
   changeover: "changeover",
   wash: "wash",
   pause: "pause",
   held: "held batch",
   transfer: "transfer",
+  hold: "held order",
   downtime: "downtime",
   closed: "closed",
   short: "part of a pool away",
@@ -31,6 +33,7 @@ export function legendEntries(chart, live) {
   const groups = new Map(Object.values(chart.recipes).map(({ group }) => [group.name, group]));
   return [
     ...states.map((progress) => legendEntry({ kind: "run", progress }, progress)),
+    ...(chart.bars.some((bar) => bar.pinned) ? [legendEntry(PINNED, "pinned")] : []),
     ...Object.entries(KINDS)
       .filter(([kind]) => present.has(kind))
       .map(([kind, name]) => legendEntry({ kind }, name)),

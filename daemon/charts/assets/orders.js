@@ -16,6 +16,7 @@ function urgency(order) {
 }
 
 function verdict(order, times) {
+  if (order.held) return ["warning", "⊘ held"];
   if (order.blocked !== null) return ["bad", "■ blocked"];
   if (order.completed === null) return ["", order.expected ? "not planned" : "not completed"];
   const late = lateness(order) ? `${times.span(lateness(order))} late` : null;
@@ -27,13 +28,19 @@ function verdict(order, times) {
   return ["good", (order.due ?? order.deadline) === null ? "planned" : "on time"];
 }
 
-function orderRows(order, times) {
+/** On a live chart an open order can be chosen. */
+function nameOf({ id, runs }, chosen) {
+  if (!runs) return id;
+  return html("button", { type: "button", value: id, "aria-pressed": id === chosen }, id);
+}
+
+function orderRows(order, times, chosen) {
   const [tone, text] = verdict(order, times);
   const point = (time) => html("td", { class: "figure" }, time === null ? "–" : times.point(time));
   const row = html(
     "tr",
     {},
-    html("th", { scope: "row" }, order.id),
+    html("th", { scope: "row" }, nameOf(order, chosen)),
     html("td", {}, `${formatNumber(order.quantity)} × ${order.product}`),
     point(order.due ?? order.deadline),
     point(order.completed),
@@ -43,13 +50,13 @@ function orderRows(order, times) {
   return [row, html("tr", { class: "reason" }, html("td", { colspan: 5 }, order.blocked))];
 }
 
-export function orderTable(orders, times, limit = MOST_ORDERS_LISTED) {
+export function orderTable(orders, times, { limit = MOST_ORDERS_LISTED, chosen = null }) {
   if (orders.length === 0) return nothing("No orders.");
   const listed = orders
     .map((order) => [...urgency(order), order])
     .sort((a, b) => a[0] - b[0] || a[1] - b[1])
     .slice(0, limit)
-    .flatMap(([, , order]) => orderRows(order, times));
+    .flatMap(([, , order]) => orderRows(order, times, chosen));
   const column = (name, style = "") => html("th", { scope: "col", class: style }, name);
   const columns = [
     column("Order"),

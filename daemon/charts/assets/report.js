@@ -7,7 +7,7 @@ import { orderTable } from "./orders.js";
 
 function showReport(chart) {
   const listOrders = () =>
-    byId("orders").replaceChildren(orderTable(chart.orders, gantt.times, Infinity));
+    byId("orders").replaceChildren(orderTable(chart.orders, gantt.times, { limit: Infinity }));
   const gantt = new Gantt(byId("gantt"), { live: false, onClock: false, timesChanged: listOrders });
   gantt.show(chart);
   listOrders();

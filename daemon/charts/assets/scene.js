@@ -50,8 +50,10 @@ export class Scene {
     );
   }
 
-  /** The elements for the bars in view. Those that do not match `sought` are faded. */
-  draw(viewport, now, sought) {
+  /** The elements for the bars in view. Any not `sought`, or else not `marked`, are faded. */
+  draw(viewport, now, sought, marked) {
+    // Closed time and outages stay beside marked work, since they tell why it waits.
+    const fades = (bar) => sought !== "" || (marked !== null && INSETS[bar.kind] > 0);
     const lastEdges = new Map();
     const byUnit = new Map([...this.#rows.keys()].map((unit) => [unit, []]));
     this.#drawn = [];
@@ -60,10 +62,10 @@ export class Scene {
       if (!box) continue;
       // Far out, many bars fall on one pixel. Drawing one of them is enough.
       const [line, edge] = [`${box.y} ${bar.kind}`, Math.round(box.x + box.width)];
-      const matches = sought !== "" && this.#matches(bar, sought);
+      const matches = sought === "" ? marked?.has(bar.id) : this.#matches(bar, sought);
       if (box.width < 1 && lastEdges.get(line) === edge && !matches) continue;
       lastEdges.set(line, edge);
-      this.#drawn.push({ bar, box, faded: sought !== "" && !matches });
+      this.#drawn.push({ bar, box, faded: fades(bar) && !matches });
       byUnit.get(bar.unit).push({ ...box, depth: DEPTH[bar.kind] });
     }
     return this.#drawn.flatMap(({ bar, box, faded }) => {

@@ -53,6 +53,16 @@ export class Viewport {
     }
   }
 
+  /** Stand still on these bars, unless they are in view already. */
+  reveal(bars) {
+    const first = Math.min(...bars.map((bar) => bar.start));
+    const last = Math.max(...bars.map((bar) => bar.end ?? bar.start));
+    if (this.from <= first && last <= this.to) return;
+    this.mode = "still";
+    this.length = Math.max(this.length, (last - first) * 1.1);
+    this.from = (first + last - this.length) / 2;
+  }
+
   choose(mode) {
     this.mode = mode;
     this.#zoomed = false;

@@ -51,7 +51,8 @@ class _Quotation:
         last = self._placed(due=None)
         if self._date(last) >= FOREVER:
             blocked = {each.order: each.reason for each in last.blocked}
-            return Quote(id=enquiry.id, reason=blocked.get(self.order.id, last.reason))
+            reason = blocked.get(self.order.id) or last.reason or ""
+            return Quote(id=enquiry.id, reason=reason.replace(f"order {self.order.id}", "it"))
         first = self._rushed()
         if (harmless := self._harmless(last, first)) is None:
             reason = "no way was found to make it without making another order late"

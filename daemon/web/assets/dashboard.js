@@ -4,6 +4,7 @@ import { Gantt } from "../../charts/assets/gantt.js";
 import { formatNumber, formatSeconds } from "../../charts/assets/numbers.js";
 import { orderTable } from "../../charts/assets/orders.js";
 import { showAlarms } from "./alarms.js";
+import { choiceStory } from "./choice.js";
 import { Connection } from "./connection.js";
 import { noticeList } from "./notices.js";
 import { headlines, planStory } from "./summary.js";
@@ -13,6 +14,7 @@ const TICK_MILLISECONDS = 100;
 
 let view = null;
 let gantt = null;
+let chosen = null;
 
 function showView(newView) {
   view = newView;
@@ -28,13 +30,35 @@ function showPanels() {
   const times = gantt.times;
   byId("facts").replaceChildren(...definitions(headlines(view)));
   byId("story").textContent = planStory(view, times);
-  setContent(byId("orders"), orderTable(view.chart.orders, times));
+  showOrders();
   setContent(byId("tanks"), tankList(view.tanks));
   setContent(byId("notices"), noticeList(view.notices, times));
   byId("search").replaceChildren(
     costPlot("Plan by plan", view.costs, (time) => times.point(time)),
     tracePlot("Latest search", view.chart),
   );
+}
+
+function showOrders() {
+  const order = view.chart.orders.find(({ id, runs }) => id === chosen && runs);
+  gantt.mark(order?.runs);
+  byId("choice").hidden = !order;
+  setText("choice", order ? choiceStory(order) : "");
+  // A new table would take the keyboard's focus away.
+  const buttons = () => [...byId("orders").querySelectorAll("button")];
+  const focused = buttons().find((button) => button === document.activeElement)?.value;
+  setContent(byId("orders"), orderTable(view.chart.orders, gantt.times, { chosen }));
+  buttons()
+    .find((button) => button.value === focused)
+    ?.focus({ preventScroll: true });
+}
+
+function choose({ target }) {
+  const id = target.closest("tr")?.querySelector("button")?.value;
+  if (id === undefined) return;
+  chosen = id === chosen ? null : id;
+  showOrders();
+  gantt.showMarked();
 }
 
 function setText(id, text) {
@@ -55,5 +79,6 @@ function tick(connection) {
   gantt.advanceTo(health.now + (silentSeconds * health.speed) / view.chart.seconds_per_time_unit);
 }
 
+byId("orders").addEventListener("click", choose);
 const connection = new Connection(showView);
 setInterval(() => tick(connection), TICK_MILLISECONDS);

@@ -25,11 +25,12 @@ function orders({ for: ids = [] }) {
 }
 
 function row(work, times) {
+  const until = html("small", {}, `to ${times.point(work.end)}`);
   const stage = [work.stage, work.pinned && "pinned"].filter(Boolean).join(", ");
   return html(
     "tr",
     { class: `${work.stage} ${work.task ? "run" : "cleaning"}` },
-    html("td", { class: "time" }, times.point(work.start), html("small", {}, `to ${times.point(work.end)}`)),
+    html("td", { class: "time" }, times.point(work.start), until),
     html("th", { scope: "row" }, description(work)),
     html("td", {}, orders(work)),
     html("td", {}, stage, html("small", {}, work.id)),
@@ -38,25 +39,26 @@ function row(work, times) {
 }
 
 function workTable(view) {
-  if (view.work === null) return nothing(unit === null ? "Choose a unit." : "There is no such unit.");
+  if (unit === null) return nothing("Choose a unit.");
+  if (view.work === null) return nothing("There is no such unit.");
   if (view.work.length === 0) return nothing(view.plan ? "Nothing is planned." : "No plan yet.");
   const times = new Times(view, true);
   const heading = (name, style = "") => html("th", { scope: "col", class: style }, name);
-  const headings = [...["Start", "Work", "For", "State"].map((name) => heading(name)), heading("Done", "tick")];
+  const headings = ["Start", "Work", "For", "State"].map((name) => heading(name));
   return html(
     "table",
     {},
-    html("thead", {}, html("tr", {}, headings)),
+    html("thead", {}, html("tr", {}, headings, heading("Done", "tick"))),
     html("tbody", {}, view.work.map((work) => row(work, times))),
   );
 }
 
 /** On paper there is no today, so this has the whole date. */
-function planLine({ plant, plan, calendar, activity }) {
+function planLine({ plant, plan, calendar }) {
   if (!plan) return plant;
   const format = { dateStyle: "medium", timeStyle: "short", timeZone: calendar.timezone };
   const made = new Date(plan.time).toLocaleString("en-GB", format);
-  return `${plant} · ${activity} · plan ${plan.version} of ${made} (${calendar.timezone})`;
+  return `${plant} · plan ${plan.version} of ${made} (${calendar.timezone})`;
 }
 
 function unitLink(name) {

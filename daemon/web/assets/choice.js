@@ -1,0 +1,14 @@
+import { formatNumber } from "../../charts/assets/numbers.js";
+
+/** What stands under the chart while an order is chosen. */
+export function choiceStory({ id, blocked, wait, runs }) {
+  if (blocked !== null) return `Order ${id} is blocked: ${blocked}.`;
+  const marked = {
+    0: "No run is for it.",
+    1: "Its run is marked.",
+  }[runs.length];
+  return [
+    `Order ${id} ${wait ?? "waits for nothing but its own runs"}.`,
+    marked ?? `Its ${formatNumber(runs.length)} runs are marked.`,
+  ].join(" ");
+}
