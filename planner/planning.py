@@ -17,7 +17,7 @@ from planner.heuristic.construction.pinning import pinned
 from planner.heuristic.construction.runs import Routes
 from planner.heuristic.construction.warm_start import EarlierPlan
 from planner.heuristic.sequencer import StuckCommandError
-from planner.heuristic.sizing.first_list import with_optional_runs
+from planner.heuristic.sizing.first_list import with_optional_runs, within_horizon
 from planner.heuristic.solution import Solution
 from planner.model.plant import Plant
 from planner.model.schedule import Schedule, Status
@@ -109,7 +109,7 @@ def _within_pins(network: Network, loose: Solution) -> Solution:
         index = min(solution.missed_pins)
         runs = loose.sequence[len(network.committed) :][["task", "size"]].tolist()
         network = with_pin_relaxed(network, index, solution.missed_pins[index], runs)
-    return solution
+    return within_horizon(solution)
 
 
 def _obstacle(network: Network) -> str | None:

@@ -22,6 +22,7 @@ class _Slot(NamedTuple):
     rank: int
     mode: int
     past: bool
+    size: int = 0
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,7 @@ class EarlierPlan:
         for operation in schedule.operations:
             if operation.id not in fixed and (mode := names.mode(operation)) != NONE:
                 rank = operation.rank if ranked else operation.start
-                slot = _Slot(rank, mode, operation.start < state.now)
+                slot = _Slot(rank, mode, operation.start < state.now, operation.size or 0)
                 slots.setdefault(modes[mode].task, []).append(slot)
         first = len(network.structure.tasks)
         entries = {order.id: entry for entry, order in enumerate(network.orders, first)}

@@ -7,7 +7,7 @@ import numpy as np
 
 from planner.automata.network import NONE, Network
 from planner.automata.packing.tables import Records, joined, table
-from planner.automata.translate import names_in
+from planner.heuristic.construction.warm_start import EarlierPlan
 from planner.heuristic.decoder.state import ENTRY
 from planner.heuristic.sizing.slot_list import STEPS_PER_CALL, SlotList, has_prices
 from planner.heuristic.sizing.slots import SLOT
@@ -18,9 +18,10 @@ from planner.model.schedule import Schedule
 from planner.model.state import PlantState
 from planner.runtime.interruption import checkpoint
 
-_CALLS_TO_ANNEAL = 8
+_CALLS_TO_ANNEAL = 6
 _CALLS_TO_TIDY = 8
-_FIRST_HEAT = 0.2
+_FULLNESSES = (0.0, 0.4, 0.7, 1.0)
+_FIRST_HEAT = 0.1
 
 
 def with_optional_runs(first: Solution, state: PlantState, previous: Schedule | None) -> Solution:
@@ -45,6 +46,14 @@ def with_optional_runs(first: Solution, state: PlantState, previous: Schedule | 
     return first
 
 
+def within_horizon(solution: Solution) -> Solution:
+    """Without the optional runs that have been pushed past the horizon."""
+    if not (has_prices(solution.network) and solution.makespan > solution.network.horizon):
+        return solution
+    slot_list = SlotList(solution, seed=0)
+    return _tidied(slot_list, slots_of(slot_list, solution)) or solution
+
+
 def slots_of(slot_list: SlotList, solution: Solution) -> Records:
     ordering = orderings.by_time if solution.fills_gaps else orderings.as_placed
     sequence = ordering(solution)
@@ -54,13 +63,16 @@ def slots_of(slot_list: SlotList, solution: Solution) -> Records:
     slots = slot_list.slots_of(sequence)
     if solution.network.live and solution.makespan > slot_list.horizon:
         late = solution.sequence["task"][solution.placed["end"][:-1] > slot_list.horizon]
-        slots["ordered"] = np.isin(slots["task"], [*late, *slot_list.base.runs.entries])
+        slots["ordered"] = np.isin(slots["task"], late)
     slots["ordered"] |= solution.network.live & np.isin(slots["task"], slot_list.orders)
     return slots
 
 
-def round_of_tasks(slot_list: SlotList) -> Records:
-    """A slot for each mode of the tasks that can add worth, each after the makers of its inputs."""
+def rounds_of_tasks(slot_list: SlotList) -> list[Records]:
+    """Loops of the tasks that can add worth, each after the makers of its inputs.
+
+    One has a slot for every mode. The others take whichever unit is free, for ever fuller batches.
+    """
     network, usable = slot_list.network, slot_list.runs.equipment.usable
     structure, tasks = network.structure, slot_list.decoder.plant.tasks
     flows = [structure.modes[task.modes.start] for task in structure.tasks]
@@ -87,7 +99,23 @@ def round_of_tasks(slot_list: SlotList) -> Records:
             waiting.append((task, True))
             waiting += [(m, False) for stock, _ in flows[task].takes for m in makers.get(stock, ())]
     modes = [mode for task in listed for mode in structure.tasks[task].modes if usable[mode]]
-    return table(SLOT, len(modes), task=slot_list.slots.task_of[modes], mode=modes, cap=FOREVER)
+    every = table(SLOT, len(modes), task=slot_list.slots.task_of[modes], mode=modes, cap=FOREVER)
+    rounds = [every]
+    for fullness in _FULLNESSES:
+        rounds.append(every.compress(np.diff(every["task"], prepend=NONE) != 0))
+        rounds[-1]["floats"], rounds[-1]["fullness"] = True, fullness
+        rounds[-1]["fullness"] *= [
+            not any(t in takers for takers in urgent) for t in rounds[-1]["task"]
+        ]
+    return rounds
+
+
+def best_loop(slot_list: SlotList, head: Records) -> Records:
+    def standing(slots: Records) -> tuple[float, float]:
+        slot_list.load(slots, loop=len(head))
+        return slot_list.state["violation"], slot_list.state["cost"]
+
+    return min([joined(head, tasks) for tasks in rounds_of_tasks(slot_list)], key=standing)
 
 
 def _urgent_takers(network: Network) -> list[list[int]]:
@@ -112,45 +140,42 @@ def _continued(slot_list: SlotList, head: Records) -> Solution | None:
     if not keeps_rules and slot_list.network.live:
         return None
     slot_list.ease(1)
-    slot_list.load(joined(head, round_of_tasks(slot_list)), loop=len(head))
+    slot_list.load(best_loop(slot_list, head), loop=len(head))
     slot_list.measure()
     slot_list.reweigh(100 * slot_list.scale)
+    state["frozen"] = len(head)
+    for _ in range(_CALLS_TO_ANNEAL):
+        checkpoint()
+        slot_list.anneal(STEPS_PER_CALL, _FIRST_HEAT * slot_list.scale)
+    repeated = slot_list.best()
+    slot_list.load(head if repeated is None else repeated)
     for left in np.linspace(1, 0, _CALLS_TO_ANNEAL + 1)[1:]:
         checkpoint()
         slot_list.ease_current(left)
-        state["frozen"] = min(len(head), state["loop"])
+        slot_list.freeze_all_but_the_end()
         slot_list.anneal(STEPS_PER_CALL, _FIRST_HEAT * left * slot_list.scale)
-    if (best := slot_list.best()) is None:
-        return None
-    for _ in islice(slot_list.tidy(best), _CALLS_TO_TIDY):
+    return None if (best := slot_list.best()) is None else _tidied(slot_list, best)
+
+
+def _tidied(slot_list: SlotList, slots: Records) -> Solution | None:
+    for _ in islice(slot_list.tidy(slots), _CALLS_TO_TIDY):
         checkpoint()
     return slot_list.solution()
 
 
 def _earlier_slots(slot_list: SlotList, state: PlantState, schedule: Schedule) -> Records:
+    """The runs of the schedule that are still to be decided, no larger than they were."""
     network, usable = slot_list.network, slot_list.runs.equipment.usable
-    names, modes = names_in(network.structure), network.structure.modes
-    fixed = {work.id for work in (*state.running, *state.stalled, *state.committed)}
-    ranked = any(operation.rank for operation in schedule.operations)
-    runs = sorted(
-        (run.rank if ranked else run.start, mode, run.size or 0, run.end)
-        for run in schedule.operations
-        if run.id not in fixed and (mode := names.mode(run)) != NONE and usable[mode]
-    )
-    indexes = {
-        network.orders[task - len(network.structure.tasks)].id: task for task in slot_list.orders
-    }
-    sequence = table(ENTRY, len(runs), mode=[run[1] for run in runs], size=[run[2] for run in runs])
-    sequence["task"] = [modes[run[1]].task for run in runs]
-    slots = slot_list.slots_of(joined(slot_list.base.sequence[: slot_list.committed], sequence))
-    ranks = {
-        indexes.get(done.order): done.rank if ranked else done.at for done in schedule.completions
-    }
-    orders = slots["task"][slot_list.committed + len(runs) :].tolist()
-    order = (
-        [-inf] * slot_list.committed
-        + [run[0] for run in runs]
-        + [ranks.get(t, inf) for t in orders]
-    )
-    slots["ordered"] = network.live & np.isin(slots["task"], [*slot_list.base.runs.entries])
-    return slots.take(np.argsort(order, kind="stable"))
+    slots = EarlierPlan.of_schedule(network, state, schedule).slots
+    tasks = slot_list.decoder.plant.tasks
+    rows = [
+        (slot.rank, task, slot.mode if slot.mode >= 0 else tasks["first_mode"][task], slot.size)
+        for task, own in slots.items()
+        for slot in own
+        if (usable[slot.mode] if slot.mode >= 0 else task in slot_list.orders)
+    ]
+    _, task, mode, size = np.array(sorted(rows), np.int64).reshape(-1, 4).T
+    sequence = table(ENTRY, len(rows), task=task, mode=mode, size=size)
+    earlier = slot_list.slots_of(joined(slot_list.base.sequence[: slot_list.committed], sequence))
+    earlier["ordered"] = network.live & np.isin(earlier["task"], slot_list.base.runs.entries)
+    return earlier

@@ -31,6 +31,12 @@ def change(decoder: Decoder, slots: Slots, move: int, index: int) -> int:
         return _remove_or_copy(decoder, slots, index, move == COPY)
     if move == SWAP:
         return _swap(decoder, slots, index)
+    if move == TOGGLE and index >= state.loop and below(state, 4):
+        if below(state, 3):
+            slot.fullness = min(1.0, max(0.0, 2 * uniform(state) - 0.5))
+        else:
+            slot.floats = not slot.floats
+        return index
     if move >= RESIZE and slot.size == SKIPPED:
         return NONE
     if move in (RESIZE, BALANCE_OUT, TRANSFER):
@@ -44,7 +50,7 @@ def change(decoder: Decoder, slots: Slots, move: int, index: int) -> int:
             slot.overflows, slot.cap = not slot.overflows, FOREVER
         return index
     if move == REASSIGN:
-        slot.mode = _any_mode(decoder, state, slot.task)
+        slot.mode, slot.floats = _any_mode(decoder, state, slot.task), False
     else:
         slot.mode = _any_of(slots, slots.rivals[decoder.plant.modes[slot.mode].unit], slot.mode)
         slot.task, slot.ordered = slots.task_of[slot.mode], False
@@ -94,6 +100,8 @@ def _insert(decoder: Decoder, slots: Slots, first: int) -> int:
         slot, task = slots.trial[state.length], slots.task_of[mode]
         slot.task, slot.mode, slot.cap, slot.earliest = task, mode, FOREVER, 0
         slot.overflows, slot.washes, slot.ordered = below(state, 4) == 0, False, False
+        in_loop = state.loop <= index and state.loop < state.length
+        slot.floats, slot.fullness = in_loop and below(state, 2) == 0, in_loop * below(state, 2)
         slot.pin, slot.must_run, urgent = 0, index == first, decoder.plant.tasks[task].urgent
         _add_last_at(slots, index)
         taker = _any_of(slots, slots.takers[task], NONE)

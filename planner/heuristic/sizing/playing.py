@@ -8,6 +8,7 @@ from planner.heuristic.decoder.earliest_start import choose_mode
 from planner.heuristic.decoder.lots import scaled
 from planner.heuristic.decoder.placement import place
 from planner.heuristic.decoder.state import (
+    FREE_AT,
     HELD_AMOUNT,
     HOLDS,
     LAST_RUN,
@@ -66,7 +67,7 @@ def play(decoder: Decoder, slots: Slots, index: int) -> float:
         if back != NONE:
             index, state.valid = back, min(state.valid, back)
             _rewind(decoder, slots, trial[back].position)
-        elif slot.must_run and slot.size == SKIPPED:
+        elif slot.must_run and slot.size == SKIPPED and index < state.loop:
             break
         else:
             slot.must_run = False
@@ -145,6 +146,8 @@ def _take_turn(decoder: Decoder, slots: Slots, index: int) -> int:
     plant, state, slot = decoder.plant, slots.annealing[0], slots.trial[index]
     if slot.pin:
         slot.task, slot.mode = decoder.pins[slot.pin - 1].task, decoder.pins[slot.pin - 1].mode
+    elif slot.floats:
+        _take_first_free_unit(decoder, slot)
     position, task, cap = state.placed, plant.tasks[slot.task], min(slot.cap, slot.trimmed)
     entry, run = decoder.sequence[position], decoder.placed[position]
     commanded = index < decoder.context[0].committed
@@ -187,7 +190,7 @@ def _size_within(decoder: Decoder, slots: Slots, index: int, cap: int) -> tuple[
         size, slot.uncapped = min(largest, cap), largest <= own_cap
         if task.first_batch == task.end_batch and sizing.step > 1:
             size -= size % sizing.step
-        if size < sizing.least:
+        if size < sizing.least or largest < slot.fullness * min(own_cap, sizing.most):
             return SKIPPED, NONE
     for batch in range(task.first_batch, task.end_batch):
         arc = plant.arcs[batch]
@@ -206,6 +209,16 @@ def _size_within(decoder: Decoder, slots: Slots, index: int, cap: int) -> tuple[
             if size < plant.sizings[slot.mode].least:
                 return SKIPPED, NONE
     return size, NONE
+
+
+@inlined
+def _take_first_free_unit(decoder: Decoder, slot: Record) -> None:
+    task, soonest = decoder.plant.tasks[slot.task], FOREVER
+    for mode in range(task.first_mode, task.end_mode):
+        cell = unit_cell(decoder.plant.modes[mode].unit)
+        free = decoder.handling[mode] != UNUSABLE and decoder.cells[cell + HOLDS] == NONE
+        if free and decoder.cells[cell + FREE_AT] < soonest:
+            slot.mode, soonest = mode, decoder.cells[cell + FREE_AT]
 
 
 @inlined

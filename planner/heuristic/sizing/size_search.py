@@ -8,7 +8,7 @@ import numpy as np
 
 from planner.automata.packing.tables import Records, joined
 from planner.heuristic.improver import Improver
-from planner.heuristic.sizing.first_list import round_of_tasks, slots_of
+from planner.heuristic.sizing.first_list import best_loop, rounds_of_tasks, slots_of
 from planner.heuristic.sizing.linear_program import resized, steps_to_resize
 from planner.heuristic.sizing.slot_list import STEPS_PER_CALL, SlotList, has_prices
 from planner.heuristic.solution import Solution, better
@@ -26,10 +26,10 @@ _HEAT_AFTER_A_LOOP = 0.1
 _SHARE_FOR_A_LOOP = 0.4
 _FORGETTING = 0.05
 _RUNS_WORTH_REPEATING = 40
-_LOOPS_IF_LONG, _LOOPS_IF_SHORT, _FRESH_LOOPS, _AIMING = 0.6, 0.2, 0.3, 0.7
+_LOOPS_IF_LONG, _LOOPS_IF_SHORT, _FRESH_LOOPS, _AIMING = 0.85, 0.2, 0.3, 0.7
 """Shares of the cycles."""
 _NEXT_AIM = 0.998
-_EASED_UNTIL = 0.9
+_ENDING_FROM, _EASED_UNTIL = 0.7, 0.9
 _MOST_PROGRAMS = 6
 _WEIGHT, _GROWTH_OF_THE_WEIGHT, _MOST_WEIGHT = 2, 30, 10
 
@@ -150,7 +150,9 @@ class SizeSearch:
             head = slots_of(slot_list, slot_list.base)
             needed = slot_list.network.orders or slot_list.slots.balances["target"].any()
             head = head if needed else head[: slot_list.committed]
-            self._begin(slot_list, joined(head, round_of_tasks(slot_list)), len(head))
+            slot_list.ease(1)
+            slots = joined(head, self.random.choice(rounds_of_tasks(slot_list)))
+            self._begin(slot_list, slots if self._loop else best_loop(slot_list, head), len(head))
         else:
             self._begin(slot_list, *self._loop[1:])
         yield from self._anneal(slot_list, budget, _HEAT_OF_A_LOOP, aims=False)
@@ -168,7 +170,11 @@ class SizeSearch:
         steps = int(min(STEPS_PER_CALL, 1 + budget.time_slice.steps / 40))
         while (progress := budget.progress) < 1 and state["energy"] < inf:
             if state["current_loop"] == state["current_length"]:
-                slot_list.ease_current(round(max(0, 1 - progress / _EASED_UNTIL), 1))
+                long = has_prices(slot_list.network) and state["length"] > 2 * _RUNS_WORTH_REPEATING
+                since = _ENDING_FROM if long else 0
+                slot_list.ease_current(round(np.interp(progress, (since, _EASED_UNTIL), (1, 0)), 1))
+                if long and progress > since:
+                    slot_list.freeze_all_but_the_end()
             if aims and state["violation"] == 0:
                 slot_list.load(slot_list.current())
                 span = int(slot_list.placed["makespan"][-1]) - now

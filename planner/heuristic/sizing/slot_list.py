@@ -23,6 +23,7 @@ _STEPS_PER_SLOT = 10
 _STEPS_PER_ARRAY_CALL = 2_000
 _MOST_OPTIONAL_RUNS = 8_000
 _RUNS_LATE_FOR_A_BATCH = 4
+_SLOTS_OF_THE_END = 40
 _TIE_BREAK = 0.01
 _GENTLE_SHARE = 0.2
 _STEEP = 100
@@ -87,6 +88,7 @@ class SlotList:
         if self.state["best_cost"] == inf:
             return None
         best = joined(self.slots.best[: self.state["best_length"]])
+        best["floats"] = best["fullness"] = 0
         best["cap"] = np.minimum(best["cap"], best["trimmed"])
         return best.compress(
             (best["size"] != SKIPPED) | np.isin(best["task"], self.orders) & (best["cap"] > 0)
@@ -111,6 +113,7 @@ class SlotList:
         overwrite(self.slots.trial[: len(slots)], slots)
         state["length"], state["loop"] = len(slots), len(slots) if loop is None else loop
         state["horizon"], state["aim"] = self.horizon if aim is None else aim, aim or 0
+        self.slots.shares[:] = self._shares(loops=state["loop"] < len(slots))
         state["frozen"], state["tidying"] = self.committed, 0
         anneal_slots(self.decoder, self.slots, 0)
         return bool(state["violation"] == 0)
@@ -150,6 +153,10 @@ class SlotList:
             self.state["best_cost"] = inf
             self.load(self.current(), loop=int(self.state["current_loop"]))
 
+    def freeze_all_but_the_end(self) -> None:
+        """There moves are cheap, and a loop has left its worst."""
+        self.state["frozen"] = max(self.committed, self.state["length"] - _SLOTS_OF_THE_END)
+
     def reweigh(self, weight: float) -> None:
         if self.state["energy"] < inf:
             self.state["energy"] += (weight - self.state["weight"]) * self.state["violation"]
@@ -174,6 +181,10 @@ class SlotList:
         sequence = joined(self.decoder.sequence[: len(placed) - 1])
         tasks, sizes = (sequence[name][self.committed :].tolist() for name in ("task", "size"))
         penalty = float(self.context["overdue_rate"] * placed["overdue"][-1])
+        # The search credits nothing past the horizon, so as not to go there for profit.
+        late = sequence[self.committed :][placed["end"][self.committed : -1] > self.horizon]
+        amounts = np.where(late["size"], late["size"] / AMOUNT_PER_UNIT, 1)
+        uncredited = float(amounts @ np.maximum(0, self._values[late["task"]]))
         return Solution(
             network=self.network,
             runs=replace(self.runs, entries=tasks, sizes=sizes),
@@ -181,7 +192,7 @@ class SlotList:
             placed=placed,
             sources=self.decoder.sources[: len(sequence)].copy(),
             fills_gaps=False,
-            cost=float(self.state["cost"]) - penalty,
+            cost=float(self.state["cost"]) - penalty - uncredited,
             penalty=penalty,
         )
 
@@ -226,13 +237,14 @@ class SlotList:
             rivals=links[len(outputs) :],
             linked=np.array([each for group in groups for each in group], np.int64),
             task_of=np.array([mode.task for mode in structure.modes], np.int64),
-            shares=self._shares(),
+            shares=np.zeros(moves.MOVES),
         )
 
-    def _shares(self) -> Records:
+    def _shares(self, *, loops: bool) -> Records:
         structure = self.network.structure
         sized = any(mode.sizing for mode in structure.modes)
         toggles = any(stock.room_at_end for stock in structure.stocks) and sized
+        toggles |= any(unit.wash != NONE for unit in structure.units)
         weights = {
             moves.INSERT: 3,
             moves.REMOVE: 2,
@@ -244,7 +256,7 @@ class SlotList:
             moves.RESIZE: 3 * sized,
             moves.BALANCE_OUT: 1 * sized,
             moves.TRANSFER: 1.5 * sized,
-            moves.TOGGLE: 0.5 * (toggles or any(unit.wash != NONE for unit in structure.units)),
+            moves.TOGGLE: 4 if loops else 0.5 * toggles,
             moves.DELAY: 4 * self.holds_stock + any(s.shelf_life for s in structure.stocks),
         }
         total = sum(weights.values())
