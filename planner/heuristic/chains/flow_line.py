@@ -13,7 +13,7 @@ from planner.heuristic.neighbourhoods.random_numbers import below, distance
 from planner.model.quantities import FOREVER
 from planner.runtime.compilation import inlined, kernel, subroutine
 
-_MOST_BLOCKS, _LONGEST_BLOCK = 3, 8
+_MOST_BLOCKS, _LONGEST_BLOCK = 3, 20
 
 
 @kernel
@@ -21,7 +21,7 @@ def reinsert_blocks(line: Line, until: float) -> None:
     progress, order, count = line.progress[0], line.order, len(line.order)
     while progress.steps < until:
         blocks = min(count - 1, 1 + below(progress, _MOST_BLOCKS))
-        length = distance(progress, min(_LONGEST_BLOCK, (count - 1) // blocks))
+        length = distance(progress, min(_LONGEST_BLOCK // blocks**2, (count - 1) // blocks))
         origin, cost = 0, inf
         for _ in range(blocks):
             origin = below(progress, progress.size - length + 1)
@@ -85,7 +85,7 @@ def _insert(line: Line, length: int, barred: int) -> float:
     swap_segments(order, best, size, size + length)
     progress.size += length
     _changed(line, best, best + length)
-    progress.steps += 2 + size * (stages + 4) / 100
+    progress.steps += 2 + size * (stages + 4) / 70
     return least
 
 
@@ -116,7 +116,7 @@ def _pass_through(line: Line, chain: int, slots: int) -> None:
         line.costs[slot] += line.changeover_prices[kind, line.last_kinds[slot]]
     for slot in range(slots):
         line.last_kinds[slot] = kind
-    progress.steps += (slots + 16) * (last + 1 + 2 * progress.priced) / 80
+    progress.steps += (slots + 16) * (last + 1 + 2 * progress.priced) / 55
 
 
 @inlined
@@ -143,7 +143,7 @@ def _update_heads(line: Line) -> None:
             price = price_at(line.prices[chain], heads[stages - 1, slot + 1])
             price += line.changeover_prices[line.kinds[chain], line.kinds[before]]
             line.head_prices[slot + 1] = line.head_prices[slot] + price
-    progress.steps += (progress.size - progress.known_heads) * (stages + 1) / 20
+    progress.steps += (progress.size - progress.known_heads) * (stages + 1) / 14
     progress.known_heads = progress.size
 
 
@@ -162,7 +162,7 @@ def _update_tails(line: Line) -> None:
             tail, by_holding = tail - run.most_lag, run.held + rest
         for stage in range(stages - 1, -1, -1):
             tails[stage, column] = tail = max(tails[stage, column], tail + runs[stage].least_lag)
-    progress.steps += (progress.size - progress.known_tails) * (stages + 1) / 20
+    progress.steps += (progress.size - progress.known_tails) * (stages + 1) / 14
     progress.known_tails = progress.size
 
 

@@ -6,63 +6,15 @@ the makespan the insertion is optimal, as in Bürgy and Gröflin's method.
 """
 
 from math import inf
-from typing import NamedTuple
 
-import numpy as np
-
-from planner.automata.packing.tables import Integers, Records
-from planner.heuristic.chains.offsets import free_windows
+from planner.automata.packing.tables import Integers
 from planner.heuristic.chains.progress import highest_accepted, price_at
-from planner.heuristic.chains.structure import Chains
+from planner.heuristic.chains.shop_tables import Shop
 from planner.heuristic.neighbourhoods.random_numbers import below
 from planner.model.quantities import FOREVER
-from planner.runtime.compilation import kernel, subroutine
+from planner.runtime.compilation import inlined, kernel, subroutine
 
 _FEWEST_TAKEN, _MORE_TAKEN = 6, 4
-
-
-class Shop(NamedTuple):
-    """The last chain is the origin of time, and is always in place."""
-
-    progress: Records
-    first_window: Integers
-    windows: Records
-    lengths: Integers
-    prices: Records
-    lags: Integers
-    """The least by which one chain starts after another, in the window that the pair has."""
-    accepted_lags: Integers
-    paths: Integers
-    """The same, by way of any others."""
-    order: Integers
-    """The chains in place come first, after the origin."""
-    chosen: Integers
-    best_chosen: Integers
-    needed: Integers
-    """How long after each chain the one being inserted must start."""
-    tails: Integers
-    starts: Integers
-    best_starts: Integers
-
-
-def shop_of(chains: Chains, progress: Records) -> Shop:
-    count = len(chains.prices) + 1
-    lengths = np.bincount(chains.runs["chain"], chains.runs["least_lag"], count).astype(np.int64)
-    lengths[-1] = max(end for _, _, end, _ in chains.busy)
-    lags = np.full((count, count), -FOREVER)
-    np.fill_diagonal(lags, 0)
-    progress["size"] = 1
-    return Shop(
-        progress,
-        *free_windows(chains),
-        lengths,
-        chains.prices,
-        lags,
-        lags.copy(),
-        lags.copy(),
-        np.roll(np.arange(count), 1),
-        *np.zeros((6, count), np.int64),
-    )
 
 
 @kernel
@@ -93,11 +45,11 @@ def reinsert_chains(shop: Shop, until: float) -> None:
 @subroutine
 def _copy(target: Integers, source: Integers) -> None:
     for row in range(len(source)):
-        for column in range(len(source)):
+        for column in range(source.shape[1]):
             target[row, column] = source[row, column]
 
 
-@subroutine
+@inlined
 def _raise_to(target: Integers, source: Integers, lag: int) -> None:
     for index in range(len(source)):
         target[index] = max(target[index], source[index] + lag)
@@ -124,10 +76,7 @@ def _join_at(shop: Shop, via: int) -> None:
     progress, paths = shop.progress[0], shop.paths
     for chain in shop.order[: progress.size]:
         if chain != via and paths[chain, via] > -FOREVER // 2:
-            for other in range(len(paths)):
-                paths[chain, other] = max(
-                    paths[chain, other], paths[chain, via] + paths[via, other]
-                )
+            _raise_to(paths[chain], paths[via], paths[chain, via])
     progress.steps += progress.size * (len(paths) + 10) / 200
 
 

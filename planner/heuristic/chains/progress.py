@@ -1,4 +1,4 @@
-"""What the three searches share: their counters, the price of a chain, and the test of a move."""
+"""What the three searches share: their counters, a chain's price, and making and judging a move."""
 
 from math import log
 from typing import Final

@@ -9,10 +9,12 @@ import numpy as np
 
 from planner.automata.packing.tables import Integers, Records, table
 from planner.heuristic.chains.flow_line import reinsert_blocks
-from planner.heuristic.chains.job_insertion import reinsert_chains, shop_of
+from planner.heuristic.chains.job_insertion import reinsert_chains
 from planner.heuristic.chains.line_tables import line_of
 from planner.heuristic.chains.progress import PROGRESS
-from planner.heuristic.chains.structure import Chains, chains_of
+from planner.heuristic.chains.reading import chains_of
+from planner.heuristic.chains.shop_tables import shop_of
+from planner.heuristic.chains.structure import Chains
 from planner.heuristic.chains.tour import exchange_segments, tour_of
 from planner.heuristic.improver import Improver
 from planner.heuristic.solution import Solution, better
@@ -24,9 +26,12 @@ _LONGEST_CALL = 40_000
 _CALLS_PER_CYCLE = 30
 _STEPS_TO_READ_A_RUN = 100
 _STEPS_BETWEEN_REPORTS_PER_RUN = 1_000
-_MOST_IN_A_LINE = 600
+_SHARE_DELAYED = 0.3
+"""Of the orders, by a typical move."""
+_MOST_IN_A_LINE = 500
 _MOST_IN_A_SHOP = 120
-"""Chains. Beyond that, setting up or a single move would take more than a few milliseconds."""
+_MOST_PAIRS_OF_RUNS = 100_000
+"""Beyond these, setting up or a single move would hold up the time limit."""
 
 
 class _Search(NamedTuple):
@@ -41,8 +46,10 @@ class _Search(NamedTuple):
 _Method = Callable[[Chains, Records], _Search]
 
 
-def suits_chains(solution: Solution) -> bool:
-    return _chains_and_method(solution) is not None
+def suits_chains(improver: Improver, best: Solution, time_slice: TimeSlice) -> bool:
+    size = len(best.runs.entries)
+    affordable = time_slice.steps >= 2 * _STEPS_TO_READ_A_RUN * size
+    return affordable and improver.movable(best) == size and _chains_and_method(best) is not None
 
 
 def chains_suffice(solution: Solution) -> bool:
@@ -61,7 +68,9 @@ def move_chains(
     records = _progress(chains, improver.random.getrandbits(63))
     search, progress, runs = method(chains, records), records[0], chains.runs
     rates = chains.prices["open_rate"] + chains.prices["late_rate"]
-    delay_price = (progress["makespan_rate"] + rates.mean()) * runs["duration"].mean()
+    delay_price = (progress["makespan_rate"] + _SHARE_DELAYED * rates.sum()) * runs[
+        "duration"
+    ].mean()
     steps = min(_LONGEST_CALL, time_slice.steps / _CALLS_PER_CYCLE)
     reported_cost, next_report = inf, 0.0
     done = 0.0
@@ -94,7 +103,9 @@ def _chains_and_method(solution: Solution) -> tuple[Chains, _Method] | None:
         only_neighbours_count = not (chains.orders_have_prices or chains.runs["release"].any())
         method = _as_tour if chains.rigid and only_neighbours_count else _as_line
         return (chains, method) if count <= _MOST_IN_A_LINE else None
-    suits_shop = chains.rigid and count <= _MOST_IN_A_SHOP and len(chains.runs) > count
+    pairs = (np.bincount(chains.runs["unit"]) ** 2).sum()
+    small = count <= _MOST_IN_A_SHOP and pairs <= _MOST_PAIRS_OF_RUNS
+    suits_shop = chains.rigid and small and len(chains.runs) > count
     return (chains, _as_shop) if suits_shop else None
 
 
@@ -120,13 +131,13 @@ def _as_tour(chains: Chains, progress: Records) -> _Search:
 def _as_line(chains: Chains, progress: Records) -> _Search:
     line = line_of(chains, progress)
     place = partial(_place_in_order, chains, line.best_order)
-    return _Search(partial(reinsert_blocks, line), place, 0.1, 0.02)
+    return _Search(partial(reinsert_blocks, line), place, 0.17, 0.045)
 
 
 def _as_shop(chains: Chains, progress: Records) -> _Search:
     shop = shop_of(chains, progress)
     place = partial(_place_at, chains, shop.best_starts)
-    return _Search(partial(reinsert_chains, shop), place, 1.0, 0.5)
+    return _Search(partial(reinsert_chains, shop), place, 0.9, 0.55)
 
 
 def _place_in_order(chains: Chains, order: Integers, improver: Improver) -> Solution | None:

@@ -31,7 +31,7 @@ class StrategySelection:
     ) -> list[Strategy]:
         """The strategies for a time slice. A decisive one gets no more than `most`."""
         strategies: list[Strategy] = [move_batches, move_runs, fill_gaps]
-        if improver.movable(best) == len(best.runs.entries) and suits_chains(best):
+        if suits_chains(improver, best, time_slice):
             leads = move_chains in self.results and self.results[move_chains].merit <= best.merit
             if leads and chains_suffice(best):
                 return [move_chains]

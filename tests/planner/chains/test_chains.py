@@ -1,5 +1,6 @@
 """The searches over chains: that their models agree with the decoder, and what they reach."""
 
+from dataclasses import replace
 from itertools import permutations
 
 import numpy as np
@@ -37,10 +38,17 @@ def first_of(plant, state=None):
     return first_solution(translate(plant, state or initial_state(plant)), Routes(), None)
 
 
+def work(steps):
+    return TimeSlice(Limits(SearchOptions(time_limit=None)), steps)
+
+
+def suits(first):
+    return suits_chains(Improver(first.network, "", None), first, work(1_000_000))
+
+
 def searched(first, steps=200_000):
     improver = Improver(first.network, "seed", None)
-    time_slice = TimeSlice(Limits(SearchOptions(time_limit=None)), steps)
-    for _ in move_chains(improver, None, first, time_slice):
+    for _ in move_chains(improver, None, first, work(steps)):
         pass
     return improver.best
 
@@ -76,7 +84,7 @@ def test_a_short_line_gets_the_best_of_all_its_orders(links, due_dates):
 @pytest.mark.parametrize("seed", range(4))
 def test_a_small_no_wait_shop_gets_its_proved_optimum(seed, monkeypatch):
     plant = chain_plant(seed, 5, 3, [NO_WAIT], one_route=False, due_dates=seed % 2)
-    monkeypatch.setattr("planner.heuristic.strategies.selection.suits_chains", lambda _: False)
+    monkeypatch.setattr("planner.heuristic.strategies.selection.suits_chains", lambda *_: False)
     proved = plan(plant, options=SearchOptions(None, 50_000))
     assert proved.status is Status.OPTIMAL
     assert searched(first_of(plant)).cost == pytest.approx(proved.cost)
@@ -100,7 +108,7 @@ def test_chains_are_planned_around_what_is_under_way(links, one_route):
     for seed in range(25):
         plant = chain_plant(seed, 8, 4, links, one_route=one_route, changeovers=seed % 2)
         first = first_of(plant, random_state(plant, seed))
-        if first and suits_chains(first):
+        if first and suits(first):
             found = searched(first, 50_000)
             assert not found.faults
             gains.append(first.merit - found.merit)
@@ -112,9 +120,29 @@ def test_chains_are_planned_around_what_is_under_way(links, one_route):
 def test_other_strategies_stay_in_the_race_where_batches_can_overtake():
     assert chains_suffice(first_of(chain_plant(0, 6, 3, [BLOCKING], one_route=True)))
     with_tanks = first_of(chain_plant(0, 6, 3, [TANK], one_route=True))
-    assert suits_chains(with_tanks)
+    assert suits(with_tanks)
     assert not chains_suffice(with_tanks)
 
 
 def test_a_shop_whose_batches_can_wait_has_no_search_of_its_own():
-    assert not suits_chains(first_of(chain_plant(0, 6, 3, [BLOCKING], one_route=False)))
+    assert not suits(first_of(chain_plant(0, 6, 3, [BLOCKING], one_route=False)))
+
+
+def test_orders_of_several_batches_are_planned_whole():
+    plant = chain_plant(0, 4, 4, [NO_WAIT], one_route=False, due_dates=True)
+    first = first_of(
+        replace(plant, orders=tuple(o._replace(quantity=3 * o.quantity) for o in plant.orders))
+    )
+    found = searched(first)
+    assert found.flawless
+    assert found.cost < 0.9 * first.cost
+
+
+def test_runs_of_no_duration_get_a_place_that_the_decoder_can_follow():
+    for seed in range(20):
+        plant = chain_plant(seed, 6, 4, [NO_WAIT], one_route=False)
+        instant = {
+            name: replace(task, durations=dict.fromkeys(task.durations, 0))
+            for name, task in list(plant.tasks.items())[seed % 3 :: 3]
+        }
+        assert searched(first_of(replace(plant, tasks={**plant.tasks, **instant})), 30_000).flawless

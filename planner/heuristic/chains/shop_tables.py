@@ -1,4 +1,6 @@
-"""The offsets at which two rigid chains keep out of each other's way."""
+"""The tables of rigid chains on any routes: the offsets at which two do not clash."""
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -7,10 +9,57 @@ from planner.automata.packing.tables import Integers, Records, record, table
 from planner.heuristic.chains.structure import Chains
 from planner.model.quantities import FOREVER
 
-WINDOW = record(least="i8", most="i8")
+_WINDOW = record(least="i8", most="i8")
+_VECTOR = 16
+"""Rows are a multiple of it long, so that vector instructions leave no rest."""
 
 
-def free_windows(chains: Chains) -> tuple[Integers, Records]:
+class Shop(NamedTuple):
+    """The last chain is the origin of time, and is always in place."""
+
+    progress: Records
+    first_window: Integers
+    windows: Records
+    lengths: Integers
+    prices: Records
+    lags: Integers
+    """The least by which one chain starts after another, in the window that the pair has."""
+    accepted_lags: Integers
+    paths: Integers
+    """The same, by way of any others."""
+    order: Integers
+    """The chains in place come first, after the origin."""
+    chosen: Integers
+    best_chosen: Integers
+    needed: Integers
+    """How long after each chain the one being inserted must start."""
+    tails: Integers
+    starts: Integers
+    best_starts: Integers
+
+
+def shop_of(chains: Chains, progress: Records) -> Shop:
+    count = len(chains.prices) + 1
+    lengths = np.bincount(chains.runs["chain"], chains.runs["least_lag"], count).astype(np.int64)
+    lengths[-1] = max(end for _, _, end, _ in chains.busy)
+    width = -(-count // _VECTOR) * _VECTOR
+    lags = np.full((count, width), -FOREVER)
+    np.fill_diagonal(lags, 0)
+    progress["size"] = 1
+    return Shop(
+        progress,
+        *_free_windows(chains),
+        lengths,
+        chains.prices,
+        lags,
+        lags.copy(),
+        lags.copy(),
+        np.roll(np.arange(count), 1),
+        *np.zeros((6, width), np.int64),
+    )
+
+
+def _free_windows(chains: Chains) -> tuple[Integers, Records]:
     """By two chains, the first of the windows for the start of one less that of the other.
 
     A pair's windows ascend, and its last has no end. One more chain, the last, starts now and
@@ -29,14 +78,14 @@ def free_windows(chains: Chains) -> tuple[Integers, Records]:
     free = (least <= most) & (most > -far)
     least[least == -far] = -FOREVER
     first = np.searchsorted(pair[free], np.arange(count * count)).reshape(count, count)
-    return first, table(WINDOW, int(free.sum()), least=least[free], most=most[free])
+    return first, table(_WINDOW, int(free.sum()), least=least[free], most=most[free])
 
 
 def _clashes(chains: Chains, count: int) -> list[Integers]:
     """Pairs, and the two ends of an open interval of offsets that the pair must avoid."""
     runs, (starts, ends), origin = chains.runs, chains.offsets(), count - 1
-    # A tick between batches that are held in a unit keeps them from swapping units.
-    ends += runs["held"] == 0
+    # One more tick keeps held batches from swapping units, and instant runs in a clear order.
+    ends += (runs["held"] == 0) | (ends == starts)
     own = np.column_stack([runs["unit"], starts, ends, runs["family"], runs["chain"]])
     spans = np.concatenate([own, [(*span, origin) for span in chains.busy]])
     clashes = [
