@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from math import inf
 from threading import Event
 
@@ -23,6 +24,7 @@ from planner.model.plant import Plant
 from planner.model.schedule import Schedule, Status
 from planner.model.state import PlantState, initial_state
 from planner.options import SearchOptions
+from planner.runtime.bounding import Bounder
 from planner.runtime.garbage_collection import rare_collections
 from planner.runtime.incumbent import Incumbent
 from planner.runtime.interruption import until
@@ -74,9 +76,11 @@ def _plan(
             incumbent.offer(first)
         if not incumbent.schedule and (reason := _obstacle(incumbent.network)):
             return Schedule(Status.INFEASIBLE, reason=reason)
+        plannable = _plannable(network, first)
         with until(limits.cut_off):
-            incumbent.raise_bound(lower_bound(_plannable(incumbent.network, first)))
-        portfolio = Portfolio(incumbent, first, options)
+            incumbent.raise_bound(lower_bound(plannable))
+        bounder = Bounder(plannable, limits, partial(getattr, incumbent, "cost_to_beat"))
+        portfolio = Portfolio(incumbent, first, options, bounder)
     if incumbent is None or portfolio is None:
         return Schedule(Status.UNKNOWN, reason=_ended_early(limits))
     portfolio.search()
@@ -127,11 +131,9 @@ def _plannable(network: Network, first: Solution | None) -> Network:
 
 def _no_schedule(incumbent: Incumbent, portfolio: Portfolio) -> Schedule:
     network, limits, best = incumbent.network, incumbent.limits, portfolio.best
-    if incumbent.fault:
-        raise RuntimeError(f"no schedule was found, and {incumbent.fault}")
-    if portfolio.prover.exhausted:
+    if portfolio.infeasible() and not incumbent.fault:
         return Schedule(Status.INFEASIBLE, reason=explain_infeasible(network, limits.overdue))
-    reason = portfolio.prover.gave_up or _ended_early(limits)
+    reason = incumbent.fault or portfolio.prover.gave_up or _ended_early(limits)
     if best and best.runs.blocked:
         order, obstacle = best.runs.blocked[0]
         reason = f"order {order}: {obstacle}; not proved, as {reason}"

@@ -27,7 +27,7 @@ def cost_of(network: Network, trace: Trace) -> float:
 def stock_cost(network: Network, trace: Trace, makespan: Ticks) -> float:
     """What holding the stock costs from now to the end, less what the final stock earns."""
     structure, modes = network.structure, network.modes
-    end = makespan if network.horizon >= FOREVER else max(makespan, network.horizon)
+    held_until = makespan if network.horizon >= FOREVER else network.horizon
     changes: list[tuple[int, Ticks, Amount]] = [
         (stock, *lot)
         for by_stock in (network.lots, network.receipts)
@@ -47,5 +47,5 @@ def stock_cost(network: Network, trace: Trace, makespan: Ticks) -> float:
         amount * stocks[stock].holding_rate * max(0, held_until - max(at, network.now))
         - amount * stocks[stock].value
         for stock, at, amount in changes
-        if at <= end
+        if at <= max(makespan, held_until)
     )

@@ -81,11 +81,18 @@ class _Stock:
             if order not in completed and order not in context.blocked:
                 raise BrokenRuleError(Violation(9, f"order {order} is never completed"))
         for name in self.inventory.perishable_leftovers():
-            if name not in context.stranded:
+            if name not in context.stranded and not self._only_late_receipts_of(name):
                 left = f"{as_quantity(self.inventory.level(name))} of {name}"
                 raise BrokenRuleError(Violation(9, f"{left} is left over, yet has a max_wait"))
         if not context.state.live:
             self._check_targets()
+
+    def _only_late_receipts_of(self, name: str) -> bool:
+        """A live plan need not yet use up what arrives after its last order."""
+        context, state = self.context, self.context.state
+        last = max([state.now, *(done.at for done in context.schedule.completions)])
+        late = [r for r in state.receipts if r.material == name and last < r.at <= context.makespan]
+        return state.live and self.inventory.level(name) <= sum(r.quantity for r in late)
 
     def _check_targets(self) -> None:
         for name, stock in final_levels(self.context).items():

@@ -139,7 +139,8 @@ class _Units:
         if unit != run.unit:
             if source.unit.feeds is not None and run.unit not in source.unit.feeds:
                 raise context.broken_by(run, 3, f"takes {name} from {unit}, which does not feed it")
-            empty_at += material.transfer_time
+            if unit not in context.plant.tasks[run.task].uses:  # Else the run keeps it anyway.
+                empty_at += material.transfer_time
         source.batch = None
         if empty_at > batch.made:
             source.keep(f"a batch of {name}", batch.made, empty_at)

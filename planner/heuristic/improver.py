@@ -6,8 +6,9 @@ from typing import TypeAlias
 
 import numpy as np
 
-from planner.automata.network import NONE, Network
+from planner.automata.network import Network
 from planner.automata.packing.tables import Records
+from planner.heuristic.decoder.state import ANY_MODE
 from planner.heuristic.neighbourhoods.mixes import Mix
 from planner.heuristic.sequencer import Sequencer
 from planner.heuristic.solution import Solution, better
@@ -80,10 +81,12 @@ class Improver:
             arranged = orderings.by_time
         sequencer.load(arranged(start), fills_gaps=mix.fills_gaps)
         sequencer.set_moves(mix.moves)
+        if not mix.fix_modes:
+            sequencer.sequence["mode"][sequencer.committed :] = ANY_MODE
         heat = self._temperatures.get(mix) or _first_heat(sequencer, start)
         sequencer.parameters["temperature"] = heat
         frozen = sequencer.committed
-        sequencer.begin(frozen, frozen + movable, sequencer.size, fix_modes=True)
+        sequencer.begin(frozen, frozen + movable, sequencer.size, fix_modes=mix.fix_modes)
         found, merit = start, np.inf
         steps = int(min(_LONGEST_SLICE, 1 + time_slice.steps / _SLICES_PER_CYCLE))
         while (progress := time_slice.progress(sequencer.steps - began)) < 1:
@@ -105,15 +108,6 @@ class Improver:
     def movable(self, start: Solution) -> int:
         entries = len(start.runs.entries)
         return min(entries, self.horizon or entries)
-
-    def share_with_choices(self, start: Solution) -> float:
-        """Of the entries, those that could run on another unit."""
-        tasks = self._sequencer_for(start).decoder.plant.tasks
-        has_choice = tasks["end_mode"] - tasks["first_mode"] > 1
-        return float(has_choice[start.sequence["task"]].sum() / max(1, len(start.sequence)))
-
-    def has_wait_limits(self, start: Solution) -> bool:
-        return bool((start.placed["supplier"][:-1] != NONE).any())
 
     def _sequencer_for(self, solution: Solution) -> Sequencer:
         if self._sequencer is None or self._sequencer.runs is not solution.runs:

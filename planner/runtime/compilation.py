@@ -33,8 +33,8 @@ def inlined(function: Function) -> Function:
 
 
 def _linked(function: Function, **options: bool) -> Function:
-    options |= _OPTIONS | {"no_cpython_wrapper": True}
-    dispatcher = numba.njit(pipeline_class=_SubroutineCompiler, **options)(function)
+    settings = {**options, **_OPTIONS, "no_cpython_wrapper": True}
+    dispatcher = numba.njit(pipeline_class=_SubroutineCompiler, **settings)(function)
     if not numba.config.DISABLE_JIT:
         # Numba would compile it again for each constant argument, and each width of integer.
         template_for = dispatcher.get_call_template

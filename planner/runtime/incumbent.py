@@ -60,6 +60,10 @@ class Incumbent:
         return self.standing.merit if self.flawless else inf
 
     @property
+    def improved_at(self) -> float:
+        return self.schedule.trace[-1][0] if self.schedule else 0.0
+
+    @property
     def may_check(self) -> bool:
         """Checking holds the interpreter's lock, so it gets only a share of the time."""
         return self.limits.seconds() >= self._next_check_at

@@ -13,8 +13,9 @@ STEPS_PER_WORK = 1000
 _STEPS_PER_SECOND = 20_000_000
 _SHORTEST_SLICE = 60_000
 _GRACE = 0.02
-_GROWTH = 4
-_LONGEST_SLICE = 5
+_GROWTH = 3.2
+"""Two slices make a factor of ten, so a search of 10 s has finished plans at 1 s and 0.1 s."""
+_LONGEST_SLICE = 6
 
 
 class Limits:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from itertools import cycle
+from math import inf
 
 from planner.automata.network import Trace
 from planner.heuristic.improver import Improver
@@ -12,6 +13,7 @@ from planner.heuristic.solution import Solution, better
 from planner.heuristic.strategies.rerouting import can_reroute, reroute
 from planner.heuristic.strategies.selection import StrategySelection
 from planner.options import SearchOptions
+from planner.runtime.bounding import Bounder
 from planner.runtime.incumbent import Incumbent
 from planner.runtime.interruption import never, until
 from planner.runtime.limits import TimeSlice
@@ -21,10 +23,12 @@ Job = Callable[[TimeSlice], Iterator[None]]
 Agenda = list[tuple[Job, float]]
 """What one thread does in a time slice, each with its share."""
 
-_TINY, _SMALL, _MODERATE = 30, 60, 200
+_TINY, _SMALL, _MODERATE = 30, 120, 200
 """In entries."""
 _MOST_OF_A_THREAD = 3.0
 _NEAR_BOUND = 0.08
+_STEPS_FOR_EVERY_PLANT = 3_000_000
+"""Some large plants leave so little choice that this much proves them."""
 _STEPS_TO_TRY = 10_000_000
 _EFFORT_TO_SPARE = 8_000
 """Steps over the square of the entries, at which annealing has little left to gain."""
@@ -32,7 +36,7 @@ _EFFORT_TO_SPARE = 8_000
 
 class Portfolio:
     def __init__(
-        self, incumbent: Incumbent, first: Solution | None, options: SearchOptions
+        self, incumbent: Incumbent, first: Solution | None, options: SearchOptions, bounder: Bounder
     ) -> None:
         self.incumbent, self.limits, network = incumbent, incumbent.limits, incumbent.network
         self.best, self.strategies = first, StrategySelection(incumbent.sunk_cost)
@@ -43,6 +47,7 @@ class Portfolio:
         self.size_searches = [SizeSearch(improver) for improver in self.improvers]
         self.prover = Prover(network, options)
         self._offered_trace: Trace | None = None
+        self.bounder = bounder
 
     @property
     def states_explored(self) -> int:
@@ -54,6 +59,8 @@ class Portfolio:
                 for time_slice in self.limits.time_slices():
                     if self.limits.cut_off() or self._done():
                         break
+                    if len(self.improvers) > 1 and self.best:
+                        self.bounder.start_if_due(self.incumbent.improved_at)
                     own, *others = self._agendas(time_slice)
                     futures = [threads.submit(self._work, agenda, time_slice) for agenda in others]
                     self._work(own, time_slice, reports=not self.limits.by_work)
@@ -67,11 +74,12 @@ class Portfolio:
 
     def _done(self) -> bool:
         hopeless = self.prover.finished and not (self.best and self._promising(self.best))
-        return self.incumbent.proved or self._infeasible() or hopeless
+        return self.incumbent.proved or self.infeasible() or hopeless
 
-    def _infeasible(self) -> bool:
+    def infeasible(self) -> bool:
         no_schedule = not (self.prover.trace or self.incumbent.flawless)
-        return self.prover.exhausted and no_schedule and not self.incumbent.state.live
+        refuted = self.prover.exhausted or self.bounder.bound == inf
+        return refuted and no_schedule and not self.incumbent.state.live
 
     def _promising(self, best: Solution) -> bool:
         return can_reroute(best) or len(best.runs.entries) > 0 or sizing_shares(best)[0] > 0
@@ -101,6 +109,7 @@ class Portfolio:
             if found := [improver.best for improver in self.improvers if improver.best]:
                 self.incumbent.offer(min(found, key=lambda solution: solution.standing))
             self.incumbent.raise_bound(self.prover.bound, proof=exhausted)
+            self.incumbent.raise_bound(self.bounder.bound)
 
     def _compare(self) -> None:
         for improver in self.improvers:
@@ -140,7 +149,7 @@ class Portfolio:
     def _proof_share(self, time_slice: TimeSlice) -> float:
         """A strategy has 1. Proofs come for small plans, and for campaigns near their bound."""
         best, incumbent = self.best, self.incumbent
-        if self.prover.finished:
+        if self.prover.finished or not time_slice.steps:
             return 0.0
         if best is None or not (incumbent.flawless or incumbent.state.live):
             return _MOST_OF_A_THREAD
@@ -151,5 +160,6 @@ class Portfolio:
         if size <= _TINY or (untried and near) or time_slice.steps > _EFFORT_TO_SPARE * size**2:
             return _MOST_OF_A_THREAD
         if not hopeful or size > _MODERATE:
-            return 0.0
+            left = 0 if incumbent.state.live else _STEPS_FOR_EVERY_PLANT - self.prover.steps
+            return 1.2 * max(0, left) / time_slice.steps if time_slice.steps > 3 * left else 0.0
         return 0.7 if untried and not incumbent.state.live else 0.3

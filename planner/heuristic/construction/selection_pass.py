@@ -14,7 +14,7 @@ from planner.heuristic.construction.runs import Routes, Runs
 from planner.heuristic.construction.sizing import Sizer, exact_size
 from planner.heuristic.construction.stock_levels import StockLevels
 from planner.heuristic.construction.usable_modes import Equipment
-from planner.model.quantities import Amount
+from planner.model.quantities import FOREVER, Amount
 from planner.model.schedule import Blocked
 
 _RETREATS = 200
@@ -98,11 +98,17 @@ class Selection:
         if len(self.blocked) < len(self.choice.orders):  # The others' by-products may have helped.
             self._serve(list(self.blocked))
         for stock, target in self.stock.recipes.targets.items():
+            receipts, horizon = self.stock.receipts, self.network.horizon
+            if receipts.get(stock) and not receipts[stock][0].made <= horizon < FOREVER:
+                held_back = {stock: receipts.pop(stock)}  # They may come after the end.
+            else:
+                held_back = {}
             obtain = partial(self.puller.obtain, stock, target, None)
             if error := self._attempt(obtain, None, self.network.live):
                 self.missed_targets[stock] = error
             else:
                 self.stock.reserved[stock] += target
+            receipts.update(held_back)
 
     def _serve(self, orders: list[int]) -> None:
         counts, run, live = self.stock.counts, self.puller.run, self.network.live

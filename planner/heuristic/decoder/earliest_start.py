@@ -23,6 +23,9 @@ from planner.heuristic.decoder.working_time import earliest_span, latest_start
 from planner.model.quantities import FOREVER
 from planner.runtime.compilation import inlined, subroutine
 
+_STEPS_OF_A_UNIT = 2
+"""What its calendar or its pool's profile costs, where a plain run is one step."""
+
 
 @inlined
 def choose_mode(decoder: Decoder, position: int, run: Record) -> bool:
@@ -161,6 +164,7 @@ def _general_start(
 ) -> tuple[Wait, int]:
     """Move the start on until its units and its stocks agree on it. Also returns the end."""
     entry = decoder.sequence[position]
+    decoder.context[0].steps += _STEPS_OF_A_UNIT * (1 + mode.end_use - mode.first_use)
     if entry.release - duration > wait[0]:
         released_at = _released_at(decoder, mode, entry.release, duration, wait[0])
         wait = (released_at, wait[1], wait[2], wait[3])

@@ -7,7 +7,12 @@ from planner.automata.packing.tables import Record, Records
 from planner.heuristic.decoder.retiming import evaluate
 from planner.heuristic.decoder.slack import find_slack
 from planner.heuristic.decoder.state import Decoder
-from planner.heuristic.neighbourhoods.batch_moves import gather, shift_batches, trade_slots
+from planner.heuristic.neighbourhoods.batch_moves import (
+    gather,
+    shift_batches,
+    slide_batch,
+    trade_slots,
+)
 from planner.heuristic.neighbourhoods.random_numbers import below, uniform
 from planner.heuristic.neighbourhoods.run_moves import (
     critical_overtaking,
@@ -21,8 +26,9 @@ from planner.heuristic.neighbourhoods.run_moves import (
 from planner.heuristic.neighbourhoods.search_state import Annealer
 from planner.runtime.compilation import inlined, kernel, subroutine
 
-SHIFT, EXCHANGE, TRADE, GATHER, SWAP_UNITS, SHIFT_RUN, TOGGLE = range(7)
-REASSIGN, OVERTAKE, CRITICAL_REASSIGN, CRITICAL_OVERTAKE, MOVES = range(7, 12)
+SHIFT, EXCHANGE, SHIFT_BLOCK, TRADE, GATHER, SLIDE, SWAP_UNITS, SHIFT_RUN = range(8)
+TOGGLE, REASSIGN, OVERTAKE, CRITICAL_REASSIGN, CRITICAL_OVERTAKE, MOVES = range(8, 14)
+_SHORT_BLOCKS, _LONG_BLOCKS = 0.15, 0.8
 _STEERING = 0.05
 _STEPS_PER_MOVE = 8
 
@@ -70,12 +76,15 @@ def _propose(decoder: Decoder, annealer: Annealer, move: int) -> tuple[int, int]
     if not first <= focus < parameters.horizon:
         focus = first + (focus - first) % (parameters.horizon - first)
     parameters.focus = focus
-    if move <= EXCHANGE:
-        return shift_batches(decoder, annealer, move == EXCHANGE)
+    if move <= SHIFT_BLOCK:
+        growth = _LONG_BLOCKS if move == SHIFT_BLOCK else _SHORT_BLOCKS
+        return shift_batches(decoder, annealer, move == EXCHANGE, growth)
     if move == TRADE:
         return trade_slots(decoder, annealer)
     if move == GATHER:
         return gather(decoder, annealer)
+    if move == SLIDE:
+        return slide_batch(decoder, annealer)
     if move == SWAP_UNITS:
         return swap_units(decoder, annealer)
     if move == SHIFT_RUN:

@@ -1,12 +1,14 @@
 """Moves of whole batches. Each edits the sequence and returns the span that it changed."""
 
 from planner.automata.packing.tables import Record, Records
+from planner.heuristic.decoder.decode import move_entry
 from planner.heuristic.decoder.state import ANY_MODE, Decoder
 from planner.heuristic.neighbourhoods.random_numbers import below, distance, uniform
 from planner.heuristic.neighbourhoods.search_state import UNCHANGED, Annealer
 from planner.runtime.compilation import inlined, subroutine
 
 _BEFORE, _BATCH, _AFTER = range(3)
+_SHARE_OF_WHOLE_SLIDES = 0.4
 _WIDEST = 48
 """How far from one run of a batch to look for the others."""
 
@@ -48,15 +50,20 @@ def _place(
 
 
 @inlined
-def shift_batches(decoder: Decoder, annealer: Annealer, exchange: bool) -> tuple[int, int]:
-    """Move a batch or a few adjacent ones past others, or let two change places."""
+def shift_batches(
+    decoder: Decoder, annealer: Annealer, exchange: bool, growth: float
+) -> tuple[int, int]:
+    """Move a batch or a few adjacent ones past others, or let two change places.
+
+    `growth` is the chance that a block takes in one more batch.
+    """
     current, parameters, sequence = annealer.current, annealer.parameters[0], decoder.sequence
     first, end, later, later_end = _two_stretches(current, parameters)
     if later == later_end:
         return UNCHANGED
-    while end < later and uniform(parameters) < 0.2:
+    while end < later and uniform(parameters) < growth:
         end = _stretch_at(current, parameters, end)[1]
-    while end < later and uniform(parameters) < 0.2:
+    while end < later and uniform(parameters) < growth:
         later = _stretch_at(current, parameters, later - 1)[0]
     free = parameters.fix_modes == 0 or uniform(parameters) < 0.5
     if not exchange:
@@ -74,11 +81,13 @@ def shift_batches(decoder: Decoder, annealer: Annealer, exchange: bool) -> tuple
 def trade_slots(decoder: Decoder, annealer: Annealer) -> tuple[int, int]:
     """Let two batches take over each other's positions and units, run for run."""
     current, parameters = annealer.current, annealer.parameters[0]
-    _, _, later, later_end = _two_stretches(current, parameters)
-    if later == later_end or current[later].batch == current[parameters.focus].batch:
+    own, _, later, later_end = _two_stretches(current, parameters)
+    if later == later_end or current[later].batch == current[own].batch:
         return UNCHANGED
-    one = _next_of(current, current[parameters.focus].batch, parameters.frozen, parameters.horizon)
-    other = _next_of(current, current[later].batch, parameters.frozen, parameters.horizon)
+    one = _next_of(current, current[own].batch, max(parameters.frozen, own - 2 * _WIDEST), own)
+    other = _next_of(
+        current, current[later].batch, max(parameters.frozen, later - 2 * _WIDEST), later
+    )
     first, end = min(one, other), 0
     while max(one, other) < parameters.horizon:
         for target, origin in ((one, other), (other, one)):
@@ -89,6 +98,33 @@ def trade_slots(decoder: Decoder, annealer: Annealer) -> tuple[int, int]:
         end = max(one, other) + 1
         one = _next_of(current, current[one].batch, one + 1, parameters.horizon)
         other = _next_of(current, current[other].batch, other + 1, parameters.horizon)
+    return first, end
+
+
+@inlined
+def slide_batch(decoder: Decoder, annealer: Annealer) -> tuple[int, int]:
+    """Move all runs of a scattered batch, or its head or its tail, equally far."""
+    current, parameters = annealer.current, annealer.parameters[0]
+    focus, batch = parameters.focus, current[parameters.focus].batch
+    step = 1 if uniform(parameters) < 0.5 else -1
+    shift = distance(parameters, min(parameters.horizon - parameters.frozen, 2 * _WIDEST))
+    whole = uniform(parameters) < _SHARE_OF_WHOLE_SLIDES
+    near, far = (
+        max(parameters.frozen, focus - 2 * _WIDEST),
+        min(parameters.horizon - 1, focus + 2 * _WIDEST),
+    )
+    limit = parameters.horizon - 1
+    if step < 0:
+        near, far, limit = far, near, parameters.frozen
+    first, end = focus, focus + 1
+    for origin in range(far, (near if whole else focus) - step, -step):
+        if current[origin].batch == batch:
+            target = origin + step * min(shift, abs(limit - origin))
+            move_entry(decoder.sequence, origin, target)
+            if parameters.fix_modes and uniform(parameters) < 0.3:
+                decoder.sequence[target].mode = ANY_MODE
+            first, end = min(first, origin, target), max(end, origin + 1, target + 1)
+            limit = target - step
     return first, end
 
 
@@ -116,9 +152,11 @@ def gather(decoder: Decoder, annealer: Annealer) -> tuple[int, int]:
 
 @subroutine
 def _next_of(current: Records, batch: int, position: int, end: int) -> int:
-    while position < end and current[position].batch != batch:
-        position += 1
-    return position
+    """Or `end`, if there is none within reach."""
+    for found in range(position, min(end, position + 2 * _WIDEST + 1)):
+        if current[found].batch == batch:
+            return found
+    return end
 
 
 @subroutine

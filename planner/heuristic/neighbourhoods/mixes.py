@@ -2,7 +2,21 @@
 
 from dataclasses import dataclass
 
-from planner.heuristic.neighbourhoods import annealing
+from planner.heuristic.neighbourhoods.annealing import (
+    CRITICAL_OVERTAKE,
+    CRITICAL_REASSIGN,
+    EXCHANGE,
+    GATHER,
+    OVERTAKE,
+    REASSIGN,
+    SHIFT,
+    SHIFT_BLOCK,
+    SHIFT_RUN,
+    SLIDE,
+    SWAP_UNITS,
+    TOGGLE,
+    TRADE,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -14,6 +28,8 @@ class Mix:
     """The share at the end, relative to that."""
 
     fills_gaps: bool = False
+    fix_modes: bool = True
+    """Else each run takes the unit on which it ends first, anew after every move."""
 
     def acceptance(self, effort: float, progress: float) -> float:
         """`effort` is the steps of a cycle over the square of its movable entries."""
@@ -23,54 +39,61 @@ class Mix:
 
 BATCHES = Mix(
     {
-        annealing.SHIFT: 3,
-        annealing.EXCHANGE: 2,
-        annealing.TRADE: 1,
-        annealing.REASSIGN: 3,
-        annealing.CRITICAL_REASSIGN: 1,
-        annealing.SWAP_UNITS: 1.5,
+        SHIFT: 2,
+        EXCHANGE: 1,
+        SHIFT_BLOCK: 0.7,
+        TRADE: 4,
+        REASSIGN: 2.5,
+        CRITICAL_REASSIGN: 0.3,
+        SWAP_UNITS: 1,
+        TOGGLE: 0.3,
     },
     hot=(0.003, 0.06),
     cooling=0.05,
 )
 """Keeps each batch in one piece: for plants where batches flow the same way, or block units."""
 
+BATCHES_WITHOUT_CHOICES = Mix(
+    {SHIFT: 2, EXCHANGE: 1, SHIFT_BLOCK: 3, TOGGLE: 0.3}, hot=(0.005, 0.03), cooling=0.1
+)
+"""The same where runs have no choice of units."""
+
 SETTLE = Mix(BATCHES.moves, hot=(0.003, 0.012), cooling=0.15)
-"""The same, for a plan whose shape is worth keeping."""
+"""For a plan whose shape is worth keeping."""
 
 RUNS = Mix(
-    {
-        annealing.TRADE: 0.1,
-        annealing.REASSIGN: 0.3,
-        annealing.OVERTAKE: 0.3,
-        annealing.CRITICAL_REASSIGN: 1,
-        annealing.CRITICAL_OVERTAKE: 4,
-    },
+    {TRADE: 0.1, REASSIGN: 0.3, OVERTAKE: 0.3, CRITICAL_REASSIGN: 1, CRITICAL_OVERTAKE: 4},
     hot=(0.08, 0.15),
     cooling=0.15,
 )
 """Works on the critical path: for plants where batches cross each other, as in a job shop."""
 
 RUNS_WITH_CHOICES = Mix(
-    RUNS.moves | {annealing.REASSIGN: 1, annealing.OVERTAKE: 0.7, annealing.CRITICAL_REASSIGN: 2},
-    hot=(0.02, 0.05),
-    cooling=0.12,
+    RUNS.moves | {REASSIGN: 1, OVERTAKE: 0.7, CRITICAL_REASSIGN: 2}, hot=(0.02, 0.05), cooling=0.12
 )
 """The same where runs have a choice of units. Colder, since heat puts them on slow ones."""
 
+HELD_RUNS = Mix(
+    {SLIDE: 3, TRADE: 0.5, OVERTAKE: 1, CRITICAL_OVERTAKE: 0.5, REASSIGN: 1},
+    hot=(0.05, 0.1),
+    cooling=0.25,
+)
+"""The same where batches block their units, so that one run can seldom move alone."""
+
 POLISH = Mix(
     {
-        annealing.SHIFT: 1,
-        annealing.EXCHANGE: 1,
-        annealing.TRADE: 1,
-        annealing.REASSIGN: 2,
-        annealing.OVERTAKE: 2,
-        annealing.CRITICAL_REASSIGN: 1,
-        annealing.CRITICAL_OVERTAKE: 2,
-        annealing.GATHER: 1,
-        annealing.SHIFT_RUN: 1,
-        annealing.TOGGLE: 1,
-        annealing.SWAP_UNITS: 1,
+        SHIFT: 1,
+        EXCHANGE: 1,
+        TRADE: 1,
+        GATHER: 1,
+        SLIDE: 1,
+        SWAP_UNITS: 1,
+        SHIFT_RUN: 1,
+        TOGGLE: 1,
+        REASSIGN: 2,
+        OVERTAKE: 2,
+        CRITICAL_REASSIGN: 1,
+        CRITICAL_OVERTAKE: 2,
     },
     hot=(0.002, 0.02),
     cooling=0.1,
@@ -81,14 +104,9 @@ CROSSINGS = Mix(POLISH.moves, hot=(0.08, 0.08), cooling=0.1)
 """The same from the start, which only a small plan can afford."""
 
 BATCHES_IN_GAPS = Mix(
-    {annealing.SHIFT: 3, annealing.EXCHANGE: 2, annealing.REASSIGN: 1},
-    hot=(0.01, 0.06),
-    cooling=0.1,
-    fills_gaps=True,
+    {SHIFT: 2, EXCHANGE: 3}, hot=(0.03, 0.08), cooling=0.1, fills_gaps=True, fix_modes=False
 )
-"""Each batch at its earliest fit: for wait-limited batches that cross each other."""
+"""Each batch at its earliest fit: for parallel units, and for wait-limited batches that cross."""
 
-RUNS_IN_GAPS = Mix(
-    {annealing.SHIFT_RUN: 4, annealing.REASSIGN: 1}, hot=(0.02, 0.1), cooling=0.1, fills_gaps=True
-)
+RUNS_IN_GAPS = Mix({SHIFT_RUN: 4, REASSIGN: 1}, hot=(0.05, 0.1), cooling=0.2, fills_gaps=True)
 """Each run at its earliest fit: for plants where pools decide who waits."""

@@ -106,7 +106,7 @@ def _feeds(decoder: Decoder, entry: Record, other: Record, step: int) -> bool:
         for given in range(maker.first_give, maker.first_batch):
             if arcs[taken].resource == arcs[given].resource:
                 return True
-    return bool(entry.batch == other.batch)
+    return bool(entry.batch == other.batch and maker.leaves != NONE)
 
 
 @inlined

@@ -7,7 +7,9 @@ from planner.heuristic.improver import Improver
 from planner.heuristic.neighbourhoods.mixes import (
     BATCHES,
     BATCHES_IN_GAPS,
+    BATCHES_WITHOUT_CHOICES,
     CROSSINGS,
+    HELD_RUNS,
     POLISH,
     RUNS,
     RUNS_IN_GAPS,
@@ -16,11 +18,14 @@ from planner.heuristic.neighbourhoods.mixes import (
 )
 from planner.heuristic.solution import Solution, better
 from planner.heuristic.strategies import orderings
+from planner.heuristic.strategies.traits import traits_of
 from planner.runtime.limits import TimeSlice
 
 Strategy = Callable[[Improver, Solution | None, Solution, TimeSlice], Iterator[Solution | None]]
 """From its own best and the best of all, it yields what it finds, or None for a pause."""
 
+_MANY = 0.3
+"""Of a plan's runs."""
 _MOST_EFFORT = 2000
 """Beyond this, several cycles do better than one long one."""
 _EFFORT_FOR_CROSSINGS = 400
@@ -32,7 +37,10 @@ def move_batches(
     improver: Improver, own: Solution | None, best: Solution, time_slice: TimeSlice
 ) -> Iterator[Solution | None]:
     start = own or best
+    whole = BATCHES if traits_of(best).with_choices else BATCHES_WITHOUT_CHOICES
     if own is None:
+        if best.fills_gaps:  # It would be taken apart into runs, where this strategy needs batches.
+            start = improver.arrange(best, orderings.by_batch(best)) or best
         start = better(start, improver.arrange(best, orderings.levelled(best)))
         yield start
     if start is not best and not time_slice.limits.cut_off():
@@ -40,9 +48,9 @@ def move_batches(
     for cycle in _cycles(improver, start, time_slice):
         main, rest = cycle.split([0.8, 0.2])
         ample = cycle.steps > _EFFORT_FOR_CROSSINGS * improver.movable(start) ** 2
-        mix = CROSSINGS if ample and improver.random.random() < 0.4 else BATCHES
+        mix = CROSSINGS if ample and improver.random.random() < 0.4 else whole
         found = yield from improver.anneal(start, mix, main)
-        if mix is BATCHES:
+        if mix is whole:
             yield (start := found)
         yield from improver.anneal(found, POLISH, rest)
 
@@ -53,22 +61,43 @@ def move_runs(
     if own is None:
         yield (own := (yield from improver.dispatch(best, time_slice)))
     start = best if time_slice.decisive else own or best
-    mix = RUNS_WITH_CHOICES if improver.share_with_choices(start) > 0.3 else RUNS
+    traits = traits_of(best)
+    mix = (
+        HELD_RUNS
+        if traits.held > _MANY
+        else RUNS_WITH_CHOICES
+        if traits.with_choices > _MANY
+        else RUNS
+    )
     for cycle in _cycles(improver, start, time_slice):
         start = yield from improver.anneal(start, mix, cycle, orderings.by_time)
         yield start
 
 
-def fill_gaps(
+def fit_batches(
+    improver: Improver, own: Solution | None, best: Solution, time_slice: TimeSlice
+) -> Iterator[Solution | None]:
+    start = own or improver.arrange(best, orderings.by_batch(best), fills_gaps=True) or best
+    for cycle in _cycles(improver, start, time_slice):
+        yield (start := (yield from improver.anneal(start, BATCHES_IN_GAPS, cycle)))
+
+
+def fit_runs(
     improver: Improver, own: Solution | None, best: Solution, time_slice: TimeSlice
 ) -> Iterator[Solution | None]:
     start = own or best
-    mix, arranged = RUNS_IN_GAPS, orderings.by_time
-    if improver.has_wait_limits(start):
-        mix, arranged = BATCHES_IN_GAPS, orderings.as_placed if own else orderings.by_batch
     for cycle in _cycles(improver, start, time_slice):
-        start = yield from improver.anneal(start, mix, cycle, arranged)
-        yield start
+        yield (start := (yield from improver.anneal(start, RUNS_IN_GAPS, cycle, orderings.by_time)))
+
+
+def general_strategies(best: Solution) -> list[Strategy]:
+    """Those that can do something for a plan of this kind."""
+    traits, strategies = traits_of(best), [move_batches, move_runs]
+    if traits.fit_gaps > _MANY and max(traits.with_choices, traits.wait_limited) > _MANY:
+        strategies.append(fit_batches)
+    if traits.on_pools > _MANY:
+        strategies.append(fit_runs)
+    return list(strategies)
 
 
 def widen_beams(

@@ -7,17 +7,15 @@ from planner.heuristic.improver import Improver
 from planner.heuristic.solution import Solution, better
 from planner.heuristic.strategies.catalogue import (
     Strategy,
-    fill_gaps,
-    move_batches,
-    move_runs,
+    general_strategies,
     suits_beams,
     widen_beams,
 )
 from planner.runtime.limits import TimeSlice
 
 _CLEAR_LEAD = 0.02
-_EARLY_LEAD = 0.12
-_STEPS_TO_JUDGE_EARLY = 2_000_000
+_LEADS = ((10_000_000, 0.05), (1_500_000, 0.12), (400_000, 0.3))
+"""By the least length of a time slice, in steps: how far behind a strategy is left out of it."""
 
 
 class StrategySelection:
@@ -30,30 +28,23 @@ class StrategySelection:
         self, improver: Improver, best: Solution, time_slice: TimeSlice, most: int
     ) -> list[Strategy]:
         """The strategies for a time slice. A decisive one gets no more than `most`."""
-        strategies: list[Strategy] = [move_batches, move_runs, fill_gaps]
+        strategies = general_strategies(best)
         if suits_chains(improver, best, time_slice):
-            leads = move_chains in self.results and self.results[move_chains].merit <= best.merit
-            if leads and chains_suffice(best):
+            is_ahead = move_chains in self.results and self.results[move_chains].merit <= best.merit
+            if is_ahead and chains_suffice(best):
                 return [move_chains]
             strategies.insert(0, move_chains)
         if suits_beams(improver, best, time_slice):
             strategies.append(widen_beams)
-        merits = {
-            strategy: self.results[strategy].merit
-            for strategy in strategies
-            if strategy in self.results
-        }
-        if not merits or not (time_slice.decisive or time_slice.steps >= _STEPS_TO_JUDGE_EARLY):
+        leads = [lead for steps, lead in _LEADS if time_slice.steps >= steps]
+        leads += [_CLEAR_LEAD] if time_slice.decisive else []
+        merits = {each: self.results[each].merit for each in strategies if each in self.results}
+        if not (merits and leads):
             return strategies
-        lead = (_CLEAR_LEAD if time_slice.decisive else _EARLY_LEAD) * abs(
-            best.cost - self.sunk_cost
-        )
-        bar = min(merits.values()) + max(0.0, lead)
-        strategies = sorted(
-            [strategy for strategy in strategies if merits.get(strategy, bar) <= bar],
-            key=lambda strategy: merits.get(strategy, bar),
-        )
-        return strategies[:most] if time_slice.decisive else strategies
+        bar = min(merits.values()) + min(leads) * abs(best.cost - self.sunk_cost)
+        kept = [each for each in strategies if merits.get(each, bar) <= bar]
+        kept.sort(key=lambda each: merits.get(each, bar))
+        return kept[:most] if time_slice.decisive else kept
 
     def run(
         self, strategy: Strategy, improver: Improver, best: Solution, time_slice: TimeSlice

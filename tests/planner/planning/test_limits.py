@@ -86,7 +86,7 @@ def test_another_seed_searches_elsewhere():
 def test_a_schedule_that_the_checker_refuses_is_never_reported(monkeypatch):
     monkeypatch.setattr(incumbent, "check", lambda *_: Violation(3, "two runs overlap"))
     seen = []
-    with pytest.warns(incumbent.PlannerFaultWarning), pytest.raises(RuntimeError):
+    with pytest.warns(incumbent.PlannerFaultWarning):
         plan(paint(), options=SearchOptions(None, 100), on_improvement=seen.append)
     assert not seen
 
