@@ -14,7 +14,7 @@ from planner.planning import plan
 from tests.support.random_plants import random_plant, random_state
 
 FIRST_ONLY = SearchOptions(time_limit=None, work_limit=0)
-BENCHMARK_PLANTS = sorted((Path(generate.__file__).parent / "plants").glob("*.yaml"))
+BENCHMARK_PLANTS = sorted((Path(generate.__file__).parent / "plants").rglob("*.yaml"))
 
 
 @pytest.mark.parametrize("path", BENCHMARK_PLANTS, ids=lambda path: path.stem)

@@ -12,6 +12,7 @@ from planner.model.schedule import Status
 from planner.options import SearchOptions
 from planner.planning import plan
 from planner.runtime.portfolio import Portfolio
+from tests.support.plant_features import some_features
 from tests.support.random_plants import random_plant, random_state
 
 PLANTS = Path(generate.__file__).parent / "plants"
@@ -64,10 +65,12 @@ def test_it_nearly_always_meets_the_proved_optimum_and_never_beats_it(monkeypatc
     assert sum(gap < 1e-6 for gap in gaps) >= 0.9 * len(optima) > 40
 
 
-def test_every_lane_keeps_the_rules_on_campaigns_with_every_feature():
+def test_every_strategy_keeps_the_rules_on_campaigns_with_every_feature():
     """A refusal by the checker is a warning, and a warning fails the test."""
     for seed in range(40):
-        plant = random_plant(seed, products=3, most_ordered=12)
+        plant = random_plant(
+            seed, products=3, most_ordered=12, features=some_features(seed) * (seed % 2)
+        )
         state = replace(random_state(plant, seed), live=True)
         schedule = plan(plant, state, SearchOptions(None, 400))
         assert check(plant, schedule, state) is None, seed

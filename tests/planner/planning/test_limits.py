@@ -7,12 +7,13 @@ from threading import Event
 import pytest
 
 from benchmarks import generate
+from planner import planning
 from planner.checker import Violation, check
 from planner.io import plant_from_mapping
 from planner.model.schedule import Status
 from planner.options import SearchOptions
 from planner.planning import plan
-from planner.runtime import incumbent
+from planner.runtime import incumbent, proving
 
 ENDLESS = SearchOptions(time_limit=None)
 
@@ -60,13 +61,20 @@ def test_an_interrupted_model_is_not_kept_for_the_next_search():
 
 
 def test_a_time_limit_ends_a_search_that_cannot_be_proved():
-    assert plan(paint(), options=SearchOptions(time_limit=0.5)).status is Status.FEASIBLE
-
-
-def test_too_little_memory_costs_the_proof_and_not_the_schedule():
-    plant = plant_from_mapping(generate.pharma(3, 2))
-    result = plan(plant, options=SearchOptions(None, 3000, memory_limit=1))
+    plant = paint()
+    result = plan(plant, options=SearchOptions(time_limit=0.5))
+    assert result.status is Status.FEASIBLE
     assert check(plant, result) is None
+    assert result.bound < result.cost < result.trace[0][1]
+
+
+def test_too_little_memory_costs_the_proof_and_not_the_schedule(monkeypatch):
+    monkeypatch.setattr(proving, "_LEAST_MEMORY", 0)
+    plant = plant_from_mapping(generate.paint(4))
+    roomy = plan(plant, options=SearchOptions(None, 3000))
+    cramped = plan(plant, options=SearchOptions(None, 3000, memory_limit=1))
+    assert (roomy.status, cramped.status) == (Status.OPTIMAL, Status.FEASIBLE)
+    assert cramped.cost == pytest.approx(roomy.cost)
 
 
 @pytest.mark.parametrize("threads", [1, 2, 3])
@@ -87,8 +95,16 @@ def test_a_schedule_that_the_checker_refuses_is_never_reported(monkeypatch):
     monkeypatch.setattr(incumbent, "check", lambda *_: Violation(3, "two runs overlap"))
     seen = []
     with pytest.warns(incumbent.PlannerFaultWarning):
-        plan(paint(), options=SearchOptions(None, 100), on_improvement=seen.append)
-    assert not seen
+        result = plan(paint(), options=SearchOptions(None, 100), on_improvement=seen.append)
+    assert (seen, result.status, result.cost) == ([], Status.UNKNOWN, None)
+    assert "the checker refused a schedule: rule 3: two runs overlap" in result.reason
+
+
+def test_a_bound_above_a_checked_cost_is_dropped_and_proves_nothing(monkeypatch):
+    monkeypatch.setattr(planning, "lower_bound", lambda _: 1e9)
+    with pytest.warns(incumbent.PlannerFaultWarning, match="above the checked cost"):
+        result = plan(paint(), options=SearchOptions(None, 100))
+    assert (result.status, result.bound) == (Status.FEASIBLE, 0)
 
 
 def test_a_failing_listener_ends_the_threads_and_restores_the_collector():

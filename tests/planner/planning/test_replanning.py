@@ -1,5 +1,6 @@
 """Planning a live plant: from its last plan, and for whatever can still be done."""
 
+from collections import Counter
 from dataclasses import replace
 
 from benchmarks import generate
@@ -19,6 +20,10 @@ BRIEF = SearchOptions(None, 500)
 
 def live(plant, **changes):
     return replace(initial_state(plant), live=True, **changes)
+
+
+def by_rank(completions):
+    return sorted(completions, key=lambda completion: completion.rank)
 
 
 def dairy(orders, milk=10):
@@ -54,13 +59,18 @@ def test_the_previous_plan_is_the_first_schedule():
         plant = plant_from_mapping(keys)
         good = plan(plant, live(plant), BRIEF)
         assert good.cost < plan(plant, live(plant), FIRST_ONLY).cost
-        assert plan(plant, live(plant), FIRST_ONLY, previous=good).cost <= good.cost
+        resumed = plan(plant, live(plant), FIRST_ONLY, previous=good)
+        assert resumed.cost <= good.cost
+        assert Counter(run[1:3] for run in resumed.operations) == Counter(
+            run[1:3] for run in good.operations
+        )
 
 
 def test_a_new_order_leaves_the_order_of_the_others_alone():
     plant = plant_from_mapping(generate.paint(20))
     before = plan(plant, live(plant, orders=plant.orders[:-1]), BRIEF)
     after = plan(plant, live(plant), FIRST_ONLY, previous=before)
+    assert len(after.completions) == 20
     known = {run.task for run in before.operations}
     for unit in plant.units:
         was, now = (
@@ -85,6 +95,9 @@ def test_beyond_the_horizon_orders_are_placed_but_not_searched():
     better = plan(plant, live(plant), replace(BRIEF, horizon=50))
     assert better.cost < rough.cost
     assert len(better.completions) == 40
+    first, searched = ([done.order for done in by_rank(s.completions)] for s in (rough, better))
+    assert first[:10] != searched[:10]  # An order is five entries.
+    assert first[10:] == searched[10:]
 
 
 def test_an_order_that_needs_a_broken_unit_is_blocked_and_the_others_go_on():
