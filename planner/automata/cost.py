@@ -42,7 +42,6 @@ def stock_cost(network: Network, trace: Trace, makespan: Ticks) -> float:
         changes += [(stock, step.at, -amount) for stock, amount in mode.inputs(step.size)]
         changes += [(stock, step.end, amount) for stock, amount in mode.outputs(step.size)]
     stocks = structure.stocks
-    held_until = min(end, network.horizon)  # A live plant's work may pass the horizon.
     return sum(
         amount * stocks[stock].holding_rate * max(0, held_until - max(at, network.now))
         - amount * stocks[stock].value

@@ -14,7 +14,12 @@ from planner.planning import plan
 from tests.support.random_plants import random_plant, random_state
 
 FIRST_ONLY = SearchOptions(time_limit=None, work_limit=0)
-BENCHMARK_PLANTS = sorted((Path(generate.__file__).parent / "plants").rglob("*.yaml"))
+WITHOUT_A_SCHEDULE = ("tanks-7", "tanks-28")
+BENCHMARK_PLANTS = [
+    path
+    for path in sorted((Path(generate.__file__).parent / "plants").rglob("*.yaml"))
+    if path.stem not in WITHOUT_A_SCHEDULE
+]
 
 
 @pytest.mark.parametrize("path", BENCHMARK_PLANTS, ids=lambda path: path.stem)
