@@ -1,6 +1,6 @@
 """A first plan that earns, and a replan that keeps the runs and sizes of the last one."""
 
-from itertools import islice
+from itertools import chain, islice
 from math import inf
 
 import numpy as np
@@ -9,7 +9,8 @@ from planner.automata.network import NONE, Network
 from planner.automata.packing.tables import Records, joined, table
 from planner.heuristic.construction.warm_start import EarlierPlan
 from planner.heuristic.decoder.state import ENTRY
-from planner.heuristic.sizing.slot_list import STEPS_PER_CALL, SlotList, has_prices
+from planner.heuristic.sizing.slot_list import MOST_RUNS, STEPS_PER_CALL, SlotList
+from planner.heuristic.sizing.slot_tables import has_prices
 from planner.heuristic.sizing.slots import SLOT
 from planner.heuristic.solution import Solution, better
 from planner.heuristic.strategies import orderings
@@ -21,6 +22,8 @@ from planner.runtime.interruption import checkpoint
 _CALLS_TO_ANNEAL = 6
 _CALLS_TO_TIDY = 8
 _FULLNESSES = (0.0, 0.4, 0.7, 1.0)
+_UNSETTLED = 12
+"""So many of an earlier plan's last slots were there to end it, and may change at once."""
 _FIRST_HEAT = 0.1
 
 
@@ -28,7 +31,7 @@ def with_optional_runs(first: Solution, state: PlantState, previous: Schedule | 
     """`first` has only the runs that orders and targets need."""
     network = first.network
     sized = any(mode.sizing for mode in network.structure.modes)
-    if not (has_prices(network) or (sized and previous)):
+    if len(first.sequence) > MOST_RUNS or not (has_prices(network) or (sized and previous)):
         return first
     slot_list = SlotList(first, seed=0)
     needed = slots_of(slot_list, first)
@@ -40,7 +43,7 @@ def with_optional_runs(first: Solution, state: PlantState, previous: Schedule | 
         optional = optional[~np.isin(optional["task"], slot_list.orders)]
         heads[:0] = [earlier, joined(needed, optional)] if has_prices(network) else [earlier]
     for head in heads:
-        found = _continued(slot_list, head)
+        found = _continued(slot_list, head, settled=0 if head is needed else len(head) - _UNSETTLED)
         if found and found.standing <= first.standing:
             return better(found, first)
     return first
@@ -102,11 +105,10 @@ def rounds_of_tasks(slot_list: SlotList) -> list[Records]:
     every = table(SLOT, len(modes), task=slot_list.slots.task_of[modes], mode=modes, cap=FOREVER)
     rounds = [every]
     for fullness in _FULLNESSES:
-        rounds.append(every.compress(np.diff(every["task"], prepend=NONE) != 0))
-        rounds[-1]["floats"], rounds[-1]["fullness"] = True, fullness
-        rounds[-1]["fullness"] *= [
-            not any(t in takers for takers in urgent) for t in rounds[-1]["task"]
-        ]
+        once = every.compress(np.diff(every["task"], prepend=NONE) != 0)
+        can_wait = ~np.isin(once["task"], [*chain(*urgent)])
+        once["floats"], once["fullness"] = True, fullness * can_wait
+        rounds.append(once)
     return rounds
 
 
@@ -130,15 +132,13 @@ def _urgent_takers(network: Network) -> list[list[int]]:
     return [[task for stock, _ in mode.gives for task in takers.get(stock, ())] for mode in flows]
 
 
-def _continued(slot_list: SlotList, head: Records) -> Solution | None:
-    """The slots, and then a round of tasks that repeats until the horizon."""
+def _continued(slot_list: SlotList, head: Records, settled: int) -> Solution | None:
+    """The slots, of which so many stay as they are, and then a loop until the horizon."""
     state = slot_list.state
+    as_it_is = _tidied(slot_list, head) if slot_list.load(head) else None
+    if not has_prices(slot_list.network) or (slot_list.network.live and not as_it_is):
+        return as_it_is
     state["best_cost"], state["forgetting"] = inf, 1
-    keeps_rules = slot_list.load(head)
-    if not has_prices(slot_list.network):
-        return slot_list.solution()
-    if not keeps_rules and slot_list.network.live:
-        return None
     slot_list.ease(1)
     slot_list.load(best_loop(slot_list, head), loop=len(head))
     slot_list.measure()
@@ -152,9 +152,10 @@ def _continued(slot_list: SlotList, head: Records) -> Solution | None:
     for left in np.linspace(1, 0, _CALLS_TO_ANNEAL + 1)[1:]:
         checkpoint()
         slot_list.ease_current(left)
-        slot_list.freeze_all_but_the_end()
+        slot_list.freeze_all_but_the_end(settled)
         slot_list.anneal(STEPS_PER_CALL, _FIRST_HEAT * left * slot_list.scale)
-    return None if (best := slot_list.best()) is None else _tidied(slot_list, best)
+    found = None if (best := slot_list.best()) is None else _tidied(slot_list, best)
+    return better(as_it_is, found) if as_it_is else found
 
 
 def _tidied(slot_list: SlotList, slots: Records) -> Solution | None:

@@ -62,7 +62,7 @@ def resized(
     state = slot_list.state
     if state["energy"] == inf or not 0 < state["placed"] <= _MOST_RUNS:
         return None
-    slots, aim = slot_list.current(), int(state["aim"]) or None
+    slots = slot_list.current()
     to_beat = state["cost"] + state["weight"] * state["violation"] - _EPSILON * slot_list.scale
     model = _Model(slot_list, random, 1.0 if generous else random.random() ** 2)
     slot_list.context["steps"] += steps_to_resize(state["placed"])
@@ -74,7 +74,7 @@ def resized(
     # A size that is rounded down may leave an order a millionth short.
     for more_steps in (0, 1, 4, 20):
         proposal = model.proposal(slots, values, more_steps)
-        keeps_rules = slot_list.load(proposal, aim=aim)
+        keeps_rules = slot_list.load(proposal)
         if keeps_rules or more_steps == 20:
             break
     better = state["cost"] + state["weight"] * state["violation"] < to_beat
@@ -161,7 +161,7 @@ class _Model:
         opens, closes = (begins, begins) if commanded or entry["pin"] else (opens, closes)
         start = self._moment(begins, present * holding_in, max(opens, mode.not_before), closes)
         opens, closes = self._stretch(units, max(begins, ends - 1))
-        horizon = int(slot_list.state["horizon"])
+        horizon = slot_list.horizon
         until = min(closes, horizon if ends <= horizon else FOREVER)
         end = self._moment(ends, task["open_rate"] - present * holding_out, opens, until)
         growth = sizing.duration * self.tick if sizing else 0.0

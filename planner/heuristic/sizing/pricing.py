@@ -83,8 +83,8 @@ def energy_at(decoder: Decoder, slots: Slots, end: int) -> float:
     plant, context, state = decoder.plant, decoder.context[0], slots.annealing[0]
     sums, balances = decoder.placed[state.placed], slots.balances
     last = max(sums.makespan, context.held_until if context.held_until < FOREVER else 0)
-    makespan = max(sums.makespan, state.aim)
-    cost = sums.price + context.makespan_rate * sums.makespan
+    makespan = sums.makespan
+    cost = sums.price + context.makespan_rate * makespan
     cost += (context.stock_rate + sums.holding) * (last - context.now)
     violation = float(sums.faults + decoder.cells[OVERFULL_ROOMS])
     if state.live:
@@ -97,7 +97,7 @@ def energy_at(decoder: Decoder, slots: Slots, end: int) -> float:
         if slots.trial[index].size == SKIPPED:
             order = plant.tasks[slots.trial[index].task]
             cost += order.open_rate * makespan + order.late_rate * max(0, makespan - order.due)
-            cost -= order.value + order.holding_in * (last - sums.makespan)
+            cost -= order.value + order.holding_in * (last - makespan)
             violation += _ANY_VIOLATION
             for arc in range(order.first_take, order.first_give):
                 if plant.arcs[arc].kind < ROOM:
@@ -110,7 +110,7 @@ def energy_at(decoder: Decoder, slots: Slots, end: int) -> float:
         if balance.wanted:
             wrong = max(0, balance.wanted - final_level(decoder, slots, stock, last))
         if balance.perishable and not balance.stranded:
-            wrong += final_level(decoder, slots, stock, sums.makespan)
+            wrong += final_level(decoder, slots, stock, makespan)
         if wrong:
             violation += _ANY_VIOLATION + wrong / balance.batch
     for unit in range(len(plant.units)):
@@ -119,5 +119,4 @@ def energy_at(decoder: Decoder, slots: Slots, end: int) -> float:
     for pin in range(len(decoder.pins)):
         violation += not decoder.cells[context.first_pin + pin]
     state.trial_cost, state.trial_violation = cost, violation
-    cost += context.makespan_rate * (makespan - sums.makespan)
     return float(cost + state.weight * violation + state.tie * sums.ends / state.span)

@@ -10,7 +10,8 @@ from planner.automata.packing.tables import Records, joined
 from planner.heuristic.improver import Improver
 from planner.heuristic.sizing.first_list import best_loop, rounds_of_tasks, slots_of
 from planner.heuristic.sizing.linear_program import resized, steps_to_resize
-from planner.heuristic.sizing.slot_list import STEPS_PER_CALL, SlotList, has_prices
+from planner.heuristic.sizing.slot_list import MOST_RUNS, STEPS_PER_CALL, SlotList
+from planner.heuristic.sizing.slot_tables import has_prices
 from planner.heuristic.solution import Solution, better
 from planner.runtime.limits import TimeSlice
 
@@ -20,15 +21,14 @@ _STEPS_PER_SQUARED_RUN = 4_000
 _SHORTEST_CYCLE = 100_000
 _LONGEST_LOOP_CYCLE = 6_000_000
 _SHARE_FOR_ANNEALING = 0.8
-_HOTTEST, _COOLEST_START, _COLDEST, _HEAT_OF_A_LOOP = 0.5, 0.05, 0.01, 2.0
+_HOTTEST, _COOLEST_START, _COLDEST, _HEAT_OF_A_LOOP = 1.2, 0.08, 0.015, 2.0
 """Temperatures, as shares of what a typical run costs or earns."""
 _HEAT_AFTER_A_LOOP = 0.1
 _SHARE_FOR_A_LOOP = 0.4
 _FORGETTING = 0.05
 _RUNS_WORTH_REPEATING = 40
-_LOOPS_IF_LONG, _LOOPS_IF_SHORT, _FRESH_LOOPS, _AIMING = 0.85, 0.2, 0.3, 0.7
+_LOOPS_IF_LONG, _LOOPS_IF_SHORT, _FRESH_LOOPS = 0.85, 0.2, 0.3
 """Shares of the cycles."""
-_NEXT_AIM = 0.998
 _ENDING_FROM, _EASED_UNTIL = 0.7, 0.9
 _MOST_PROGRAMS = 6
 _WEIGHT, _GROWTH_OF_THE_WEIGHT, _MOST_WEIGHT = 2, 30, 10
@@ -37,12 +37,15 @@ _WEIGHT, _GROWTH_OF_THE_WEIGHT, _MOST_WEIGHT = 2, 30, 10
 def only_sizing(best: Solution) -> bool:
     """With prices, a new order of the same runs seldom earns more, and may pass a live horizon."""
     network = best.network
-    return has_prices(network) and (network.live or not network.orders)
+    optional = has_prices(network) and len(best.sequence) <= MOST_RUNS
+    return optional and (network.live or not network.orders)
 
 
 def sizing_shares(best: Solution) -> tuple[float, float]:
     """For the even and the odd threads, where a strategy that only orders the runs has 1."""
     structure, size = best.network.structure, len(best.sequence)
+    if size > MOST_RUNS:
+        return 0, 0
     if has_prices(best.network) or any(mode.sizing for mode in structure.modes):
         return (20, 5) if size <= _SEARCHED_IN_DEPTH or only_sizing(best) else (2, 0)
     holds_stock = any(stock.holding_rate for stock in structure.stocks)
@@ -117,12 +120,10 @@ class SizeSearch:
             )
             if (repeated := slot_list.best()) is not None:
                 slots, heat = repeated, min(heat, _HEAT_AFTER_A_LOOP)
-        aims = bool(network.structure.makespan_rate) and not has_prices(network)
-        aims = aims and usable and not network.live and random.random() < _AIMING
         self._begin(slot_list, slots)
         if slots is not repeated:
             slot_list.state["best_cost"] = inf  # Where it starts is known already.
-        for _ in self._anneal(slot_list, budget.part(_SHARE_FOR_ANNEALING), heat, aims=aims):
+        for _ in self._anneal(slot_list, budget.part(_SHARE_FOR_ANNEALING), heat):
             yield
             if not usable and slot_list.state["best_cost"] < inf:
                 break
@@ -155,34 +156,26 @@ class SizeSearch:
             self._begin(slot_list, slots if self._loop else best_loop(slot_list, head), len(head))
         else:
             self._begin(slot_list, *self._loop[1:])
-        yield from self._anneal(slot_list, budget, _HEAT_OF_A_LOOP, aims=False)
+        yield from self._anneal(slot_list, budget, _HEAT_OF_A_LOOP)
         state = slot_list.state
         if state["violation"] == 0 and (self._loop is None or state["cost"] < self._loop[0]):
             self._loop = state["cost"], slot_list.current(), int(state["current_loop"])
 
-    def _anneal(
-        self, slot_list: SlotList, budget: _Budget, heat: float, *, aims: bool
-    ) -> Iterator[None]:
-        """With `aims`, the horizon stays just short of the best makespan. A change that frees a
-        unit seldom shortens the plan, but it does show in how much is missing by then."""
-        state, now = slot_list.state, slot_list.network.now
+    def _anneal(self, slot_list: SlotList, budget: _Budget, heat: float) -> Iterator[None]:
+        state = slot_list.state
         first_weight = state["weight"]
         steps = int(min(STEPS_PER_CALL, 1 + budget.time_slice.steps / 40))
         while (progress := budget.progress) < 1 and state["energy"] < inf:
             if state["current_loop"] == state["current_length"]:
+                # A long list keeps its leftovers cheap until only its end is still annealed.
                 long = has_prices(slot_list.network) and state["length"] > 2 * _RUNS_WORTH_REPEATING
                 since = _ENDING_FROM if long else 0
                 slot_list.ease_current(round(np.interp(progress, (since, _EASED_UNTIL), (1, 0)), 1))
                 if long and progress > since:
                     slot_list.freeze_all_but_the_end()
-            if aims and state["violation"] == 0:
-                slot_list.load(slot_list.current())
-                span = int(slot_list.placed["makespan"][-1]) - now
-                slot_list.load(slot_list.current(), aim=now + int(_NEXT_AIM * span))
-            elif not aims:
-                change = 1 + min(0.3, _GROWTH_OF_THE_WEIGHT * steps / budget.time_slice.steps)
-                weight = state["weight"] * (change if state["violation"] else 1 / change)
-                slot_list.reweigh(min(max(first_weight / 2, weight), _MOST_WEIGHT * first_weight))
+            change = 1 + min(0.3, _GROWTH_OF_THE_WEIGHT * steps / budget.time_slice.steps)
+            weight = state["weight"] * (change if state["violation"] else 1 / change)
+            slot_list.reweigh(min(max(first_weight / 2, weight), _MOST_WEIGHT * first_weight))
             slot_list.anneal(steps, slot_list.scale * heat * (_COLDEST / heat) ** progress)
             yield
 
@@ -190,17 +183,14 @@ class SizeSearch:
         """Give the cycle's best list its best sizes and times, and the last one if it may mend."""
         slot_list.ease_current(0)
         state = slot_list.state
-        lists: list[tuple[Records | None, int | None]] = [(slot_list.best(), None)]
-        if 0 < state["violation"] < inf:
-            lists.append((slot_list.current(), int(state["aim"]) or None))
-        for slots, aim in lists:
+        for slots in (slot_list.best(), slot_list.current() if state["violation"] else None):
             if slots is None:
                 continue
             for attempt in range(_MOST_PROGRAMS):
                 if budget.steps_left < steps_to_resize(len(slots)) * (1.5 if attempt else 1):
                     break
                 state["forgetting"], state["weight"] = 1, 1e3 * slot_list.scale
-                slot_list.load(slots, aim=aim)
+                slot_list.load(slots)
                 improved = yield from resized(slot_list, self.random, generous=attempt % 2 == 0)
                 if improved is None and attempt:
                     break

@@ -6,31 +6,31 @@ from math import inf
 
 import numpy as np
 
-from planner.automata.commanded_runs import unit_supply
-from planner.automata.network import NONE, Network
-from planner.automata.packing.tables import Integers, Records, joined, table
-from planner.heuristic.construction.runs import Routes, Runs
-from planner.heuristic.construction.usable_modes import equipment_of
+from planner.automata.packing.tables import Records, joined, table
 from planner.heuristic.decoder.setup import decoder_for
 from planner.heuristic.sizing import moves
 from planner.heuristic.sizing.slot_annealing import anneal_slots
-from planner.heuristic.sizing.slots import ANNEALING, BALANCE, LINK, SKIPPED, SLOT, Slots
+from planner.heuristic.sizing.slot_tables import (
+    gentle_values,
+    has_prices,
+    move_shares,
+    run_quotas,
+    runs_in_common,
+    slots_for,
+)
+from planner.heuristic.sizing.slots import SKIPPED, SLOT
 from planner.heuristic.solution import Solution, overwrite
 from planner.model.quantities import AMOUNT_PER_UNIT, FOREVER
 
 STEPS_PER_CALL = 30_000
+MOST_RUNS = 20_000
+"""A list is played without a break, so a longer one could not keep a time limit."""
 _STEPS_PER_SLOT = 10
 _STEPS_PER_ARRAY_CALL = 2_000
-_MOST_OPTIONAL_RUNS = 8_000
 _RUNS_LATE_FOR_A_BATCH = 4
 _SLOTS_OF_THE_END = 40
 _TIE_BREAK = 0.01
-_GENTLE_SHARE = 0.2
 _STEEP = 100
-
-
-def has_prices(network: Network) -> bool:
-    return any(stock.value for stock in network.structure.stocks)
 
 
 class SlotList:
@@ -38,12 +38,12 @@ class SlotList:
 
     def __init__(self, base: Solution, seed: int) -> None:
         self.network = network = base.network
-        self.base, self.runs = base, _runs_in_common(base)
+        self.base, self.runs = base, runs_in_common(base)
         structure, self.committed = network.structure, len(network.committed)
         blocked = {block.order for block in self.runs.blocked}
         orders = enumerate(network.orders, len(structure.tasks))
         self.orders = np.array([task for task, o in orders if o.id not in blocked], np.int64)
-        self.quotas = _quotas(base)
+        self.quotas = run_quotas(base)
         largest = [
             max([mode.sizing.most if mode.sizing else 0 for mode in structure.modes[own]])
             for own in (slice(task.modes.start, task.modes.stop) for task in structure.tasks)
@@ -55,15 +55,16 @@ class SlotList:
         )
         plant = self.decoder.plant
         self.decoder = self.decoder._replace(plant=plant._replace(tasks=joined(plant.tasks)))
-        self._values, self._gentle_values = plant.tasks["value"], _gentle_values(network)
+        self._values, self._gentle_values = plant.tasks["value"], gentle_values(network)
         self._eased = 0.0
         self.first_cells = self.decoder.cells.copy()
         self.context = self.decoder.context[0]
         self.holds_stock, self.context["retimes"] = bool(self.context["retimes"]), False
-        self.slots = self._slots(rows=3 * len(self.decoder.sequence) + 4 * moves.SPARE_SLOTS)
+        self.slots = slots_for(base, self.runs, self.quotas)
         self.state = self.slots.annealing[0]
         self.state["random"] = np.random.SeedSequence(seed).generate_state(1, np.uint64)[0] | 1
         self.horizon = network.horizon if has_prices(network) or not network.live else FOREVER
+        self.state["horizon"] = self.horizon
         self.typical_run = int(self.context["least_overdue"])
         self.state["live"], self.state["span"] = network.live, self.typical_run
         self.state["lateness_unit"] = _RUNS_LATE_FOR_A_BATCH * self.typical_run
@@ -103,8 +104,8 @@ class SlotList:
         modes = self.decoder.plant.tasks["first_mode"][tasks]
         return joined(slots, table(SLOT, len(tasks), task=tasks, mode=modes, cap=FOREVER))
 
-    def load(self, slots: Records, *, loop: int | None = None, aim: int | None = None) -> bool:
-        """Play the slots; with an aim, as if that were the horizon. True if they keep all rules."""
+    def load(self, slots: Records, *, loop: int | None = None) -> bool:
+        """Play the slots, and repeat those from `loop` on. True if they keep all rules."""
         state = self.state
         self.context["steps"] += _STEPS_PER_ARRAY_CALL + _STEPS_PER_SLOT * len(slots)
         state["energy"] = state["violation"] = state["cost"] = inf
@@ -112,8 +113,7 @@ class SlotList:
             return False
         overwrite(self.slots.trial[: len(slots)], slots)
         state["length"], state["loop"] = len(slots), len(slots) if loop is None else loop
-        state["horizon"], state["aim"] = self.horizon if aim is None else aim, aim or 0
-        self.slots.shares[:] = self._shares(loops=state["loop"] < len(slots))
+        self.slots.shares[:] = move_shares(self.network.structure, loops=state["loop"] < len(slots))
         state["frozen"], state["tidying"] = self.committed, 0
         anneal_slots(self.decoder, self.slots, 0)
         return bool(state["violation"] == 0)
@@ -153,9 +153,12 @@ class SlotList:
             self.state["best_cost"] = inf
             self.load(self.current(), loop=int(self.state["current_loop"]))
 
-    def freeze_all_but_the_end(self) -> None:
+    def freeze_all_but_the_end(self, at_least: int = 0) -> None:
         """There moves are cheap, and a loop has left its worst."""
-        self.state["frozen"] = max(self.committed, self.state["length"] - _SLOTS_OF_THE_END)
+        length = self.state["length"]
+        self.state["frozen"] = max(
+            self.committed, min(at_least, length), length - _SLOTS_OF_THE_END
+        )
 
     def reweigh(self, weight: float) -> None:
         if self.state["energy"] < inf:
@@ -195,110 +198,3 @@ class SlotList:
             cost=float(self.state["cost"]) - penalty - uncredited,
             penalty=penalty,
         )
-
-    def _slots(self, rows: int) -> Slots:
-        structure, usable = self.network.structure, self.runs.equipment.usable
-        modes = [(index, mode) for index, mode in enumerate(structure.modes) if usable[index]]
-        takers: list[set[int]] = [set() for _ in structure.stocks]
-        batches = np.ones(len(structure.stocks))
-        rivals: list[list[int]] = [[] for _ in structure.units]
-        outputs: list[set[int]] = [set() for _ in self.quotas]
-        for index, mode in modes:
-            rivals[mode.unit].append(index)
-            for stock, _ in mode.takes:
-                takers[stock].add(mode.task)
-            for stock, amount in mode.outputs(mode.sizing.most if mode.sizing else None):
-                batches[stock] = max(batches[stock], amount)
-                outputs[mode.task].add(stock)
-        groups = [sorted({task for stock in own for task in takers[stock]}) for own in outputs]
-        groups += [*rivals, [index for index, _ in modes]]
-        ends = np.cumsum([len(group) for group in groups])
-        links = table(LINK, len(groups), first=np.append(0, ends[:-1]), end=ends)
-        stocks, missed = list(enumerate(structure.stocks)), self.runs.missed_targets
-        balances = table(
-            BALANCE,
-            len(stocks),
-            perishable=[stock.max_wait is not None for _, stock in stocks],
-            stranded=[index in self.runs.stranded for index, _ in stocks],
-            min_wait=[stock.min_wait for _, stock in stocks],
-            target=[0 if index in missed or s.unlimited else s.target for index, s in stocks],
-            batch=np.where(batches > 1, batches, AMOUNT_PER_UNIT),
-        )
-        committed = np.bincount(self.base.sequence["task"][: self.committed], None, len(outputs))
-        return Slots(
-            annealing=np.zeros(1, ANNEALING),
-            trial=np.zeros(rows, SLOT),
-            current=np.zeros(rows, SLOT),
-            best=np.zeros(rows, SLOT),
-            owners=np.zeros(rows, np.int64),
-            room_for=self.quotas + committed,
-            balances=balances,
-            takers=links[: len(outputs)],
-            rivals=links[len(outputs) :],
-            linked=np.array([each for group in groups for each in group], np.int64),
-            task_of=np.array([mode.task for mode in structure.modes], np.int64),
-            shares=np.zeros(moves.MOVES),
-        )
-
-    def _shares(self, *, loops: bool) -> Records:
-        structure = self.network.structure
-        sized = any(mode.sizing for mode in structure.modes)
-        toggles = any(stock.room_at_end for stock in structure.stocks) and sized
-        toggles |= any(unit.wash != NONE for unit in structure.units)
-        weights = {
-            moves.INSERT: 3,
-            moves.REMOVE: 2,
-            moves.COPY: 0.5,
-            moves.SHIFT: 4,
-            moves.SWAP: 2,
-            moves.REASSIGN: 1.5,
-            moves.REPLACE: 1.5,
-            moves.RESIZE: 3 * sized,
-            moves.BALANCE_OUT: 1 * sized,
-            moves.TRANSFER: 1.5 * sized,
-            moves.TOGGLE: 4 if loops else 0.5 * toggles,
-            moves.DELAY: 4 * self.holds_stock + any(s.shelf_life for s in structure.stocks),
-        }
-        total = sum(weights.values())
-        return np.cumsum([weights[move] / total for move in range(moves.MOVES)])
-
-
-def _runs_in_common(base: Solution) -> Runs:
-    network, structure = base.network, base.network.structure
-    spare = {index: FOREVER for index, stock in enumerate(structure.stocks) if stock.shelf_life}
-    if network.live:
-        return replace(
-            base.runs, breaks=[], stranded=base.stranded, unused_receipts={}, spare=spare
-        )
-    equipment = equipment_of(structure, unit_supply(network), ())
-    return Runs(equipment, [], [], Routes(), choices=base.runs.choices, spare=spare)
-
-
-def _gentle_values(network: Network) -> Records | None:
-    """By task, its value if no leftover cost more than a little of the best price."""
-    stocks, structure = network.structure.stocks, network.structure
-    floor = -_GENTLE_SHARE * max([0, *(stock.value for stock in stocks)])
-    if not floor or all(stock.value >= floor for stock in stocks):
-        return None
-    modes = [structure.modes[task.modes.start] for task in structure.tasks]
-    return np.array(
-        [
-            sum(max(floor, stocks[stock].value) * amount for stock, amount in mode.gives)
-            - sum(max(floor, stocks[stock].value) * amount for stock, amount in mode.takes)
-            for mode in (*modes, *network.modes[network.first_completion :])
-        ]
-    )
-
-
-def _quotas(base: Solution) -> Integers:
-    """By task and order: the most runs that a list may have."""
-    network, tasks = base.network, len(base.network.structure.tasks)
-    optional, span = np.zeros(tasks), network.horizon - network.now
-    for mode in network.structure.modes if has_prices(network) else ():
-        if time := mode.duration + mode.time(mode.sizing.most if mode.sizing else None):
-            optional[mode.task] += network.structure.units[mode.unit].size * 2 * span / time
-    optional[optional == 0] = optional.sum()  # Tasks of no duration keep up with the others.
-    optional *= min(1, _MOST_OPTIONAL_RUNS / max(1, optional.sum()))
-    needed = np.bincount(np.array(base.runs.entries, np.int64), minlength=tasks)[:tasks]
-    quotas = 2 * needed + needed.max(initial=0) // 2 + optional.astype(np.int64) + 4
-    return np.concatenate([quotas, np.ones(len(network.orders), np.int64)])

@@ -51,7 +51,6 @@ ANNEALING: Final = record(
     random="u8",
     live="i8",
     horizon="i8",
-    aim="i8",  # A makespan below this is worth nothing more.
     frozen="i8",  # No move changes the slots before this one.
     length="i8",  # Of the trial list,
     loop="i8",  # which repeats from this slot on for as long as that makes runs,
