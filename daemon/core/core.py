@@ -70,6 +70,11 @@ class Core:
         return self._replanner.reacting or self._replanner.pending is not None
 
     @property
+    def behind(self) -> bool:
+        """Whether something has changed that the published plan does not include."""
+        return self._replanner.behind is not Impact.NONE
+
+    @property
     def wake_at(self) -> Ticks | None:
         due = min(
             self._replanner.due,

@@ -43,7 +43,8 @@ class VirtualDaemon:
 
     @property
     def replanning(self) -> bool:
-        return self._search is not None and not self._search.request.refining
+        searching = self._search is not None and not self._search.request.refining
+        return searching or self.core.behind
 
     @property
     def next_moment(self) -> Ticks | None:

@@ -44,7 +44,7 @@ def _room_for(plant: Plant, state: PlantState, schedule: Schedule, run: Operatio
         for _, name, amount in instant:
             levels[name] += amount
         if at >= run.end and all(fits(plant, name, levels) for name in tanks):
-            return at
+            return int(at)
     return FOREVER
 
 

@@ -40,6 +40,12 @@ def test_random_plants_are_run_without_a_fault_over_a_bad_network(policy):
     assert sum(report.orders["completed"] for report, _ in trials.values()) > 40
 
 
+def test_random_plants_with_calendars_equipment_rules_and_sizes_are_run_without_a_fault():
+    trials = {seed: trial("random-rules", seed, DISPATCH) for seed in range(15)}
+    assert {seed: faults for seed, (_, faults) in trials.items() if faults} == {}
+    assert sum(report.commands["started"] for report, _ in trials.values()) > 60
+
+
 @pytest.mark.parametrize("case", ["tiny-3", "tiny-23", "dunn-222-cleaning-zero-wait"])
 def test_a_wait_limit_that_the_plan_uses_to_the_full_is_not_broken_by_latency(case):
     report, faults = trial(str(CASES / f"{case}.yaml"), 0, DISPATCH, disturbed=False)
