@@ -91,15 +91,16 @@ class _Waits:
 
     def of_order(self, taker: int) -> Counter[Cause]:
         waits: Counter[Cause] = Counter()
-        following: list[str] = []
+        following: dict[str, Ticks] = {}
         last = self._last_inputs.get(taker)
         while last and last.maker >= 0:
             run, material = self._runs[last.maker], self._plant.materials[last.material]
             can_wait = material.storage is Storage.TANK and not material.store
             if can_wait and material.capacity is None and material.max_wait is None:
-                following = []
+                following = {}
             own = [run.unit, *self._plant.tasks[run.task].uses]
-            following = list(dict.fromkeys(own + following))
+            later = {unit: at for unit, at in following.items() if unit not in own}
+            following = dict.fromkeys(own, run.start) | later
             last = self._last_inputs.get(last.maker)
             if (ready := max(self._now, last.ready if last else 0)) < run.start:
                 waits.update(dict(self._before(run, ready, following)))
@@ -110,16 +111,19 @@ class _Waits:
         return waits
 
     def _before(
-        self, run: Operation, ready: Ticks, units: list[str]
+        self, run: Operation, ready: Ticks, units: dict[str, Ticks]
     ) -> Iterator[tuple[Cause, Ticks]]:
-        """The run waits for the least free of its units, and those that must take its output."""
+        """The run waits for the least free of its units, and those that must take its output.
+
+        Each is judged over the time just before the batch comes to it, which `units` has.
+        """
         span = run.start - ready
         if run.id in self._pinned and run.id not in (
             pin.operation for pin in self._schedule.lifted
         ):
             yield ("pin", run.id), span
             return
-        taken = {unit: self._taken(unit, ready, run.start) for unit in units}
+        taken = {unit: self._taken(unit, at - span, at) for unit, at in units.items()}
         unit = max(taken, key=lambda unit: sum(taken[unit].values()))
         times = taken[unit]
         if not any(times.values()):

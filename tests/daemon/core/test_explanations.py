@@ -90,6 +90,16 @@ def test_an_order_waits_for_the_next_shift(pausable, hours):
     assert waits(rig)["second"] == ("closed", "oven", hours * 3600)
 
 
+def test_a_later_unit_is_not_blamed_for_being_closed_before_the_batch_could_reach_it():
+    plant = SHIFTS.replace("pausable: %s", "consumes: {dough: 1}").replace(
+        "tasks: {", "tasks: {prove: {durations: {tub: 7h}, produces: {dough: 1}}, "
+    )
+    plant = plant.replace("units: {", "units: {tub: {downtime: [[0, 1h]]}, ")
+    rig = Rig(plant.replace("materials: {", "materials: {dough: {capacity: 1}, "))
+    rig.order("o", "bread")
+    assert waits(rig) == {"o": ("down", "tub", 3600)}
+
+
 def test_an_order_waits_for_a_receipt_a_repair_or_a_pin():
     rig = Rig(LINE.replace("initial: 10", "initial: 0"))
     rig.send("receipt_expected", material="flour", quantity=1, at=rig.at(100))
