@@ -47,6 +47,7 @@ class _Stock:
     def follow_runs(self) -> None:
         context, take, promise = self.context, self.inventory.take, self.inventory.promise
         tasks, materials = context.plant.tasks, context.plant.materials
+        commanded = {run.id for run in context.state.committed if context.state.live}
         for index, run in paced(enumerate(context.runs)):
             start, task, size = run.start, tasks[run.task], run.size
             if self.must_fit[0][0] < start:
@@ -61,7 +62,9 @@ class _Stock:
             for name, amount in (task.produces if size is None else task.outputs(size)).items():
                 if (material := materials[name]).capacity is not None or material.store:
                     if material.room is Room.AT_END:
-                        heappush(self.must_fit, (run.end, index, name))
+                        # A commanded run is fixed, and stays in its unit until its output fits.
+                        if run.id not in commanded:
+                            heappush(self.must_fit, (run.end, index, name))
                     elif promise(name, amount) > (material.capacity or 0) or material.store:
                         self._check_room_at_start(run, name)
                 if run.end == start:

@@ -185,3 +185,13 @@ def test_a_run_for_which_nothing_makes_room_is_stalled_until_something_does():
     rig.send("unit_up", unit="filler")
     rig.order("p", "pots")
     assert [(c["task"], c["after"]) for c in rig.commands()] == [("fill", ["by-hand"])]
+
+
+def test_a_commanded_run_that_loses_its_taker_leaves_a_plan():
+    rig = Rig(NO_TANK, dispatch=True)
+    rig.order("p", "pots")
+    rig.send("unit_down", unit="filler", until=rig.at(50))
+    (cancel,) = rig.commands("cancel")
+    ack = rig.send("operation_refused", operation=cancel["operation"])
+    assert rig.schedule["as_of"] >= ack.seq
+    assert rig.planned("fill")[0]["start"] == 50
