@@ -16,8 +16,8 @@ from planner.automata.translate import translate
 from planner.heuristic.construction.first_schedule import first_solution
 from planner.heuristic.construction.pinning import pinned
 from planner.heuristic.construction.runs import Routes
-from planner.heuristic.construction.warm_start import EarlierPlan
-from planner.heuristic.sequencer import StuckCommandError
+from planner.heuristic.construction.warm_start import EarlierPlan, resumed
+from planner.heuristic.sequencer import Sequencer, StuckCommandError
 from planner.heuristic.sizing.first_list import with_optional_runs, within_horizon
 from planner.heuristic.solution import Solution
 from planner.model.plant import Plant
@@ -100,19 +100,26 @@ def _first(network: Network, state: PlantState, previous: Schedule | None) -> So
             loose = first_solution(
                 replace(network, pins=()) if network.pins else network, routes, earlier
             )
-            return _within_pins(network, with_optional_runs(loose, state, previous))
+            return _within_pins(network, with_optional_runs(loose, state, previous), earlier)
         except StuckCommandError as stuck:
             network = without_commands(network, stuck.args)
 
 
-def _within_pins(network: Network, loose: Solution) -> Solution:
+def _within_pins(network: Network, loose: Solution, earlier: EarlierPlan | None) -> Solution:
     """Its network has only the pins that it keeps."""
     if not network.pins:
         return loose
-    while (solution := pinned(network, loose)).missed_pins:
+    solution = pinned(network, loose)
+    if solution.missed_pins and earlier:
+        # The earlier plan kept them, so the new work that was put ahead may be what is in the way.
+        patient = resumed(Sequencer(loose.network, loose.runs, seed=0), earlier, new_last=True)
+        if patient and not (other := pinned(network, patient)).missed_pins:
+            solution = other
+    while solution.missed_pins:
         index = min(solution.missed_pins)
         runs = loose.sequence[len(network.committed) :][["task", "size"]].tolist()
         network = with_pin_relaxed(network, index, solution.missed_pins[index], runs)
+        solution = pinned(network, loose)
     return within_horizon(solution)
 
 

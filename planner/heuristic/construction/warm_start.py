@@ -67,8 +67,10 @@ class EarlierPlan:
         return cls(slots)
 
 
-def resumed(sequencer: Sequencer, earlier: EarlierPlan) -> Solution | None:
-    """New runs go last, or where their due dates put them if that is cheaper.
+def resumed(
+    sequencer: Sequencer, earlier: EarlierPlan, *, new_last: bool = False
+) -> Solution | None:
+    """New runs go last, or unless `new_last` where their due dates put them if that is cheaper.
 
     Without a solution, the decoder is left with the sequence it had.
     """
@@ -76,7 +78,8 @@ def resumed(sequencer: Sequencer, earlier: EarlierPlan) -> Solution | None:
     ranks, modes = _matched(sequencer.runs.entries, earlier)
     kept_modes = np.where(sequencer.decoder.handling[modes] != UNUSABLE, modes, ANY_MODE)
     is_order = fresh["task"][first:] >= len(sequencer.network.structure.tasks)
-    orders = [np.argsort(placement, kind="stable") for placement in _placements(ranks, is_order)]
+    placements = [ranks] if new_last else _placements(ranks, is_order)
+    orders = [np.argsort(placement, kind="stable") for placement in placements]
     for choice in (kept_modes, np.full_like(modes, ANY_MODE)):
         solutions = []
         for order, fills_gaps in product(orders, (False, True)):
