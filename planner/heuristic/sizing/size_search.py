@@ -27,7 +27,7 @@ _HEAT_AFTER_A_LOOP = 0.1
 _SHARE_FOR_A_LOOP = 0.4
 _FORGETTING = 0.05
 _RUNS_WORTH_REPEATING = 40
-_LOOPS_IF_LONG, _LOOPS_IF_SHORT, _FRESH_LOOPS = 0.85, 0.2, 0.3
+_LOOPS_IF_LONG, _LOOPS_IF_SHORT, _FRESH_LOOPS, _WANDERING = 0.85, 0.4, 0.3, 0.6
 """Shares of the cycles."""
 _ENDING_FROM, _EASED_UNTIL = 0.7, 0.9
 _MOST_PROGRAMS = 6
@@ -76,8 +76,8 @@ class SizeSearch:
     def __init__(self, improver: Improver) -> None:
         self.improver, self.random = improver, improver.random
         self._list: SlotList | None = None
-        self._nearest: Records | None = None
-        """While no list keeps every rule, where the last cycle ended."""
+        self._last: Records | None = None
+        """Where the last cycle ended."""
         self._loop: tuple[float, Records, int] | None = None
         """The best list that repeats: its cost, its slots, and where the loop starts."""
 
@@ -88,7 +88,8 @@ class SizeSearch:
             slot_list = self._list_for(best)
             left, before = (1 - progress) * time_slice.steps, slot_list.steps
             size = max(len(best.sequence), len(slot_list.quotas))
-            steps = _SHORTEST_CYCLE + _STEPS_PER_SQUARED_RUN * size**2
+            rate = _STEPS_PER_SQUARED_RUN / (2 if has_prices(best.network) else 1)
+            steps = _SHORTEST_CYCLE + rate * size**2
             cycle = time_slice.at_most(left if left < 1.5 * steps else steps)
             for _ in self._cycle(slot_list, best, _Budget(slot_list, cycle, before)):
                 yield
@@ -109,8 +110,11 @@ class SizeSearch:
     def _cycle(self, slot_list: SlotList, best: Solution, budget: _Budget) -> Iterator[None]:
         random, network = self.random, slot_list.network
         slots, usable = slots_of(slot_list, best), best.flawless or network.live
-        if not usable and self._nearest is not None:
-            slots = self._nearest
+        # With prices most lists keep the rules, so leaving the best one behind costs little.
+        short = len(slots) <= 2 * _RUNS_WORTH_REPEATING
+        wanders = has_prices(network) and short and random.random() < _WANDERING
+        if self._last is not None and (wanders or not usable):
+            slots = self._last
         heat = _COOLEST_START * (_HOTTEST / _COOLEST_START) ** random.random()
         loops = _LOOPS_IF_LONG if len(slots) > _RUNS_WORTH_REPEATING else _LOOPS_IF_SHORT
         repeated = None
@@ -119,7 +123,7 @@ class SizeSearch:
                 slot_list, budget.part(_SHARE_FOR_A_LOOP, _LONGEST_LOOP_CYCLE)
             )
             if (repeated := slot_list.best()) is not None:
-                slots, heat = repeated, min(heat, _HEAT_AFTER_A_LOOP)
+                slots, heat = repeated, heat if short else min(heat, _HEAT_AFTER_A_LOOP)
         self._begin(slot_list, slots)
         if slots is not repeated:
             slot_list.state["best_cost"] = inf  # Where it starts is known already.
@@ -127,7 +131,7 @@ class SizeSearch:
             yield
             if not usable and slot_list.state["best_cost"] < inf:
                 break
-        self._nearest = slot_list.current()
+        self._last = slot_list.current()
         yield from self._finish(slot_list, budget)
 
     def _begin(self, slot_list: SlotList, slots: Records, loop: int | None = None) -> None:
