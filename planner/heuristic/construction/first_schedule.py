@@ -1,12 +1,12 @@
 """The first schedule, built without search wherever the plant allows it."""
 
 from bisect import bisect_right
-from collections import Counter
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from planner.automata.commanded_runs import Contents
 from planner.automata.network import Flows, Network
 from planner.automata.packing.tables import joined
 from planner.heuristic.construction.pinning import pinned
@@ -21,14 +21,14 @@ from planner.runtime.interruption import checkpoint
 
 _REPAIR_ROUNDS = 12
 _REPAIR_STEPS = 4_000
-_MOST_WRITE_OFFS = 24
+_BATCHES_TO_WRITE_OFF = 2
+"""Beyond the stock that is there or on its way."""
 
 
 def first_solution(network: Network, routes: Routes, earlier: EarlierPlan | None) -> Solution:
     """Every entry of it starts, though it may block orders or miss deadlines or pins."""
     if network.pins:
         return pinned(network, first_solution(replace(network, pins=()), routes, earlier))
-    write_offs = 0
     while True:
         sequencer = Sequencer(network, select_runs(network, routes), routes.shuffle)
         outcome = (earlier and resumed(sequencer, earlier)) or _timed(sequencer)
@@ -36,11 +36,8 @@ def first_solution(network: Network, routes: Routes, earlier: EarlierPlan | None
             if outcome.stranded == outcome.runs.stranded:
                 return outcome
             routes = replace(routes, receipts_until=outcome.makespan)
-        elif write_offs < _MOST_WRITE_OFFS and (expiring := _expiring(network, outcome)):
-            # Doubling finds a large amount in few rounds, and the search trims what is too much.
-            more = Counter({stock: amount << write_offs // 4 for stock, amount in expiring})
-            routes = replace(routes, written_off=Counter(routes.written_off) + more)
-            write_offs += 1
+        elif more := _further_write_offs(network, routes, outcome):
+            routes = replace(routes, written_off={**routes.written_off, **more})
         else:
             routes = replace(
                 routes, banned=(*routes.banned, (outcome.task, _reason(network, outcome)))
@@ -123,9 +120,20 @@ def _name_and_inputs(network: Network, stuck: _Stuck) -> tuple[str, Flows]:
     return f"order {order.id}", order.takes
 
 
-def _expiring(network: Network, stuck: _Stuck) -> Flows:
-    stocks, inputs = network.structure.stocks, _name_and_inputs(network, stuck)[1]
-    return tuple(flow for flow in inputs if stocks[flow[0]].shelf_life is not None)
+def _further_write_offs(network: Network, routes: Routes, stuck: _Stuck) -> dict[int, Amount]:
+    """By input with a shelf life. Growing steps find a large amount in few rounds."""
+    more = {}
+    for stock, amount in _name_and_inputs(network, stuck)[1]:
+        if network.structure.stocks[stock].shelf_life is not None:
+            secured = Contents(network).levels.get(stock, 0)
+            secured += sum(lot.quantity for lot in network.receipts.get(stock, ()))
+            most, so_far = (
+                secured + _BATCHES_TO_WRITE_OFF * amount,
+                routes.written_off.get(stock, 0),
+            )
+            if so_far < most:
+                more[stock] = min(most, so_far + max(amount, so_far // 2))
+    return more
 
 
 def _reason(network: Network, stuck: _Stuck) -> str:

@@ -104,7 +104,10 @@ class Selection:
             else:
                 held_back = {}
             obtain = partial(self.puller.obtain, stock, target, None)
-            if error := self._attempt(obtain, None, self.network.live):
+            if self.stock.must_go[stock] and not self.network.live:
+                name = self.network.structure.stocks[stock].name
+                self.missed_targets[stock] = LackError(f"{name} has a target, yet may not be left")
+            elif error := self._attempt(obtain, None, self.network.live):
                 self.missed_targets[stock] = error
             else:
                 self.stock.reserved[stock] += target

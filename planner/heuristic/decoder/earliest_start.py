@@ -197,7 +197,7 @@ def _stocks_ready(
 ) -> tuple[int, int]:
     """What a run with these times would have to wait for: fresh lots, and room."""
     plant, cells, entry = decoder.plant, decoder.cells, decoder.sequence[position]
-    task, wait = plant.tasks[entry.task], (start, NONE, start, NONE)
+    task, wait, tanks = plant.tasks[entry.task], (start, NONE, start, NONE), 0
     for index in range(task.first_take, task.first_give):
         arc = plant.arcs[index]
         amount, queue = scaled(arc.amount, entry.size), queue_cell(decoder, arc.resource)
@@ -207,7 +207,7 @@ def _stocks_ready(
             wait = lots_ready(cells, queue, amount, wait)
         elif arc.kind >= ROOM:
             claimed_at = end if arc.kind == ROOM_AT_END else start
-            room = room_ready(decoder, arc, amount, claimed_at)
+            room, tanks = room_ready(decoder, arc, amount, claimed_at, tanks)
             if room[0] > claimed_at:
                 lead = duration if arc.kind == ROOM_AT_END and room[0] < FOREVER else 0
                 wait = wait_for(wait, room[0] - lead, room[1])

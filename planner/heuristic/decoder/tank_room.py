@@ -44,15 +44,17 @@ def _shares(decoder: Decoder, arc: Record, amount: int, time: int) -> tuple[int,
 
 
 @inlined
-def room_ready(decoder: Decoder, arc: Record, amount: int, time: int) -> Wait:
-    """When there is room, if it is claimed at this time."""
+def room_ready(
+    decoder: Decoder, arc: Record, amount: int, time: int, tanks_taken: int
+) -> tuple[Wait, int]:
+    """When there is room, if it is claimed at this time; and the run's whole tanks so far."""
     cells, tanks = decoder.cells, decoder.plant.rooms[arc.resource].tanks
     own, new_tanks, _ = _shares(decoder, arc, amount, time)
     wait = lots_ready(cells, queue_cell(decoder, arc.resource), own, (time, NONE, time, NONE))
     if tanks != NONE:
-        store = queue_cell(decoder, tanks)
-        wait = lots_ready(cells, store, new_tanks + _received(cells, store, time)[0], wait)
-    return wait
+        store, tanks_taken = queue_cell(decoder, tanks), tanks_taken + new_tanks
+        wait = lots_ready(cells, store, tanks_taken + _received(cells, store, time)[0], wait)
+    return wait, tanks_taken
 
 
 @inlined

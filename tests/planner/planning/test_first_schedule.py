@@ -11,6 +11,7 @@ from planner.io import load_plant, plant_from_mapping
 from planner.model.state import initial_state
 from planner.options import SearchOptions
 from planner.planning import plan
+from tests.support.plant_features import some_features
 from tests.support.random_plants import random_plant, random_state
 
 FIRST_ONLY = SearchOptions(time_limit=None, work_limit=0)
@@ -71,3 +72,43 @@ def test_another_order_may_ship_to_make_room_for_a_large_one():
 def test_an_order_larger_than_its_tank_is_blocked_as_such():
     reason = "order for-11 takes 11 of red at once, and its tank holds 10"
     assert filling(11, 1).blocked == (("for-11", reason),)
+
+
+def test_two_outputs_of_one_run_each_need_a_tank_of_the_farm():
+    keys = {
+        "units": {"still": {}},
+        "stores": {"farm": {"tanks": 2, "capacity": 5}},
+        "materials": {
+            "feed": {"store": "farm", "initial": 1},
+            "top": {"store": "farm"},
+            "rest": {"store": "farm"},
+        },
+        "tasks": {"split": {"durations": {"still": 3}, "produces": {"top": 1, "rest": 1}}},
+        "orders": [
+            {"id": "a", "product": "top", "quantity": 1},
+            {"id": "b", "product": "feed", "quantity": 1, "not_before": 10},
+        ],
+    }
+    assert plan(plant_from_mapping(keys), options=FIRST_ONLY).cost == pytest.approx(13)
+
+
+def test_lots_that_are_never_fresh_together_block_their_order_at_once():
+    keys = {
+        "units": {"oven": {}},
+        "materials": {"bread": {"shelf_life": 2}},
+        "tasks": {"bake": {"durations": {"oven": 5}, "produces": {"bread": 1}}},
+        "orders": [{"id": "a", "product": "bread", "quantity": 2}],
+    }
+    plant = plant_from_mapping(keys)
+    schedule = plan(plant, replace(initial_state(plant), live=True), FIRST_ONLY)
+    reason = "no way was found for order a to take bread before it expires"
+    assert (schedule.blocked, schedule.operations) == ((("a", reason),), ())
+
+
+def test_plants_with_every_rule_get_one_that_passes_the_checker_or_none():
+    """A refusal by the checker is a warning, and a warning fails the test."""
+    found = 0
+    for seed in (*range(150), 778, 790):
+        plant = random_plant(seed, most_ordered=2, features=some_features(seed))
+        found += plan(plant, options=FIRST_ONLY).cost is not None
+    assert found > 75
