@@ -8,7 +8,7 @@ from daemon.core.belief.residues import cleaning_of
 from daemon.core.context import Context
 from daemon.core.dispatch.commanded_state import CommandedState
 from daemon.core.dispatch.conditions import Conditions, Impossible
-from daemon.core.dispatch.margin import delay_for_margin, delay_for_shelf_life
+from daemon.core.dispatch.margin import delay_for_margin, delay_for_shelf_life, slack_behind
 from daemon.core.dispatch.task_needs import task_needs
 from planner.model.quantities import FOREVER, Ticks
 from planner.model.schedule import Changeover, Operation, Schedule
@@ -106,12 +106,15 @@ class DispatchPass:
             return None
         if self._task_needs[task].limits_wait and not urgent:
             # Starting early would only make its output wait for the next step.
-            start = self._with_margin(needs, start, index)
-            return self._command(needs, start)
+            if (later := self._with_margin(needs, start, index)) is None:
+                self._hold(start)
+                return None
+            return self._command(needs, later)
         waits = start > needs.earliest + (self._context.tolerance if needs.after or urgent else 0)
         return self._command(needs, start if waits else None)
 
-    def _with_margin(self, needs: Conditions, start: Ticks, index: int) -> Ticks:
+    def _with_margin(self, needs: Conditions, start: Ticks, index: int) -> Ticks | None:
+        """None if the chain is bound to slip into one that has begun, and needs a new plan."""
         context, belief, schedule = self._context, self._context.belief, self._schedule
         margin = max(context.margin, self._lag())
         # An order is completed by the daemon itself, which may be busy for a moment.
@@ -121,13 +124,20 @@ class DispatchPass:
             delay_for_shelf_life(belief.plant, belief.orders, schedule, index, in_hand),
         )
         delay = min(delay, self._commanded.deadline(needs.job) - context.margin - start)
+        if delay > 0 or start < context.now:
+            slack = slack_behind(belief.plant, schedule, index, belief.knows)
+            certain = delay_for_margin(belief.plant, schedule, index, self._behind())
+            is_head = self._commanded.deadline(needs.job) >= FOREVER
+            if is_head and max(certain, context.now - start) > slack:
+                return None
+            delay = min(delay, slack)
         if delay <= 0 or start + delay > needs.expires:
             return start
         self.departed = margin == context.margin
         return start + delay
 
-    def _lag(self) -> Ticks:
-        """How far messages in transit may put work behind the plan, without a replan."""
+    def _behind(self) -> Ticks:
+        """How far any work is behind the plan, up to what would cause a replan."""
         pending, now, schedule = self._commanded.pending, self._context.now, self._schedule
         work: list[Operation | Changeover] = [*schedule.operations, *schedule.changeovers]
         behind = [
@@ -135,10 +145,14 @@ class DispatchPass:
             for each in work
             if each.id not in self._context.belief.ended
         ]
+        return min(max([0, *behind]), self._context.tolerance)
+
+    def _lag(self) -> Ticks:
+        """How far messages in transit may put work behind the plan, without a replan."""
         context = self._context
         # A changeover cannot be armed, so it may have to wait for a search as well.
-        search = context.span(context.policy.search_time) if schedule.changeovers else 0
-        return min(max([0, *behind]) + search, context.tolerance) + context.tolerance // 10
+        search = context.span(context.policy.search_time) if self._schedule.changeovers else 0
+        return min(self._behind() + search, context.tolerance) + context.tolerance // 10
 
     def _follows_at_once(self, job: Job) -> bool:
         """Whether it takes, with no time to spare, what a running or commanded run is making."""

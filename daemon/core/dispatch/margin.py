@@ -4,11 +4,11 @@ A step that must follow at once has no wait to shorten. Instead its chain starts
 all else that the step needs is planned to be ready a margin before the batch arrives.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 
 from daemon.core.belief.room import sharing_room
 from planner.model.plant import Order, Plant, Storage
-from planner.model.quantities import Ticks
+from planner.model.quantities import FOREVER, Ticks
 from planner.model.schedule import Operation, Schedule
 
 
@@ -47,6 +47,28 @@ def delay_for_shelf_life(
             delay = max([delay, *(at + margin - expiry for at in tight)])
         link = _next_step(plant, operations, link[0])
     return delay
+
+
+def slack_behind(
+    plant: Plant, schedule: Schedule, head: int, begun: Callable[[str], bool]
+) -> Ticks:
+    """How far a chain can slip before it keeps a chain that has begun from one of its units."""
+    operations = schedule.operations
+    latest_starts: dict[str, list[tuple[int, Ticks]]] = {}
+    for index in [index for index, each in enumerate(operations) if begun(each.id)]:
+        while link := _next_step(plant, operations, index):
+            taker, limit = link
+            latest = operations[index].end + limit
+            latest_starts.setdefault(operations[taker].unit, []).append((taker, latest))
+            if begun(operations[index := taker].id):
+                break
+    slack, link = FOREVER, (head, 0)
+    while link and latest_starts:
+        step = operations[link[0]]
+        behind = [at for index, at in latest_starts.get(step.unit, ()) if index > link[0]]
+        slack = min([slack, *(at - step.end for at in behind)])
+        link = _next_step(plant, operations, link[0])
+    return max(0, slack)
 
 
 def _next_step(
