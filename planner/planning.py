@@ -1,6 +1,5 @@
 """Plan a plant from a state: a first schedule at once, then better ones until a limit."""
 
-from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -9,16 +8,9 @@ from threading import Event
 
 from planner.analysis.bounds import lower_bound
 from planner.analysis.diagnosis import explain_infeasible, structural_obstacle
-from planner.automata.commanded_runs import without_commands
 from planner.automata.network import Network
-from planner.automata.pinned_runs import with_pin_relaxed, with_pins_placed
 from planner.automata.translate import translate
-from planner.heuristic.construction.first_schedule import first_solution
-from planner.heuristic.construction.pinning import pinned
-from planner.heuristic.construction.runs import Routes
-from planner.heuristic.construction.warm_start import EarlierPlan, resumed
-from planner.heuristic.sequencer import Sequencer, StuckCommandError
-from planner.heuristic.sizing.first_list import with_optional_runs, within_horizon
+from planner.heuristic.first_plan import first_plan
 from planner.heuristic.solution import Solution
 from planner.model.plant import Plant
 from planner.model.schedule import Schedule, Status
@@ -69,7 +61,7 @@ def _plan(
     incumbent = portfolio = None
     with until(limits.stop.is_set if state.live else limits.overdue):
         network = translate(plant, state)
-        first = None if options.method else _first(network, state, previous)
+        first = None if options.method else first_plan(network, state, previous)
         network = first.network if first else network
         incumbent = Incumbent(plant, state, network, limits, on_improvement)
         if first:
@@ -86,41 +78,6 @@ def _plan(
     portfolio.search()
     schedule = incumbent.result() or _no_schedule(incumbent, portfolio)
     return replace(schedule, states_explored=portfolio.states_explored)
-
-
-def _first(network: Network, state: PlantState, previous: Schedule | None) -> Solution:
-    earlier = EarlierPlan.of_schedule(network, state, previous) if previous else None
-    modes = network.structure.modes
-    pinned_runs = Counter(modes[pin.modes[0]].task for pin in network.pins)
-    routes = Routes(quotas=earlier.quotas if earlier else pinned_runs)
-    if previous and network.pins:
-        network = with_pins_placed(network, previous)
-    while True:
-        try:
-            loose = first_solution(
-                replace(network, pins=()) if network.pins else network, routes, earlier
-            )
-            return _within_pins(network, with_optional_runs(loose, state, previous), earlier)
-        except StuckCommandError as stuck:
-            network = without_commands(network, stuck.args)
-
-
-def _within_pins(network: Network, loose: Solution, earlier: EarlierPlan | None) -> Solution:
-    """Its network has only the pins that it keeps."""
-    if not network.pins:
-        return loose
-    solution = pinned(network, loose)
-    if solution.missed_pins and earlier:
-        # The earlier plan kept them, so the new work that was put ahead may be what is in the way.
-        patient = resumed(Sequencer(loose.network, loose.runs, seed=0), earlier, new_last=True)
-        if patient and not (other := pinned(network, patient)).missed_pins:
-            solution = other
-    while solution.missed_pins:
-        index = min(solution.missed_pins)
-        runs = loose.sequence[len(network.committed) :][["task", "size"]].tolist()
-        network = with_pin_relaxed(network, index, solution.missed_pins[index], runs)
-        solution = pinned(network, loose)
-    return within_horizon(solution)
 
 
 def _obstacle(network: Network) -> str | None:

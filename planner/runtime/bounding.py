@@ -4,8 +4,7 @@ from collections.abc import Callable
 from math import inf, isclose
 from threading import Thread
 
-from planner.analysis.bounds import rising_bounds
-from planner.analysis.bounds.rising import TOLERANCE
+from planner.analysis.bounds import TOLERANCE, rising_bounds
 from planner.automata.network import Network
 from planner.runtime.limits import Limits
 

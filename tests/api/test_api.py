@@ -35,7 +35,7 @@ def test_the_public_names_stay():
         "Schedule": (
             "bound changeovers cost makespan operations orders origin reason status to_dict trace"
         ),
-        "Operation": "end id size sources start task unit",
+        "Operation": "end id serves size sources start task unit",
         "Changeover": "end family id start unit wash",
         "Completion": "completed id",
         "Violation": "message operation rule",

@@ -50,7 +50,10 @@ def test_the_json(solve):
     assert document == {
         **{"status": "optimal", "cost": 50, "bound": 50, "makespan": 50},
         "origin": "2030-01-14T08:00:00+00:00",
-        "operations": [mix | {"from": {}}, bake | {"from": {"dough": "mixer"}}],
+        "operations": [
+            mix | {"from": {}, "for": ["a"]},
+            bake | {"from": {"dough": "mixer"}, "for": ["a"]},
+        ],
         "changeovers": [],
         "orders": [{"id": "a", "completed": 50}],
     }

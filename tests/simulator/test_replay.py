@@ -1,4 +1,5 @@
 import json
+from random import Random
 
 import pytest
 
@@ -152,3 +153,23 @@ def test_a_replay_goes_on_when_its_last_event_unblocks_an_order(plant, scenario)
     scenario.write_text("script: [{at: 20, deliver: {material: pigment, quantity: 2}}]")
     figures = replayed(plant, "--scenario", scenario, *QUICK)
     assert (figures["outcome"], figures["runs"]) == ("complete", 4)
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_no_wait_batches_that_cross_each_other_break_no_limit(tmp_path, seed):
+    """Their plans fit to the tick on both sides, so not even a millisecond may be added."""
+    random, units = Random(seed), ["A", "B", "C", "D", "E"]
+    keys = {"time_unit": "1min", "units": {unit: {} for unit in units}}
+    keys |= {"materials": {}, "tasks": {}, "orders": []}
+    for job in range(8):
+        for step, unit in enumerate(random.sample(units, len(units))):
+            keys["materials"][f"{job}-{step}"] = {"max_wait": 0} if step < 4 else {}
+            keys["tasks"][f"make {job}-{step}"] = {
+                "durations": {unit: random.randint(1, 6)},
+                "consumes": {f"{job}-{step - 1}": 1} if step else {},
+                "produces": {f"{job}-{step}": 1},
+            }
+        keys["orders"].append({"id": f"job {job}", "product": f"{job}-4", "quantity": 1})
+    (path := tmp_path / "shop.json").write_text(json.dumps(keys))
+    report = replayed(path, *QUICK, "--refine-time", "0")
+    assert (report["outcome"], report["broken_waits"]) == ("complete", 0)

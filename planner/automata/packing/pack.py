@@ -123,10 +123,10 @@ class _Arcs:
         rows, stocks, first_take = self.rows, self._stocks, len(self.rows)
         rooms = self._room_arcs(mode) if self._rooms else ()
         rows += [_arc(s, stocks[s], amount) for s, amount in mode.takes if not stocks[s].in_units]
-        rows += [(room, kind, net, 0, FOREVER, 0) for room, kind, net in rooms if net > 0]
+        rows += [(room, kind, net, 0, FOREVER, FOREVER, 0) for room, kind, net in rooms if net > 0]
         first_give = len(rows)
         rows += [_arc(s, stocks[s], amount) for s, amount in mode.gives if not stocks[s].in_units]
-        rows += [(room, kind, -net, 0, FOREVER, 0) for room, kind, net in rooms if net < 0]
+        rows += [(room, kind, -net, 0, FOREVER, FOREVER, 0) for room, kind, net in rooms if net < 0]
         first_batch = len(rows)
         if mode.empties:
             rows += [_arc(s, stocks[s], amount) for s, amount in mode.takes if stocks[s].in_units]
@@ -158,7 +158,8 @@ def _arc(index: int, stock: Stock, amount: int) -> tuple[int, ...]:
     if stock.in_units:
         kind = tables.MOVED_BATCH if stock.moves else tables.KEPT_BATCH
     window = FOREVER if oldest is None else oldest - stock.min_wait
-    return index, kind, amount, stock.min_wait, window, stock.transfer_time
+    life = FOREVER if stock.shelf_life is None else stock.shelf_life - stock.min_wait
+    return index, kind, amount, stock.min_wait, window, life, stock.transfer_time
 
 
 class _Spans:

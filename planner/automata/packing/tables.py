@@ -78,6 +78,7 @@ ARC: Final = record(
     amount="i8",
     min_wait="i8",
     window="i8",  # From being ready to being too old.
+    life="i8",  # From being ready to having expired.
     transfer_time="i8",
 )
 

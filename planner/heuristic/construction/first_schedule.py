@@ -53,7 +53,7 @@ class _Stuck(NamedTuple):
     too_late: bool
     """For an input."""
     barred: bool
-    """By a changeover that is not allowed."""
+    """By a changeover that is not allowed, or a lot that has expired."""
 
 
 def _timed(sequencer: Sequencer) -> Solution | _Stuck:
@@ -139,10 +139,10 @@ def _further_write_offs(network: Network, routes: Routes, stuck: _Stuck) -> dict
 def _reason(network: Network, stuck: _Stuck) -> str:
     name, inputs = _name_and_inputs(network, stuck)
     stocks = [network.structure.stocks[stock] for stock, _ in inputs]
-    if stuck.barred:
-        return f"no way was found for {name} to follow a family that it may follow"
     if expiring := [stock.name for stock in stocks if stock.shelf_life is not None]:
         return f"no way was found for {name} to take {' and '.join(expiring)} before it expires"
+    if stuck.barred:
+        return f"no way was found for {name} to follow a family that it may follow"
     if stuck.too_late and (limited := [s.name for s in stocks if s.max_wait is not None]):
         return f"no way was found for {name} to take {' and '.join(limited)} within its wait limit"
     return f"no way was found to give {name} the units, working time and tank room that it needs"

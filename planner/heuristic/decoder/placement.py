@@ -140,6 +140,7 @@ def _note_input(decoder: Decoder, position: int, arc: Record, ready: int, maker:
             run.deadline, run.supplier = deadline, maker
     elif run.start > deadline:
         decoder.placed[position + 1].overdue += run.start - deadline
+        decoder.placed[position + 1].faults += run.start > ready + arc.life
         if run.spoilt == NONE:
             run.spoilt, run.spoilt_at = arc.resource, deadline
 

@@ -123,3 +123,14 @@ def test_a_lot_past_its_wait_limit_moves_at_once():
     assert [(run.task, run.start) for run in schedule.operations] == [("press", 10 * SECOND)]
     assert schedule.broken_waits == (BrokenWait("curd", 3 * SECOND),)
     assert check(plant, schedule, state) is None
+
+
+def test_a_lot_that_is_overdue_is_not_taken_once_it_has_expired():
+    plant = dairy({"deli": {"product": "cheese"}, "baker": {"product": "butter"}})
+    curd = replace(plant.materials["curd"], shelf_life=4 * SECOND)
+    plant = replace(plant, materials={**plant.materials, "curd": curd})
+    lots = {"curd": (Lot(0, AMOUNT_PER_UNIT),), "milk": (Lot(0, 9 * AMOUNT_PER_UNIT),)}
+    state = live(plant, lots=lots, outages={"vat": (Outage(0, 6 * SECOND),)})
+    schedule = plan(plant, state, BRIEF)
+    assert check(plant, schedule, state) is None
+    assert "baker" in [done.order for done in schedule.completions]
