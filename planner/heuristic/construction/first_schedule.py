@@ -124,7 +124,8 @@ def _further_write_offs(network: Network, routes: Routes, stuck: _Stuck) -> dict
     """By input with a shelf life. Growing steps find a large amount in few rounds."""
     more = {}
     for stock, amount in _name_and_inputs(network, stuck)[1]:
-        if network.structure.stocks[stock].shelf_life is not None:
+        material = network.structure.stocks[stock]
+        if material.shelf_life is not None and material.max_wait is None:
             secured = Contents(network).levels.get(stock, 0)
             secured += sum(lot.quantity for lot in network.receipts.get(stock, ()))
             most, so_far = (
