@@ -31,6 +31,23 @@ def decode(decoder: Decoder, frozen: int, end: int, limit: float) -> float:
     lands whole, at the first time at which it fits. No perishable lot may be open at `frozen`.
     Entries that never start, or start too late for good, count as faults.
     """
+    if decoder.general:
+        return _decode(decoder, frozen, end, limit)
+    return _decode_plain(decoder, frozen, end, limit)
+
+
+@subroutine
+def _decode_plain(given: Decoder, frozen: int, end: int, limit: float) -> float:
+    # With `general` a constant, the compiler leaves out all that depends on it.
+    decoder = Decoder(
+        given.plant, given.context, given.handling, given.stranded, given.cells, given.trail,
+        given.sequence, given.placed, given.sources, given.slack, given.timing, given.pins, False,
+    )  # fmt: skip
+    return _decode(decoder, frozen, end, limit)
+
+
+@inlined
+def _decode(decoder: Decoder, frozen: int, end: int, limit: float) -> float:
     context, placed = decoder.context[0], decoder.placed
     undo(decoder.cells, decoder.trail, placed[frozen].trail_top)
     position = candidate = frontier = frozen

@@ -9,11 +9,12 @@ from planner.heuristic.decoder.state import (
     FREE_AT,
     HOLDS,
     LAST_RUN,
-    PLAIN,
     UNUSABLE,
     Decoder,
     Wait,
+    is_plain,
     queue_cell,
+    size_at,
     unit_cell,
     wait_for,
 )
@@ -32,18 +33,18 @@ def choose_mode(decoder: Decoder, position: int, run: Record) -> bool:
     """Write into `run` how the entry starts, in the mode that ends first. False if none can."""
     plant, entry = decoder.plant, decoder.sequence[position]
     task = plant.tasks[entry.task]
-    inputs, best = _inputs_ready(decoder, task, entry), FOREVER
+    inputs, best = _inputs_ready(decoder, task, position), FOREVER
     first, end = int(task.first_mode), int(task.end_mode)
     if inputs[0] >= FOREVER:
         return False
-    if entry.pin:
+    if decoder.general and entry.pin:
         pin = decoder.pins[entry.pin - 1]
         first, end, inputs = pin.mode, pin.mode + 1, wait_for(inputs, pin.start, NONE)
     elif entry.mode >= 0 and not (task.follows and _lost_its_batch(decoder, task, entry.mode)):
         first, end = entry.mode, entry.mode + 1
     for index in range(first, end):
-        mode, handling = plant.modes[index], decoder.handling[index]
-        if handling == UNUSABLE and position >= decoder.context[0].committed:
+        mode = plant.modes[index]
+        if decoder.handling[index] == UNUSABLE and position >= decoder.context[0].committed:
             continue
         wait, duration, continues = _batches_ready(decoder, position, index, inputs)
         if wait[0] >= FOREVER:
@@ -56,11 +57,11 @@ def choose_mode(decoder: Decoder, position: int, run: Record) -> bool:
         if cleaning != NONE:
             cell = unit_cell(mode.unit)
             cleaning_start = decoder.cells[cell + FREE_AT]
-            if decoder.handling[cleaning] != PLAIN:
+            if not is_plain(decoder, cleaning):
                 cleaning_start = _cleaning_start(decoder, plant.modes[cleaning])
             clean_at = cleaning_start + plant.modes[cleaning].duration
             wait = wait_for(wait, clean_at, decoder.cells[cell + LAST_RUN])
-        if handling == PLAIN:
+        if is_plain(decoder, index):
             start = max(wait[0], entry.release - duration)
             if mode.unit != NONE and cleaning == NONE:
                 cell = unit_cell(mode.unit)
@@ -73,7 +74,8 @@ def choose_mode(decoder: Decoder, position: int, run: Record) -> bool:
         else:
             wait, finish = _general_start(decoder, position, mode, wait, duration, in_gaps)
             start = wait[0]
-        if len(decoder.pins) and delays_a_pin(decoder, position, mode, finish, cleaning != NONE):
+        has_pins = decoder.general and len(decoder.pins) > 0
+        if has_pins and delays_a_pin(decoder, position, mode, finish, cleaning != NONE):
             continue
         rank = finish
         if changeover != NONE and plant.modes[changeover].duration >= FOREVER:
@@ -86,15 +88,17 @@ def choose_mode(decoder: Decoder, position: int, run: Record) -> bool:
 
 
 @inlined
-def _inputs_ready(decoder: Decoder, task: Record, entry: Record) -> Wait:
+def _inputs_ready(decoder: Decoder, task: Record, position: int) -> Wait:
     """Leaves out what depends on the start itself."""
-    soonest, plant = max(decoder.context[0].now, task.not_before, entry.earliest), decoder.plant
+    plant, size = decoder.plant, size_at(decoder, position)
+    soonest = max(decoder.context[0].now, task.not_before, decoder.sequence[position].earliest)
     wait = (soonest, NONE, soonest, NONE)
     for index in range(task.first_take, task.first_give):
         arc = plant.arcs[index]
-        if arc.kind < ROOM or (arc.kind == ROOM and plant.rooms[arc.resource].tanks == NONE):
+        own_room = arc.kind == ROOM and plant.rooms[arc.resource].tanks == NONE
+        if not decoder.general or arc.kind < ROOM or own_room:
             queue = queue_cell(decoder, arc.resource)
-            wait = lots_ready(decoder.cells, queue, scaled(arc.amount, entry.size), wait)
+            wait = lots_ready(decoder.cells, queue, scaled(arc.amount, size), wait)
     return wait
 
 
@@ -128,7 +132,7 @@ def _batches_ready(
         transfer = max(transfer, 0 if source == mode.unit else arc.transfer_time)
         wait = wait_for(wait, cells[cell + FREE_AT] + arc.min_wait, cells[cell + LAST_RUN])
     duration = mode.duration + transfer
-    if entry.size:
+    if size_at(decoder, position):
         sizing = plant.sizings[index]
         duration += scaled(sizing.duration, entry.size)
         if (
@@ -143,6 +147,8 @@ def _batches_ready(
 def _full_uses(decoder: Decoder, mode: Record, only: int) -> int:
     """How many of the further units that it takes hold a batch, of all or of `only` one."""
     full = 0
+    if not decoder.general:
+        return full
     for use in range(mode.first_use, mode.end_use):
         unit = decoder.plant.uses[use].unit
         if only == NONE or unit == only:

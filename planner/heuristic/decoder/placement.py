@@ -16,13 +16,14 @@ from planner.heuristic.decoder.state import (
     LOT_CELLS,
     MAKER,
     MOST_PREDECESSORS,
-    PLAIN,
     READY,
     RUNS_SINCE_CLEANING,
     SPARE,
     TRAIL_TOP,
     Decoder,
+    is_plain,
     queue_cell,
+    size_at,
     unit_cell,
     write,
 )
@@ -42,7 +43,7 @@ def place(decoder: Decoder, position: int) -> None:
     run.taker = run.spoilt = NONE
     sums.overdue, sums.faults = run.overdue, run.faults
     sums.price = run.price + mode.price - task.least_price
-    if context.retimes:
+    if decoder.general and context.retimes:
         decoder.timing[position].count = 0
         own = unit_cell(max(0, mode.unit))
         last_run = NONE if mode.unit == NONE else decoder.cells[own + LAST_RUN]
@@ -52,13 +53,14 @@ def place(decoder: Decoder, position: int) -> None:
         sums.price += task.open_rate * run.end + task.late_rate * max(0, run.end - task.due)
     else:
         _occupy(decoder, position, task, mode)
-    if entry.pin:
-        keep_pin(decoder, position)
-    if entry.size:
-        sums.price += plant.sizings[run.mode].price * entry.size / AMOUNT_PER_UNIT
-    late = run.end - min(task.deadline, context.horizon)
-    if late > 0:
-        sums.overdue += context.least_overdue + min(late, context.most_overdue)
+    if decoder.general:
+        if entry.pin:
+            keep_pin(decoder, position)
+        if entry.size:
+            sums.price += plant.sizings[run.mode].price * entry.size / AMOUNT_PER_UNIT
+        late = run.end - min(task.deadline, context.horizon)
+        if late > 0:
+            sums.overdue += context.least_overdue + min(late, context.most_overdue)
     sums.makespan = max(run.makespan, run.end)
     sums.ends = run.ends + (run.end - context.now)
     sums.trail_top = decoder.cells[TRAIL_TOP]
@@ -67,7 +69,7 @@ def place(decoder: Decoder, position: int) -> None:
 @inlined
 def _move_stock(decoder: Decoder, position: int, task: Record) -> None:
     plant, cells, run = decoder.plant, decoder.cells, decoder.placed[position]
-    size, plain = decoder.sequence[position].size, decoder.handling[run.mode] == PLAIN
+    size, plain = size_at(decoder, position), is_plain(decoder, run.mode)
     for index in range(task.first_take, task.first_give):
         arc = plant.arcs[index]
         if plain or not _take_in_general(decoder, position, arc):
@@ -76,7 +78,9 @@ def _move_stock(decoder: Decoder, position: int, task: Record) -> None:
         arc = plant.arcs[index]
         queue, ready = queue_cell(decoder, arc.resource), run.end + arc.min_wait
         if arc.kind >= ROOM:
-            if cells[queue + EXCESS] or plant.rooms[arc.resource].tanks != NONE:
+            if decoder.general and (
+                cells[queue + EXCESS] or plant.rooms[arc.resource].tanks != NONE
+            ):
                 _free_in_general(decoder, position, arc)
                 continue
             ready = run.start
@@ -129,7 +133,7 @@ def _take_oldest(decoder: Decoder, position: int, arc: Record, missing: int) -> 
 @inlined
 def _note_input(decoder: Decoder, position: int, arc: Record, ready: int, maker: int) -> None:
     run = decoder.placed[position]
-    if decoder.context[0].retimes:
+    if decoder.general and decoder.context[0].retimes:
         _note_predecessor(decoder, position, maker, ready)
     if arc.window >= FOREVER:
         return
@@ -164,21 +168,21 @@ def _occupy(decoder: Decoder, position: int, task: Record, mode: Record) -> None
     if run.cleaning != NONE:
         cleaning = plant.modes[run.cleaning]
         sums.price += cleaning.price if run.cleaning != run.changeover else 0.0
-        if decoder.handling[run.cleaning] != PLAIN:
+        if not is_plain(decoder, run.cleaning):
             end = run.cleaning_start + cleaning.duration
             occupy_all(decoder, position, cleaning, run.cleaning_start, end)
-    if decoder.handling[run.mode] == PLAIN:
+    if is_plain(decoder, run.mode):
         occupy_unit(decoder, position, mode.unit, run.start, run.end)
     else:
         occupy_all(decoder, position, mode, run.start, run.end)
     if task.family != NONE and plant.units[mode.unit].first_changeover != NONE:
         write(cells, trail, cell + FAMILY, task.family)
-        if plant.units[mode.unit].wash != NONE and not continues:
+        if decoder.general and plant.units[mode.unit].wash != NONE and not continues:
             runs = cells[cell + RUNS_SINCE_CLEANING] if run.cleaning == NONE else 0
             write(cells, trail, cell + RUNS_SINCE_CLEANING, runs + 1)
     if task.leaves != NONE:
         write(cells, trail, cell + HOLDS, task.leaves)
-        amount = scaled(task.left_amount, decoder.sequence[position].size)
+        amount = scaled(task.left_amount, size_at(decoder, position))
         if cells[cell + HELD_AMOUNT] != amount:
             write(cells, trail, cell + HELD_AMOUNT, amount)
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from planner.automata.features import Feature, features_of
 from planner.automata.network import NONE, Network
 from planner.automata.packing.pack import packing_of
 from planner.automata.packing.tables import (
@@ -20,6 +21,7 @@ from planner.heuristic.decoder.state import ANY_MODE, GENERAL, PLAIN, UNUSABLE, 
 from planner.model.quantities import AMOUNT_PER_UNIT, FOREVER
 from planner.runtime.interruption import checkpoint
 
+_PLAIN_FEATURES = Feature.CLEANING_PRICES | Feature.FORBIDDEN_CHANGEOVERS | Feature.TRANSFERS
 _TIE_BREAK = 0.1
 _WRITES_OF_A_RUN = 16
 _WRITES_OF_AN_ARC = state.LOT_CELLS * (state.LOTS_MOVED + 1) + 8
@@ -52,10 +54,15 @@ def decoder_for(network: Network, runs: Runs) -> Decoder:
     stranded = np.zeros(len(plant.rooms), np.bool_)
     stranded[list(runs.stranded)] = True
     checkpoint()
+    handling = _handling(plant, runs, queues[state.RECEIPT :: state.QUEUE_CELLS] != 0)
+    features = features_of(network) & ~Feature.COMMANDED_RUNS
+    # A commanded run may have a mode that is unusable for new work, and that is never plain.
+    commanded = handling[[run.mode for run in network.committed]]
+    is_plain = features in _PLAIN_FEATURES and GENERAL not in handling and UNUSABLE not in commanded
     return Decoder(
         plant=plant,
         context=context,
-        handling=_handling(plant, runs, queues[state.RECEIPT :: state.QUEUE_CELLS] != 0),
+        handling=handling,
         stranded=stranded,
         cells=cells,
         trail=np.empty(2 * (writes + len(network.pins) + arcs * _WRITES_OF_AN_ARC), np.int64),
@@ -65,6 +72,7 @@ def decoder_for(network: Network, runs: Runs) -> Decoder:
         slack=np.zeros(length + 1, state.SLACK),
         timing=np.zeros(length * context["retimes"][0], state.TIMING),
         pins=_pins(network),
+        general=not is_plain,
     )
 
 

@@ -143,6 +143,19 @@ class Decoder(NamedTuple):
     slack: Records
     timing: Records
     pins: Records
+    general: bool
+    """False if every mode is plain, with no sizes, washes, deadlines, pins or holding costs. The
+    decoder is compiled once more for that case, without the branches that it rules out."""
+
+
+@inlined
+def is_plain(decoder: Decoder, mode: int) -> bool:
+    return not decoder.general or bool(decoder.handling[mode] == PLAIN)
+
+
+@inlined
+def size_at(decoder: Decoder, position: int) -> int:
+    return int(decoder.sequence[position].size) if decoder.general else 0
 
 
 @inlined

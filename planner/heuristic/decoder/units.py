@@ -14,6 +14,7 @@ from planner.heuristic.decoder.state import (
     RUNS_SINCE_CLEANING,
     Decoder,
     Wait,
+    size_at,
     unit_cell,
     wait_for,
     write,
@@ -38,13 +39,13 @@ def source_of(decoder: Decoder, position: int, mode: Record, batch: int) -> int:
     arc = plant.arcs[plant.tasks[entry.task].first_batch + batch]
     if position < decoder.context[0].committed:
         return int(decoder.sources[position, batch])
-    if holds(decoder, mode.unit, arc, entry.size):
+    if holds(decoder, mode.unit, arc, size_at(decoder, position)):
         return int(mode.unit)
     source, made = NONE, FOREVER
     for index in range(mode.first_source, mode.end_source if arc.kind == MOVED_BATCH else 0):
         unit = plant.sources[index]
         if (
-            holds(decoder, unit, arc, entry.size)
+            holds(decoder, unit, arc, size_at(decoder, position))
             and decoder.cells[unit_cell(unit) + FREE_AT] < made
         ):
             source, made = unit, decoder.cells[unit_cell(unit) + FREE_AT]
@@ -62,6 +63,8 @@ def cleanings_before(decoder: Decoder, index: int, family: int, washes: bool) ->
     changeover = int(plant.changeovers[row + family])
     if changeover != NONE and 0 < plant.modes[changeover].duration < FOREVER:
         return changeover, changeover
+    if not decoder.general:
+        return changeover, NONE
     most_runs = 1 if washes else unit.wash_every
     wash_is_due = unit.wash != NONE and decoder.cells[cell + RUNS_SINCE_CLEANING] >= most_runs
     return changeover, int(unit.wash) if wash_is_due else NONE

@@ -214,7 +214,9 @@ class _Model:
         start, first = run.when, int(task["first_take"])
         gives, batches = int(task["first_give"]), int(task["first_batch"])
         arcs = self.plant.arcs[first : task["end_batch"]].tolist()
-        for index, (resource, kind, amount, min_wait, window, _, transfer) in enumerate(arcs, first):
+        for index, (resource, kind, amount, min_wait, window, _, transfer) in enumerate(
+            arcs, first
+        ):
             flow = run._replace(rate=amount / AMOUNT_PER_UNIT)
             if index >= batches:
                 unit = int(self.slot_list.decoder.sources[run.position, index - batches])
