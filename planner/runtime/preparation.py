@@ -36,7 +36,7 @@ def prepare(announce: Callable[[str], None] | None = None) -> None:
             return
         missing = [name for name in ("planner.heuristic", "planner.exact") if not is_cached(name)]
         if missing and announce:
-            announce("Compiling the search. This is done once and takes up to half a minute.")
+            announce("Compiling the search. This is done once and takes about a minute.")
         with _exact_search_compiling() if len(missing) == 2 else nullcontext():
             _warm_up_sequencer()
         warm_up()

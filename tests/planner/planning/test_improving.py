@@ -26,17 +26,18 @@ def without_exact_search(monkeypatch):
 @pytest.mark.parametrize(
     ("name", "at_most"),
     [
-        ("paint-12", 490),
-        ("paint-40", 2756),
-        ("paint-150", 6480),
-        ("pharma-4x3", 830),
-        ("pharma-6x8", 2950),
-        ("three-stage-100x100y", 2455),
+        ("paint-12", 484),
+        ("paint-40", 2250),
+        ("paint-150", 5300),
+        ("pharma-4x3", 800),
+        ("pharma-6x8", 2800),
+        ("three-stage-100x100y", 2442),
+        ("dairy/dairy-16", 5.5),
     ],
 )
 @pytest.mark.usefixtures("without_exact_search")
-def test_half_a_second_of_work_brings_a_good_plan(name, at_most):
-    schedule = plan(load_plant(PLANTS / f"{name}.yaml"), options=SearchOptions(None, 10_000))
+def test_a_second_of_work_brings_a_good_plan(name, at_most):
+    schedule = plan(load_plant(PLANTS / f"{name}.yaml"), options=SearchOptions(None, 20_000))
     assert schedule.cost <= at_most
 
 
