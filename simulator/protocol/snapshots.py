@@ -134,6 +134,8 @@ def _resume(executor: Executor, state: RunState) -> None:
     run.end = run.due = max(now, expected)
     if run.pausable:
         run.end = now + equipment.shifts.open_time(run.claims, now, run.due)
+    # The longer a run is overdue, the later the daemon expects it. Its work is no more for that.
+    run.end = min(run.end, now + equipment.nominal_duration(job))
     if state.task and (ran := executor.plant.tasks[state.task].family):
         equipment.cleanliness.families[job.unit] = UnitFamily(ran)
     run.on_time = False

@@ -14,6 +14,7 @@ from daemon.protocol.replies import Notice, NoticeType
 from planner.model.quantities import FOREVER, Amount, Ticks, as_quantity
 
 _ANSWER_SECONDS = 5.0
+_ANSWER = "answer"
 _GAP_REMINDER_SECONDS = (0, 2, 6, 20, 60)
 
 
@@ -24,6 +25,10 @@ class Alarm(NamedTuple):
     notice: Callable[[], Notice] | None = None
     doubt: str | None = None
     """Why to ask for a snapshot."""
+
+
+def is_about_silence(key: Hashable) -> bool:
+    return isinstance(key, tuple) and key[0] == _ANSWER
 
 
 def alarms(forecast: Forecast) -> Iterator[Alarm]:
@@ -163,7 +168,7 @@ def _unanswered_commands(belief: Belief) -> Iterator[Alarm]:
             message = f"the plant has neither started nor refused {command.id} on {command.unit}"
             subject = {"operation": command.id, "task": command.task, "unit": command.unit}
             silent = _later(belief, NoticeType.COMMAND_UNANSWERED, message, **subject)
-            yield Alarm(("answer", command.id, command.cancelled), due + 1, silent, message)
+            yield Alarm((_ANSWER, command.id, command.cancelled), due + 1, silent, message)
 
 
 def _lost_events(belief: Belief) -> Iterator[Alarm]:

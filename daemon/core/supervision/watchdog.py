@@ -4,7 +4,7 @@ from collections.abc import Hashable
 
 from daemon.core.belief.effect import notice
 from daemon.core.context import Context
-from daemon.core.supervision.alarms import alarms, next_lapse
+from daemon.core.supervision.alarms import alarms, is_about_silence, next_lapse
 from daemon.protocol.commands import Report
 from daemon.protocol.replies import NoticeType
 from daemon.protocol.topics import Topic
@@ -22,6 +22,8 @@ class Watchdog:
         self._next_lapse: Ticks = FOREVER
         self._doubt: str | None = None
         self._may_ask_at: Ticks = 0
+        self._unanswered: str | None = None
+        """Why a snapshot was asked for that has not come."""
 
     @property
     def due(self) -> Ticks:
@@ -33,7 +35,7 @@ class Watchdog:
 
     def doubt(self, reason: str | None) -> None:
         """A reason to ask for a snapshot, or None once one has come."""
-        self._doubt = reason
+        self._doubt, self._unanswered = reason, None
 
     def check(self) -> None:
         context, forecast = self._context, self._context.forecast
@@ -50,6 +52,10 @@ class Watchdog:
             self._doubt = alarm.doubt or self._doubt
             if alarm.notice:
                 context.tell(alarm.notice())
+        silent = {key for key, at in before.items() if at == FOREVER and is_about_silence(key)}
+        if silent and silent.isdisjoint(self._armed):
+            # The plant answers again. It was away, so it has not heard the request either.
+            self._doubt = self._doubt or self._unanswered
         self._next_lapse = next_lapse(forecast)
         if self._doubt and self._may_ask_at <= context.now:
             self._ask(self._doubt)
@@ -60,4 +66,5 @@ class Watchdog:
         context.tell(notice(context.belief, NoticeType.SNAPSHOT_REQUESTED, message, reason=reason))
         if context.policy.dispatch:
             context.send(Topic.COMMANDS, Report())
+        self._unanswered = reason
         self._doubt, self._may_ask_at = None, context.now + context.span(_REQUEST_GAP_SECONDS)

@@ -128,6 +128,16 @@ def test_a_command_is_repeated_unchanged_and_fixed_in_every_plan_until_it_is_ans
     assert len(rig.published("commands", "start")) == 1 + len(repeats)
 
 
+def test_a_plant_that_answers_again_is_asked_for_the_snapshot_that_it_missed():
+    rig = Rig(dispatch=True)
+    rig.tell("order_placed", order="a", product="bread", quantity=1)
+    rig.wait(30)
+    assert len(rig.published("commands", "report")) == 1
+    rig.tell("operation_started", operation=rig.published("commands", "start")[0]["operation"])
+    rig.wait(1)
+    assert len(rig.published("commands", "report")) == 2
+
+
 def test_a_result_for_an_outdated_state_is_never_dispatched():
     rig = Rig(dispatch=True)
     rig.tell("order_placed", order="a", product="bread", quantity=1)

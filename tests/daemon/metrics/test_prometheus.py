@@ -9,7 +9,7 @@ import urllib.request
 import pytest
 import yaml
 
-from tests.support.asyncapi import ASYNCAPI, matching_messages
+from tests.support.asyncapi import matching_messages
 from tests.support.brokers import Mosquitto, free_port
 from tests.support.clients import Listener
 from tests.support.processes import ROOT, Processes
@@ -121,7 +121,10 @@ def test_promtool_finds_no_fault_in_what_the_daemon_serves(installation):
 
 def test_all_that_went_over_the_broker_is_as_the_asyncapi_document_says(installation):
     _, listener, _ = installation
-    for topic in ASYNCAPI["channels"]:
+    listener.send("quote_requested", product="X", quantity=1)
+    listener.wait_for("quotes")
+    plain = ("events", "acks", "schedule", "commands", "state", "notices", "status", "quotes")
+    for topic in (*plain, "units/R1/next"):
         payloads = listener.payloads(topic)
         assert payloads, f"nothing was heard on {topic}"
         for payload in payloads:
