@@ -71,8 +71,8 @@ tasks:
 # Orders, initial stock and receipts are what `solve` plans. The daemon takes them from here on its
 # first start only; after that they come as events.
 orders:
-  - {id: order-1, product: tomato_bottles, quantity: 2000, due: 4h}
-  - {id: order-2, product: chili_bottles, quantity: 2000, due: 5h, weight: 2}
+  - {id: first, product: tomato_bottles, quantity: 2000, due: 4h}
+  - {id: second, product: chili_bottles, quantity: 2000, due: 5h, weight: 2}
 
 receipts:
   - {material: peppers, quantity: 200, at: 1h}

@@ -20,7 +20,7 @@ StartFlag = Annotated[
     typer.Option(
         "--start",
         metavar="DATE-TIME",
-        help="Time 0, in ISO 8601. By default it is now.",
+        help="Time 0, in ISO 8601. By default the file's start, or now.",
         rich_help_panel=_PANEL,
     ),
 ]
