@@ -1,6 +1,6 @@
 """The ways to anneal: which moves, and how many worse sequences to accept."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from planner.heuristic.neighbourhoods.annealing import (
     CRITICAL_OVERTAKE,
@@ -39,19 +39,21 @@ class Mix:
 
 BATCHES = Mix(
     {
-        SHIFT: 2,
-        EXCHANGE: 1,
-        SHIFT_BLOCK: 0.7,
-        TRADE: 4,
-        REASSIGN: 2.5,
-        CRITICAL_REASSIGN: 0.3,
-        SWAP_UNITS: 1,
+        SHIFT: 3,
+        EXCHANGE: 2,
+        TRADE: 1,
+        REASSIGN: 3,
+        CRITICAL_REASSIGN: 1,
+        SWAP_UNITS: 1.5,
         TOGGLE: 0.3,
     },
     hot=(0.003, 0.06),
     cooling=0.05,
 )
 """Keeps each batch in one piece: for plants where batches flow the same way, or block units."""
+
+TRADES = replace(BATCHES, moves=BATCHES.moves | {SHIFT: 2, EXCHANGE: 1, TRADE: 5})
+"""The same, for every other thread. Trading slots disturbs least, which pays on long plans."""
 
 BATCHES_WITHOUT_CHOICES = Mix(
     {SHIFT: 2, EXCHANGE: 1, SHIFT_BLOCK: 3, TOGGLE: 0.3}, hot=(0.005, 0.03), cooling=0.1
@@ -86,9 +88,9 @@ POLISH = Mix(
         EXCHANGE: 1,
         TRADE: 1,
         GATHER: 1,
-        SLIDE: 1,
+        SLIDE: 0.3,
         SWAP_UNITS: 1,
-        SHIFT_RUN: 1,
+        SHIFT_RUN: 0.5,
         TOGGLE: 1,
         REASSIGN: 2,
         OVERTAKE: 2,
