@@ -4,7 +4,7 @@ from math import inf
 
 import numpy as np
 
-from planner.automata.network import Network
+from planner.automata.network import NONE, Network
 from planner.automata.packing.tables import Records, joined
 from planner.heuristic.construction.runs import Runs
 from planner.heuristic.decoder.retiming import evaluate
@@ -57,6 +57,12 @@ class Sequencer:
         mine["release"] = mine["waived"] = 0
         # Retiming relies on each run staying behind the one before it on its unit.
         self.context["fills_gaps"] = fills_gaps and not self.context["retimes"]
+
+    def ways_to_decode(self) -> tuple[bool, ...]:
+        """The values of `fills_gaps` that can give different schedules."""
+        units = self.decoder.plant.units
+        has_gaps = ((units["first_changeover"] == NONE) & (units["pooled"] == 0)).any()
+        return (False, True) if has_gaps and not self.context["retimes"] else (False,)
 
     def decode(self, first: int, end: int, *, strict: bool) -> int:
         """Place this part of the sequence, and return the position that was reached."""

@@ -86,8 +86,10 @@ def imported_libraries():
 
 
 def test_every_library_that_the_product_imports_is_a_dependency():
-    declared = {Requirement(line).name for line in PYPROJECT["project"]["dependencies"]}
-    parts_of_those = {"pydantic-core", "paho-mqtt", "llvmlite"}
+    project = PYPROJECT["project"]
+    requirements = [*project["dependencies"], *project["optional-dependencies"]["study"]]
+    declared = {Requirement(line).name for line in requirements}
+    parts_of_those = {"pydantic-core", "paho-mqtt", "llvmlite", "dask"}
     modules = set(imported_libraries()) - set(PACKAGES) - sys.stdlib_module_names
     providers = packages_distributions()
     used = {canonicalize_name(providers[module][0]) for module in modules}

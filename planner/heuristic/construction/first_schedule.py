@@ -77,7 +77,7 @@ def _timed(sequencer: Sequencer) -> Solution | _Stuck:
         return _Stuck(int(barred["task"]), None, False, True)
     sequencer.context["retimes"] = retimes
     found, timed = None, joined(sequence)
-    for fills_gaps in (False, True):
+    for fills_gaps in sequencer.ways_to_decode():
         sequencer.load(timed, fills_gaps=fills_gaps)
         if solution := sequencer.decoded():
             found = better(found or solution, solution)

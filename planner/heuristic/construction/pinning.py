@@ -79,7 +79,7 @@ class _Pinning:
         found = []
         for sequence in sequences:
             checkpoint()
-            for fills_gaps in (False, True):
+            for fills_gaps in self.sequencer.ways_to_decode():
                 self.sequencer.load(sequence, fills_gaps=fills_gaps)
                 if solution := self.sequencer.decoded():
                     found.append(solution)

@@ -82,7 +82,7 @@ def resumed(
     orders = [np.argsort(placement, kind="stable") for placement in placements]
     for choice in (kept_modes, np.full_like(modes, ANY_MODE)):
         solutions = []
-        for order, fills_gaps in product(orders, (False, True)):
+        for order, fills_gaps in product(orders, sequencer.ways_to_decode()):
             sequence = fresh.take(np.concatenate([np.arange(first), first + order]))
             sequence["mode"][first:] = choice[order]
             sequencer.load(sequence, fills_gaps=fills_gaps)
