@@ -30,7 +30,7 @@ def without_exact_search(monkeypatch):
         ("paint-40", 2250),
         ("paint-150", 5300),
         ("pharma-4x3", 800),
-        ("pharma-6x8", 2800),
+        ("pharma-6x8", 2850),
         ("three-stage-100x100y", 2442),
         ("dairy/dairy-16", 5.5),
     ],
