@@ -116,7 +116,8 @@ class DispatchPass:
     def _with_margin(self, needs: Conditions, start: Ticks, index: int) -> Ticks | None:
         """None if the chain is bound to slip into one that has begun, and needs a new plan."""
         context, belief, schedule = self._context, self._context.belief, self._schedule
-        margin = max(context.margin, self._lag())
+        behind = self._behind()
+        margin = max(context.margin, self._lag(behind))
         # An order is completed by the daemon itself, which may be busy for a moment.
         in_hand = context.margin + context.tolerance
         delay = max(
@@ -126,7 +127,7 @@ class DispatchPass:
         delay = min(delay, self._commanded.deadline(needs.job) - context.margin - start)
         if delay > 0 or start < context.now:
             slack = slack_behind(belief.plant, schedule, index, belief.knows)
-            certain = delay_for_margin(belief.plant, schedule, index, self._behind())
+            certain = delay_for_margin(belief.plant, schedule, index, behind)
             is_head = self._commanded.deadline(needs.job) >= FOREVER
             if is_head and max(certain, context.now - start) > slack:
                 return None
@@ -147,12 +148,12 @@ class DispatchPass:
         ]
         return min(max([0, *behind]), self._context.tolerance)
 
-    def _lag(self) -> Ticks:
+    def _lag(self, behind: Ticks) -> Ticks:
         """How far messages in transit may put work behind the plan, without a replan."""
         context = self._context
         # A changeover cannot be armed, so it may have to wait for a search as well.
         search = context.span(context.policy.search_time) if self._schedule.changeovers else 0
-        return min(self._behind() + search, context.tolerance) + context.tolerance // 10
+        return min(behind + search, context.tolerance) + context.tolerance // 10
 
     def _follows_at_once(self, job: Job) -> bool:
         """Whether it takes, with no time to spare, what a running or commanded run is making."""
