@@ -1,7 +1,6 @@
 """How large a payload may be: the setting `max_payload`, or less if the broker takes less."""
 
 import asyncio
-import time
 from collections.abc import Callable
 from typing import NoReturn
 
@@ -31,35 +30,44 @@ class PayloadLimit:
         """For payloads up to this size, `bytes` needs no further probe."""
         self._largest = 0
         self._probe_due = asyncio.Event()
-        self._retry_at = 0.0
+        self._probing: asyncio.Task[None] | None = None
 
     def expect(self, size: int) -> None:
         """There is a payload of this size to send."""
-        if min(size, self._bound) > self._known_up_to and time.monotonic() >= self._retry_at:
-            self._largest = max(self._largest, size)
+        self._largest = max(self._largest, size)
+        if self._needs_probe:
             self._probe_due.set()
 
     def doubt(self) -> None:
-        """The broker may come back with another configuration."""
+        """The broker may come back with another configuration, so a probe under way is void."""
         self._known_up_to = self._largest = 0
-        self._retry_at = 0.0
+        if self._probing:
+            self._probing.cancel()
 
     async def run(self) -> NoReturn:
         while True:
             await self._probe_due.wait()
             self._probe_due.clear()
-            if min(self._largest, self._bound) > self._known_up_to:
-                await self.probe(round(self._largest * _HEADROOM))
+            async with asyncio.TaskGroup() as tasks:
+                self._probing = tasks.create_task(self._probe_until_known())
 
-    async def probe(self, size: int) -> None:
+    @property
+    def _needs_probe(self) -> bool:
+        return min(self._largest, self._bound) > self._known_up_to
+
+    async def _probe_until_known(self) -> None:
+        while self._needs_probe:
+            if not await self.probe(round(self._largest * _HEADROOM)):
+                await asyncio.sleep(_RETRY_SECONDS)
+
+    async def probe(self, size: int) -> bool:
+        """Returns whether the broker's answer could be told."""
         size = min(max(size, LEAST_PAYLOAD), self._bound)
         try:
             passed = await largest_payload(self._broker, self._topic, LEAST_PAYLOAD, size)
         except ProbeError as error:
-            self._retry_at = time.monotonic() + _RETRY_SECONDS
-            self._probe_due.clear()
             log.warning("cannot find the broker's size limit: set max_payload", cause=str(error))
-            return
+            return False
         if passed < size:
             log.warning("the broker limits the size of messages", max_payload=passed)
             self._known_up_to = self._bound
@@ -68,6 +76,7 @@ class PayloadLimit:
             self._known_up_to = size
             if size > self.bytes:  # The limit that was found before is gone.
                 self._set(self._bound)
+        return True
 
     def _set(self, limit: int) -> None:
         if limit != self.bytes:

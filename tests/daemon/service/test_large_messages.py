@@ -1,9 +1,12 @@
 """Schedules that are too large for the broker, or for a quick passage."""
 
+import asyncio
 import json
 
 import pytest
 
+from daemon.mqtt import Broker
+from daemon.service.payload_limit import PayloadLimit
 from tests.support.brokers import Mosquitto
 from tests.support.clients import Listener
 from tests.support.slow_link import SlowLink
@@ -102,3 +105,20 @@ def test_a_broker_that_allows_one_connection_gets_large_messages_on_that(works):
     with SlowLink(works.broker, most_connections=1) as link:
         works.processes.daemon(link, *QUICK, plant=works.plant)
         assert len(works.mqtt.wait_for("schedule")["orders"]) == 300
+
+
+async def test_a_probe_that_a_restart_of_the_broker_spoils_is_made_again(mosquitto):
+    changed = asyncio.Event()
+    limit = PayloadLimit(Broker.from_url(mosquitto.url), "probe", None, changed.set)
+    probing = asyncio.create_task(limit.run())
+    mosquitto.stop()
+    limit.expect(100_000)
+    await asyncio.sleep(0)
+    limit.doubt()
+    await asyncio.sleep(0.2)  # For the probe to fail, if it still runs.
+    mosquitto.configure(f"{OPEN_BROKER}message_size_limit 50000")
+    mosquitto.start()
+    limit.expect(100_000)
+    await asyncio.wait_for(changed.wait(), 30)
+    probing.cancel()
+    assert 49_000 < limit.bytes <= 50_000
