@@ -134,7 +134,7 @@ def _wrong_beliefs(loop: ClosedLoop) -> Iterator[str]:
 def _blocked_in_vain(loop: ClosedLoop) -> Iterator[str]:
     """Ask the full search, exact part included, for each order that is left."""
     belief = loop.daemon.core.belief
-    state = live_state(Forecast(belief, 0, 0))
+    state = live_state(Forecast(belief, 0, 0, belief.plant))
     for order in state.orders:
         alone = replace(state, orders=(order,), live=False)
         if plan(belief.plant, alone, _SECOND_OPINION).cost is not None:

@@ -7,6 +7,7 @@ from daemon.core.belief.entries import Entry
 from daemon.core.belief.fold import apply
 from daemon.core.belief.forecast import Forecast
 from daemon.core.belief.model import Belief
+from daemon.core.learning.learned_durations import LearnedDurations
 from daemon.core.policy import Policy
 from daemon.core.recovery import as_record
 from daemon.core.step import Message, Step
@@ -22,6 +23,7 @@ class Context:
         self.policy = policy
         self.belief = belief
         self.step = Step()
+        self.durations = LearnedDurations(belief, enabled=policy.learn_durations)
         durations = [
             task.duration(unit, task.sizes[unit].most if task.sizes else None)
             for task in plant.tasks.values()
@@ -40,7 +42,7 @@ class Context:
 
     @property
     def forecast(self) -> Forecast:
-        return Forecast(self.belief, self.tolerance, self.typical_run)
+        return Forecast(self.belief, self.tolerance, self.typical_run, self.durations.plant)
 
     def span(self, seconds: float) -> Ticks:
         """Seconds on the wall clock in plant time; never nothing, so that timers move on."""

@@ -28,6 +28,8 @@ class Policy(BaseModel):
     """Near work moves only for a gain above this share of the cost still to come."""
     safety_margin: float = Field(default=0.0, ge=0, le=1e9)
     """Slack, in time_unit, to keep in front of wait limits."""
+    learn_durations: bool = True
+    """Plan with the durations that finished runs have shown, rather than the plant file's."""
     command_lead: float = Field(default=0.25, gt=0, le=3600)
     """Seconds before its start at which a run may be commanded."""
     command_repeat: float = Field(default=1.0, gt=0, le=3600)

@@ -9,13 +9,13 @@ from typing import Annotated, Final, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from planner.io import Document, InputError, read_document, shown, time_frame, unknown_name
-from planner.io.fields import FileModel, TimeSpan
+from planner.io.fields import FileModel, Name, TimeSpan
 from planner.io.plants import read_plant_document
 from planner.io.plants.consistency import Mistake
 from planner.io.values import parse_count
 from planner.model.plant import Plant
 from planner.model.quantities import Ticks
-from simulator.execution.variation import RunVariation
+from simulator.execution.variation import RunVariation, Slowdown
 from simulator.scenario import actions, unit_actions
 from simulator.scenario.names import unknown_names
 from simulator.scenario.streams import (
@@ -68,6 +68,12 @@ class Step(FileModel):
         return next(value for _, value in self if isinstance(value, actions.Action))
 
 
+class SlowRuns(FileModel):
+    task: Name | None = None
+    unit: Name | None = None
+    factor: Factor
+
+
 class Scenario(FileModel):
     """With no keys at all, nothing happens beyond what the plant file says."""
 
@@ -80,6 +86,7 @@ class Scenario(FileModel):
     breakdowns: Several[Breakdowns] = ()
     hand_starts: Several[HandStarts] = ()
     duration_factor: Range[Factor] = (1, 1)
+    slowdowns: Several[SlowRuns] = ()
     delays_reported: Share = 0
     failures: Share = 0
     short_yields: Share = 0
@@ -106,6 +113,7 @@ class Scenario(FileModel):
             self.failures,
             self.short_yields,
             self.yield_factor,
+            tuple(Slowdown(each.factor, each.task, each.unit) for each in self.slowdowns),
         )
 
     def timed_actions(self, plant: Plant, label: str = "") -> Iterator[TimedAction]:

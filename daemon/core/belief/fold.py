@@ -7,6 +7,7 @@ from typing import Any
 
 from daemon.core.belief import (
     downtime,
+    durations,
     entries,
     materials,
     operations,
@@ -149,6 +150,7 @@ def _adopt_plant(belief: Belief, plant: Plant) -> None:
         for unit in by_unit.keys() - plant.units.keys():
             del by_unit[unit]
     residues.carry_over(belief, before)
+    durations.carry_over(belief, before)
 
 
 def _take_orders_and_receipts(belief: Belief) -> None:

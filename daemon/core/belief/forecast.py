@@ -9,6 +9,7 @@ from daemon.core.belief.outages import given_up_at, is_open
 from daemon.core.belief.records import ExpectedReceipt, Job, Outage, Run
 from daemon.core.belief.working_time import pausing_calendars, reported_outages
 from planner.model import calendar
+from planner.model.plant import Plant
 from planner.model.quantities import FOREVER, Ticks
 
 
@@ -17,13 +18,15 @@ class Forecast:
     belief: Belief
     tolerance: Ticks
     typical_run: Ticks
+    learned: Plant
+    """The plant with the durations that are planned with."""
 
     def guess(self, due: Ticks, length: Ticks) -> Ticks:
         """When to expect something of this `length` that has not happened yet."""
         return self._guess(lambda extra: due + extra, length)
 
     def length(self, run: Run) -> Ticks:
-        return run_time(self.belief.plant, run) if run.task else run.work
+        return run_time(self.learned, run) if run.task else run.work
 
     def due(self, run: Run, overrun: Ticks = 0) -> Ticks:
         """When the run is meant to end; `FOREVER` if it is paused with no end in sight."""
@@ -31,7 +34,10 @@ class Forecast:
         calendars = pausing_calendars(
             belief, run, lambda unit: (*reported_outages(belief, unit), *self.outages(unit))
         )
-        due = calendar.end_of(calendars, run.anchor, run.work + overrun)
+        work = run.work
+        if run.work_by_file and self.learned is not belief.plant:
+            work = max(0, work + self.length(run) - run_time(belief.plant, run))
+        due = calendar.end_of(calendars, run.anchor, work + overrun)
         # An overdue run cannot end either, while its unit is down.
         outages = (each for unit in belief.units_of(run) for each in self.outages(unit))
         repairs = [o.end + overrun for o in outages if o.away is None and o.start <= belief.now]

@@ -3,6 +3,7 @@
 Its field names are stored format. None of it grows with the daemon's age.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Final, TypeVar
 
@@ -21,6 +22,7 @@ from daemon.core.belief.records import (
     SettledReceipt,
     Shipment,
     Stamp,
+    Timing,
 )
 from daemon.core.belief.sources import Source
 from daemon.core.belief.stored_plant import StoredPlant
@@ -93,6 +95,8 @@ class Belief:
     """Not yet started or refused, in the order they were issued."""
     runs: dict[str, Run] = field(default_factory=dict)
     ended: dict[str, Ended] = field(default_factory=dict)
+    timings: Mapping[str, tuple[Timing, ...]] = field(default_factory=dict)
+    """By unit, oldest first. It is replaced as a whole, by which its readers see a change."""
 
     # What it takes to cope with events that are repeated, late, swapped or lost.
     event_ids: dict[str, int] = field(default_factory=dict)

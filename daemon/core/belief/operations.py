@@ -1,6 +1,7 @@
 """The events about operations."""
 
 from daemon.core.belief import runs
+from daemon.core.belief.durations import note_duration
 from daemon.core.belief.effect import Effect, Impact, notice
 from daemon.core.belief.model import Belief, remember
 from daemon.core.belief.records import (
@@ -140,6 +141,8 @@ def _ended(
         runs.begin_commanded(belief, name, stamp, effect)
     if run := belief.runs.get(name):
         effect.raise_to(Impact.PROGRESS)
+        if outcome is Outcome.FINISHED:
+            note_duration(belief, run, stamp)
         runs.end(belief, run, stamp, outcome, produced, effect)
     elif belief.outcome(name) is Outcome.PRESUMED:
         _correct_presumption(belief, belief.ended[name], stamp, outcome, produced, effect)

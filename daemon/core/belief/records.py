@@ -56,6 +56,10 @@ class Run(Job):
     """Its `operation_started` has not come."""
     overtime: bool = False
     """The plant works on it in closed time, so no calendar pauses it."""
+    start_jitter: Ticks | None = None
+    """How far `started` may be off. None unless it is the time of its `operation_started`."""
+    work_by_file: bool = False
+    """`work` is the plant file's figure, since the plant has named no end."""
 
 
 @dataclass(slots=True, kw_only=True)
@@ -147,6 +151,13 @@ class Shipment(NamedTuple):
     at: Ticks
     shipped_ahead: Amount = 0
     """The part of the order that `order_shipped` had taken from stock before."""
+
+
+class Timing(NamedTuple):
+    """A finished run's working time, over its duration by the plant file."""
+
+    task: str
+    ratio: float
 
 
 class Move(NamedTuple):

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from daemon.core.belief.batches import holder_of, take_batch
+from daemon.core.belief.durations import jitter
 from daemon.core.belief.effect import Effect, Impact, notice
 from daemon.core.belief.jobs import inputs, run_time
 from daemon.core.belief.model import REORDER_SECONDS, Belief, remember
@@ -34,6 +35,7 @@ def begin(belief: Belief, job: Job, stamp: Stamp, effect: Effect, *, inferred: b
     job = replace(job, sources=_take_inputs(belief, job, stamp))
     run = _new_run(belief, job, stamp.at)
     run.start_inferred = inferred
+    run.start_jitter = None if inferred else jitter(belief, stamp)
     run.overtime = not inferred and is_overtime(belief, run, stamp.at)
     note_start(belief, run, stamp)
     if overtaken_at is None and not belief.before_snapshot(stamp):
@@ -110,7 +112,7 @@ def _early_events(belief: Belief, run: Run, stamp: Stamp) -> EarlyEvents | None:
 def _new_run(belief: Belief, job: Job, at: Ticks) -> Run:
     run = Run(**job.description(), started=at, anchor=at, work=0)
     if job.task:
-        run.work = run_time(belief.plant, job)
+        run.work, run.work_by_file = run_time(belief.plant, job), True
     else:
         cleaning = cleaning_of(belief.plant, job, belief.residues.get(job.unit))
         run.work, run.uses = cleaning.time, dict(cleaning.uses)

@@ -62,5 +62,5 @@ def expect_end(belief: Belief, run: Run, end: Ticks, at: Ticks) -> None:
         return [each for each in reported_outages(belief, unit) if each.end < FOREVER]
 
     run.overtime = run.overtime or is_overtime(belief, run, end)
-    run.anchor = max(at, run.started)
+    run.anchor, run.work_by_file = max(at, run.started), False
     run.work = time_worked(pausing_calendars(belief, run, with_known_end), run.anchor, end)

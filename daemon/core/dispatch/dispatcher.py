@@ -94,7 +94,7 @@ class DispatchPass:
         urgent = self._follows_at_once(job)
         if not urgent and not self._is_near(start):
             return None
-        duration = run_time(self._context.belief.plant, job)
+        duration = run_time(self._context.durations.plant, job)
         try:
             needs = Conditions(self._commanded, job, start, duration).work_out()
         except Impossible:

@@ -4,7 +4,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from daemon.core.belief.forecast import Forecast
-from daemon.core.belief.jobs import can_pause
+from daemon.core.belief.jobs import can_pause, run_time
 from daemon.core.belief.records import Job
 from daemon.core.planning.live_state import unavailable
 from planner.model.calendar import WEEK
@@ -24,6 +24,9 @@ class Window(NamedTuple):
 
 class OpenTime:
     def __init__(self, forecast: Forecast, job: Job, planned: Ticks, duration: Ticks) -> None:
+        if job.task:
+            # The plant may judge by the file whether it fits, however fast it has been lately.
+            duration = max(duration, run_time(forecast.belief.plant, job))
         self._forecast, self._planned, self._duration = forecast, planned, duration
         self._pauses = can_pause(forecast.belief.plant, job) and duration > 0
         self._end = forecast.end_from(job, planned, duration)

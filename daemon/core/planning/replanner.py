@@ -15,7 +15,7 @@ from daemon.core.step import PlanRequest
 from daemon.protocol.schedule import Cause
 from planner.model.plant import Order, Plant
 from planner.model.quantities import FOREVER, Ticks
-from planner.model.schedule import Schedule
+from planner.model.schedule import Blocked, Schedule
 from planner.options import SearchOptions
 
 _PATIENCE_SECONDS = 0.04
@@ -43,7 +43,8 @@ class Replanner:
         self._promised: Set[str] = frozenset()
         self._searched_at: Ticks = 0
         self._too_tight: set[str] = set()
-        self._blocked_anyway: set[str] = set()
+        self._blocked_anyway: set[Blocked] = set()
+        """What planning by the plant file alone has not helped."""
         self._room_waits = RoomWaits()
 
     @property
@@ -60,7 +61,7 @@ class Replanner:
     def plant(self) -> Plant:
         """As searches are to see it."""
         context = self._context
-        return with_margin(context.belief.plant, 0 if self._too_tight else context.margin)
+        return with_margin(context.durations.plant, 0 if self._too_tight else context.margin)
 
     def changed(self, impact: Impact, cause: Cause) -> None:
         change = PendingChanges(impact, cause, self._context.now, self._context.now)
@@ -180,6 +181,8 @@ class Replanner:
         # If searches keep failing, the plan that they start from may be what trips them.
         resumable = latest if self._pacing.failures < 2 else None
         previous = resumable and still_open(belief, resumable, self._latest_orders)
+        if not refining:
+            context.durations.revise(by_file=bool(self._too_tight))
         state = live_state(context.forecast, self._room_waits.ends)
         request = PlanRequest(self.plant, state, options, previous, belief.seq, refining)
         spent = {*belief.runs, *belief.commands}
@@ -273,13 +276,13 @@ class Replanner:
         return settled
 
     def _margin_blocks(self, schedule: Schedule, request: PlanRequest) -> bool:
-        """Whether to plan again without the margin, since it may be what blocks an order."""
+        """Whether to plan again by the file: the margin or a learned duration may block orders."""
         blocked = {each.order for each in schedule.blocked}
         if request.plant is self._context.belief.plant:
-            self._blocked_anyway = blocked
+            self._blocked_anyway = {each for each in self._blocked_anyway if each.order in blocked}
             self._too_tight = (self._too_tight & self._context.belief.orders.keys()) - blocked
-        elif blocked - self._blocked_anyway:
-            self._too_tight = blocked
+        elif not self._blocked_anyway.issuperset(schedule.blocked):
+            self._too_tight, self._blocked_anyway = blocked, set(schedule.blocked)
             self.changed(
                 Impact.DISTURBANCE, self.versions.plan.cause if self.versions.plan else _REFINEMENT
             )

@@ -35,7 +35,7 @@ def includes(whole, part):
 def plant_state(belief):
     """Without the history for late events that the first release did not put in a snapshot."""
     history = {"moves", "counted", "seen_without_orders", "residue_at", "repaired_at"}
-    history |= {"produced", "start_inferred"}
+    history |= {"produced", "start_inferred", "start_jitter", "work_by_file", "timings"}
     return json.loads(
         dump(belief), object_hook=lambda part: {k: v for k, v in part.items() if k not in history}
     )
