@@ -130,6 +130,21 @@ class PinState(Payload):
     """Null if it may start at any time."""
 
 
+class LearnedDuration(Payload):
+    """A task that takes another time on a unit than the plant file says, in `time_unit`."""
+
+    task: str
+    unit: str
+    size: Number | None = None
+    """If the duration depends on the size: the largest, which the figures are for."""
+    file: Number
+    learned: Number
+    spread: Number
+    """A robust standard deviation."""
+    runs: int
+    """How many of its latest runs on this unit the figures rest on."""
+
+
 class Recent(Payload):
     """The latest of what is over, oldest first."""
 
@@ -172,6 +187,8 @@ class StatePayload(Payload):
     orders: list[OpenOrder]
     pins: list[PinState] = Field(default=[])
     receipts: list[ExpectedReceipt]
+    durations: list[LearnedDuration] = Field(default=[])
+    """Where the plant file and the plant disagree, the worst first."""
     orders_completed: int
     """Since time 0."""
     recent: Recent

@@ -67,8 +67,10 @@ def _ranked_state(state: Document) -> Iterator[_Item]:
     future = ("orders", "receipts", "downtime")
     first = ("runs", "commanded", "held", "down")
     lists = [name for name, part in state.items() if _is_collection(part)]
-    yield from _items(state, *first, *(n for n in lists if n not in (*first, *future, "recent")))
+    last = ("durations", "recent")
+    yield from _items(state, *first, *(n for n in lists if n not in (*first, *future, *last)))
     yield from sorted(_items(state, *future), key=_when_expected)
+    yield from _items(state, "durations")
     past = _items(state, *(f"recent.{name}" for name in state["recent"]))
     yield from reversed(list(past))
 

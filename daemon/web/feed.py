@@ -76,6 +76,7 @@ def _view(monitor: Monitor, state: Payload, history: History) -> Payload:
         "activities": [(name, _activity(unit)) for name, unit in state["units"].items()],
         "tanks": [*_stores(monitor.plant, state), *_tanks(monitor.plant, state)],
         "notices": list(reversed(monitor.notices)),
+        "durations": state["durations"],
         "orders_late": late_orders(state),
         "orders_completed": state["orders_completed"],
     }

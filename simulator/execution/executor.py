@@ -131,7 +131,8 @@ class Executor:
         }
         job = replace(job, sources=sources)
         run = self._run_of(
-            job, Deviation() if job.task is None else self.variation.next_deviation(job.task, job.unit)
+            job,
+            Deviation() if job.task is None else self.variation.next_deviation(job.task, job.unit),
         )
         self.equipment.begin(run)
         started = events.OperationStarted.model_validate(

@@ -7,13 +7,15 @@ from daemon.core.belief import entries
 from daemon.core.belief.model import Belief
 from daemon.core.belief.records import Outcome
 from daemon.core.core import Core
+from daemon.core.learning.disagreements import disagreements
+from daemon.core.learning.learned_durations import LearnedDurations
 from daemon.core.policy import Policy
 from daemon.core.recovery import dump, recover, retrace
 from daemon.core.step import Record
 from daemon.protocol import events
 from daemon.protocol.payload import Payload
 from daemon.protocol.schedule import SchedulePayload
-from daemon.protocol.state import StatePayload
+from daemon.protocol.state import LearnedDuration, StatePayload
 from daemon.protocol.topics import Topic
 from planner.model.plant import Storage
 from planner.model.quantities import Ticks
@@ -56,6 +58,10 @@ class JournalReplay:
         ]
         ending = Ending(belief.now, belief.orders.values(), self._stock.__getitem__, *passed)
         return performance(belief.plant, self.statistics, self._since, ending)
+
+    def durations(self) -> list[LearnedDuration]:
+        """Whether or not the daemon planned with them."""
+        return disagreements(self.belief, LearnedDurations(self.belief))
 
     def plan_again(self) -> tuple[StatePayload, SchedulePayload | None]:
         """What the daemon believed at this point, and the plan that a search finds from there."""

@@ -7,7 +7,9 @@ from benchmarks.scenarios import example
 from daemon.core.policy import Policy
 from daemon.core.recovery import dump, recover
 from daemon.journal import Journal
+from planner.io import plant_from_mapping
 from simulator.replay.closed_loop import ClosedLoop
+from simulator.scenario import Scenario
 from tests.support.commands import run_command
 
 
@@ -84,6 +86,34 @@ def test_a_pruned_journal_is_replayed_from_its_oldest_snapshot(shift, tmp_path):
     assert (figures["makespan"], figures["orders"]["open"]) == (shift[1]["makespan"], 0)
     refusal = run_command("replay", tmp_path, "--at", 5)
     assert (refusal.status, f"begins at seq {cut + 1}" in refusal.err) == (2, True)
+
+
+def test_it_shows_where_the_file_and_the_plant_disagree(tmp_path):
+    tasks = {
+        f"bake{n}": {"durations": {f"oven{n}": 10}, "produces": {f"bun{n}": 1}} for n in range(3)
+    }
+    plant = plant_from_mapping(
+        {
+            "units": {f"oven{n}": {} for n in range(3)},
+            "materials": {f"bun{n}": {} for n in range(3)},
+            "tasks": tasks,
+            "orders": [{"id": f"o{n}", "product": f"bun{n}", "quantity": 4} for n in range(3)],
+        }
+    )
+    factors = {"oven0": 1.2, "oven1": 1.03, "oven2": 0.5}
+    scenario = Scenario(slowdowns=[{"unit": unit, "factor": f} for unit, f in factors.items()])
+    policy, records = Policy(dispatch=True, refine_time=0, learn_durations=False), []
+    ClosedLoop(plant, scenario, policy, work_per_second=200, journal=records).run()
+    with contextlib.closing(Journal(tmp_path)) as journal:
+        journal.append(records)
+    alike = {"size": None, "file": 10, "spread": 0, "runs": 4}
+    assert replayed(tmp_path)["durations"] == [
+        {"task": "bake2", "unit": "oven2", "learned": 5, **alike},
+        {"task": "bake0", "unit": "oven0", "learned": 12, **alike},
+    ]
+    lines = [line.split() for line in run_command("replay", tmp_path).out.splitlines()]
+    assert ["bake0", "oven0", "10", "12", "+20%", "0", "4"] in lines
+    assert replayed(tmp_path, "--at", 1)["durations"] == []
 
 
 def test_what_cannot_be_replayed_is_refused(folder, tmp_path):

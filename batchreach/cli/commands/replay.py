@@ -70,6 +70,10 @@ def replay(
     safety_margin: Annotated[
         str | None, _daemon("--safety-margin", "Slack in front of wait limits.", "TIME_UNITS")
     ] = None,
+    learn_durations: Annotated[
+        bool | None,
+        _daemon("--learn-durations/--no-learn-durations", "Plan with what runs have taken."),
+    ] = None,
 ) -> None:
     """Run a scenario through daemon and plant in virtual time, or explain a recorded journal."""
     from batchreach.cli.output.replay_display import Output, replay_journal, replay_scenario
@@ -80,6 +84,7 @@ def replay(
         "search_time": search_time,
         "refine_time": refine_time,
         "safety_margin": safety_margin,
+        "learn_durations": learn_durations,
     }
     policy = _policy(load_settings(Settings, settings_file, flags))
     output = Output(as_json, chart)

@@ -13,13 +13,19 @@ from rich.console import Console
 from batchreach.cli.exit_status import ExitStatus, fail
 from batchreach.cli.output.files import writing
 from batchreach.cli.output.progress import announce
-from batchreach.cli.output.report_text import headline_figures, remark_text, report_text
+from batchreach.cli.output.report_text import (
+    durations_text,
+    headline_figures,
+    remark_text,
+    report_text,
+)
 from batchreach.cli.output.status_text import print_status
 from daemon.charts import history_chart, write_chart
 from daemon.core.policy import Policy
 from daemon.core.recovery import StoredStateError
 from daemon.core.step import Record
 from daemon.journal import JournalError, read_journal
+from daemon.protocol.state import LearnedDuration
 from planner.io import InputError
 from planner.model.plant import Plant
 from planner.planning import prepare
@@ -44,6 +50,12 @@ class Output:
             self.document.setdefault("journal", []).append(remark._asdict())
         elif remark:
             print(remark_text(remark))
+
+    def show_durations(self, durations: list[LearnedDuration]) -> None:
+        if self.as_json:
+            self.document["durations"] = [each.document() for each in durations]
+        elif durations:
+            print(durations_text(durations), end="\n\n")
 
     def close(
         self, figures: Performance, plant: Plant, statistics: Statistics, origin: datetime
@@ -110,6 +122,7 @@ def replay_journal(path: Path, at: int | None, policy: Policy, output: Output) -
         raise InputError("holds no records", str(path))
     if at is not None:
         _show_state(replayed, at, output)
+    output.show_durations(replayed.durations())
     belief = replayed.belief
     output.close(replayed.performance(), belief.plant, statistics, belief.clock.origin)
 

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Mapping
 
+from daemon.protocol.state import LearnedDuration
 from planner.io.errors import printable
 from planner.io.spans import span_text
 from planner.model.quantities import TICKS_PER_SECOND
@@ -57,6 +58,25 @@ def _verdict(report: Report) -> list[tuple[str, str]]:
 
 def remark_text(remark: JournalLine) -> str:
     return printable(f"{remark.seq:>6} {remark.time:>10.3f}  {remark.kind:<12}{remark.text}")
+
+
+def durations_text(durations: list[LearnedDuration]) -> str:
+    rows = [("task", "unit", "file", "learned", "difference", "spread", "runs")]
+    rows += [
+        (
+            printable(each.task if each.size is None else f"{each.task}, size {each.size:g}"),
+            printable(each.unit),
+            f"{each.file:g}",
+            f"{each.learned:g}",
+            f"{each.learned / each.file - 1:+.0%}",
+            f"{each.spread:g}",
+            str(each.runs),
+        )
+        for each in durations
+    ]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = ("  ".join(map("{:{}{}}".format, row, "<<>>>>>", widths)) for row in rows)
+    return "\n".join(["Durations that differ from the plant file", *lines])
 
 
 def summary_text(report: Report) -> str:

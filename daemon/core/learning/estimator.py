@@ -98,7 +98,8 @@ def _whole_plant(units: Iterable[list[_Pair]], tasks: Iterable[Iterable[_Pair]])
         for members in (units, tasks)
     ]
     voted = median([1.0, *verdicts])
-    scatter = _scatter(0.0, _PRIOR_VOTES, _deviations(pairs, voted))
+    usual = median(pair.usual for pair in pairs) if len(pairs) > _PRIOR_VOTES else voted
+    scatter = _scatter(0.0, _PRIOR_VOTES, _deviations(pairs, usual))
     return _Group(_beyond_doubt(1.0, voted, scatter, _runs(pairs)), scatter)
 
 

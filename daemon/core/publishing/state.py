@@ -13,6 +13,7 @@ from daemon.core.belief.records import Job, Outage, Outcome
 from daemon.core.belief.residues import UNKNOWN
 from daemon.core.belief.working_time import is_paused
 from daemon.core.context import Context
+from daemon.core.learning.disagreements import disagreements
 from daemon.core.planning.plan import Plan
 from daemon.core.publishing.schedule import clock_fields
 from daemon.core.steering.waits import Wait
@@ -65,6 +66,7 @@ def state_payload(context: Context, plan: Plan | None, waits: dict[str, Wait]) -
             }
             for material, amount, at, name in belief.receipts
         ],
+        "durations": disagreements(belief, context.durations),
         "orders_completed": belief.orders_completed,
         "recent": {
             "work": _recent_work(belief),

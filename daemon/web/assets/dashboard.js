@@ -6,6 +6,7 @@ import { orderTable } from "../../charts/assets/orders.js";
 import { showAlarms } from "./alarms.js";
 import { choiceStory } from "./choice.js";
 import { Connection } from "./connection.js";
+import { durationTable } from "./durations.js";
 import { noticeList } from "./notices.js";
 import { headlines, planStory } from "./summary.js";
 import { tankList } from "./tanks.js";
@@ -33,6 +34,8 @@ function showPanels() {
   showOrders();
   setContent(byId("tanks"), tankList(view.tanks));
   setContent(byId("notices"), noticeList(view.notices, times));
+  byId("disagreements").hidden = view.durations.length === 0;
+  setContent(byId("durations"), durationTable(view.durations, times));
   byId("search").replaceChildren(
     costPlot("Plan by plan", view.costs, (time) => times.point(time)),
     tracePlot("Latest search", view.chart),

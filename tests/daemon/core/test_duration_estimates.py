@@ -44,7 +44,9 @@ def test_without_deviation_every_estimate_is_exactly_the_file_s(seed):
 @SEEDS
 def test_a_slow_plant_is_known_after_a_handful_of_runs_also_where_nothing_has_run(seed):
     chance = Random(seed)
-    found = estimates([(*pair, chance.uniform(1.15, 1.3)) for pair in zip(TASKS, UNITS[1:], strict=True)])
+    found = estimates(
+        [(*pair, chance.uniform(1.15, 1.3)) for pair in zip(TASKS, UNITS[1:], strict=True)]
+    )
     assert all(1.12 < each.factor < 1.3 for each in found.values())
 
 

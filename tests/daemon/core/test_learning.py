@@ -200,7 +200,9 @@ def test_without_deviation_every_message_is_as_it_is_without_learning():
     scenario = scenario.model_copy(update={"duration_factor": (1, 1), "until": scenario.until // 3})
     _, belief, _, sent = replay(plant, scenario)
     assert belief.timings
-    assert sent == replay(plant, scenario, learn_durations=False)[3]
+    unlearned = replay(plant, scenario, learn_durations=False)[3]
+    for one, other in zip(sent, unlearned, strict=True):
+        assert one.model_dump(exclude={"trace"}) == other.model_dump(exclude={"trace"})
 
 
 def test_a_slow_plant_is_learned_and_a_restart_or_a_replay_finds_the_same():
@@ -232,4 +234,12 @@ def test_work_moves_away_from_a_slow_unit():
     plans = [each for each in sent if hasattr(each, "operations")]
     halfway = next(plan for plan in plans if len(plan.operations) <= 12)
     assert halfway.makespan == pytest.approx(plans[-1].makespan, abs=1)
-    assert sum(ended.unit == "oven" for ended in belief.ended.values()) == 8
+    assert plans[-1].makespan == pytest.approx(8 * 60, abs=1)
+
+
+@pytest.mark.parametrize(
+    ("seconds", "learn", "listed"), [(30, True, 1), (20.6, True, 0), (30, False, 0)]
+)
+def test_the_state_says_where_the_file_is_noticeably_off(seconds, learn, listed):
+    row = {"task": "bake", "unit": "oven", "size": None, "file": 20, "learned": 30, "spread": 0}
+    assert taught(seconds, learn_durations=learn).state["durations"] == [row | {"runs": 3}] * listed

@@ -154,3 +154,14 @@ def test_names_and_reasons_that_hold_html_stay_text(page):
             expect(page.locator(part)).to_contain_text(MARKUP)
         expect(hover(page, ".surface .bar.running")).to_contain_text("cook" + MARKUP)
         expect(page.locator("img")).to_have_count(0)
+
+
+def test_durations_that_differ_from_the_file_are_listed_as_text(page, stage):
+    panel = page.locator("#disagreements")
+    expect(panel).to_be_hidden()
+    slow = {"task": MARKUP, "unit": "kettle", "file": 20, "learned": 25, "spread": 2, "runs": 7}
+    stage.state(durations=[slow, slow | {"task": "fill", "size": 40, "learned": 18}])
+    first, second = (panel.locator("tbody tr").nth(n).locator("th, td") for n in range(2))
+    expect(first).to_have_text([MARKUP, "kettle", "20 min", "25 min", "25% longer", "± 2 min", "7"])
+    expect(second).to_contain_text(["fill, size 40", "10% shorter"])
+    expect(panel).to_be_visible()
