@@ -1,14 +1,14 @@
 """Follow the lots through a schedule: which runs supply which, and the orders that each is for."""
 
-from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from itertools import chain
+from operator import itemgetter
 from typing import Final, NamedTuple, TypeAlias
 
-from planner.model.oldest_first import Demand, Link, Supply, matched, orders_reached
+from planner.model.oldest_first import Link, Lot, Work, links_of, orders_reached
 from planner.model.plant import Plant, Storage
-from planner.model.quantities import Amount, times_size
+from planner.model.quantities import Amount, Ticks, times_size
 from planner.model.schedule import Schedule
 from planner.model.state import PlantState
 
@@ -29,20 +29,18 @@ class _Recipe(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class SupplyChains:
-    """Makers and takers are the schedule's operations by index, and then its completions."""
+    """Makers and takers are the schedule's operations by index, and then its completions.
+
+    A batch in a unit is taken whole, so it counts as 1.
+    """
 
     plant: Plant
     state: PlantState
     schedule: Schedule
 
     @cached_property
-    def links(self) -> dict[Holder, list[Link]]:
-        supplies, demands = _flows(self.plant, self.state, self.schedule)
-        materials = self.plant.materials
-        return {
-            holder: matched(supplies[holder], taken, materials[holder[0]].shelf_life)
-            for holder, taken in demands.items()
-        }
+    def links(self) -> list[Link[Holder]]:
+        return links_of(self._lots(), self._works(), _shelf_lives(self.plant))
 
     @cached_property
     def orders_served(self) -> dict[str, list[str]]:
@@ -50,40 +48,47 @@ class SupplyChains:
         operations, completions = self.schedule.operations, self.schedule.completions
         served = [frozenset[int]()] * len(operations)
         served += [frozenset([number]) for number in range(len(completions))]
-        served = orders_reached(chain.from_iterable(self.links.values()), served)
+        served = orders_reached(self.links, served)
         names = {each: [completions[n].order for n in sorted(each)] for each in set(served)}
         return {run[0]: names[each] for run, each in zip(operations, served, strict=False)}
 
+    def _lots(self) -> Iterator[tuple[Holder, Lot]]:
+        state = self.state
+        for material, lots in state.lots.items():
+            yield from (((material, None), (made, IN_STOCK, amount)) for made, amount in lots)
+        for material, amount, at in state.receipts:
+            yield (material, None), (max(at, state.now), RECEIVED, amount)
+        for unit, batch in state.held.items():
+            yield (batch.material, unit), (batch.made, IN_STOCK, 1)
 
-def _flows(
-    plant: Plant, state: PlantState, schedule: Schedule
-) -> tuple[defaultdict[Holder, list[Supply]], defaultdict[Holder, list[Demand]]]:
-    """A batch in a unit is taken whole, so it counts as 1."""
-    supplies: defaultdict[Holder, list[Supply]] = defaultdict(list)
-    demands: defaultdict[Holder, list[Demand]] = defaultdict(list)
-    for material, lots in state.lots.items():
-        supplies[material, None] = [(made, IN_STOCK, amount) for made, amount in lots]
-    for material, amount, at in state.receipts:
-        supplies[material, None].append((max(at, state.now), RECEIVED, amount))
-    for unit, batch in state.held.items():
-        supplies[batch.material, unit].append((batch.made, IN_STOCK, 1))
-    recipes, under_way = _recipes(plant), len(state.running)
-    for index, (_, task, unit, start, end, sources, rank, size) in enumerate(schedule.operations):
-        inputs, outputs, batches_taken, batches_left = recipes[task]
-        for tank, amount in outputs:
-            supplies[tank].append((end, index, times_size(amount, size) if size else amount))
-        for material in batches_left:
-            supplies[material, unit].append((end, index, 1))
-        if index < under_way:
-            continue
-        for tank, amount in inputs:
-            demands[tank].append((start, rank, index, times_size(amount, size) if size else amount))
-        for material in batches_taken:
-            demands[material, sources.get(material, unit)].append((start, rank, index, 1))
-    orders = {order.id: order for order in state.orders}
-    for taker, (name, at, rank) in enumerate(schedule.completions, len(schedule.operations)):
-        demands[orders[name].product, None].append((at, rank, taker, orders[name].quantity))
-    return supplies, demands
+    def _works(self) -> Iterator[Work[Holder]]:
+        recipes, under_way = _recipes(self.plant), len(self.state.running)
+        ranked: list[tuple[tuple[Ticks, int], Work[Holder]]] = []
+        for index, run in enumerate(self.schedule.operations):
+            _, task, unit, start, end, sources, rank, size = run
+            takes, gives, batches_taken, batches_left = recipes[task]
+            if size:
+                takes = [(tank, times_size(amount, size)) for tank, amount in takes]
+                gives = [(tank, times_size(amount, size)) for tank, amount in gives]
+            for material in batches_taken:
+                takes = [*takes, ((material, sources.get(material, unit)), 1)]
+            for material in batches_left:
+                gives = [*gives, ((material, unit), 1)]
+            if index < under_way:
+                takes, rank = [], -1
+            ranked.append(((start, rank), (index, start, end, takes, gives)))
+        ordered = {
+            order.id: [((order.product, None), order.quantity)] for order in self.state.orders
+        }
+        for index, (name, at, rank) in enumerate(self.schedule.completions, len(ranked)):
+            ranked.append(((at, rank), (index, at, at, ordered[name], ())))
+        return map(itemgetter(1), sorted(ranked, key=itemgetter(0)))
+
+
+@lru_cache(maxsize=4)
+def _shelf_lives(plant: Plant) -> dict[Holder, Ticks]:
+    lives = {name: each.shelf_life for name, each in plant.materials.items()}
+    return {(name, None): life for name, life in lives.items() if life is not None}
 
 
 @lru_cache(maxsize=4)

@@ -1,11 +1,14 @@
 """Follow the lots through a trace, oldest first: who takes whose output, and for which orders."""
 
-from collections import Counter, defaultdict
-from typing import NamedTuple
+from collections.abc import Iterator
+from typing import NamedTuple, TypeAlias
 
 from planner.automata.network import NONE, Network, Trace
-from planner.model.oldest_first import Demand, Link, Supply, matched, orders_reached
+from planner.model.oldest_first import Flows, Lot, Work, links_of, orders_reached
 from planner.model.quantities import Amount, Ticks
+
+_Holder: TypeAlias = tuple[int, int]
+"""A stock, and its place or NONE. A batch in a place is taken whole, so it counts as 1."""
 
 
 class PeggedLot(NamedTuple):
@@ -15,60 +18,44 @@ class PeggedLot(NamedTuple):
     """An index in the trace, or after its end in the network's `running`; else NONE."""
 
 
-class _Store(NamedTuple):
-    stock: int
-    place: int = NONE
-
-
 class Pegging:
     def __init__(self, network: Network, trace: Trace) -> None:
-        self._network, stocks = network, network.structure.stocks
-        self._supplies: defaultdict[_Store, list[Supply]] = defaultdict(list)
-        self._demands: defaultdict[_Store, list[Demand]] = defaultdict(list)
-        by_time = sorted(range(len(trace)), key=lambda index: trace[index].at)
-        indexes = [*range(len(trace), len(trace) + len(network.running)), *by_time]
-        self._note_flows(trace, by_time)
+        self._network, self._trace = network, trace
+        lives = {
+            (index, NONE): stock.shelf_life
+            for index, stock in enumerate(network.structure.stocks)
+            if stock.shelf_life is not None
+        }
+        self._links = links_of(self._lots(), self._works(), lives)
         self.lots_taken: list[list[PeggedLot]] = [[] for _ in trace]
-        links: list[Link] = []
-        for store, demands in self._demands.items():
-            links += (
-                own := matched(self._supplies[store], demands, stocks[store.stock].shelf_life)
-            )
-            for taker, maker, made in own:
-                lot = PeggedLot(made, store.stock, NONE if maker == NONE else indexes[maker])
-                self.lots_taken[indexes[taker]].append(lot)
-        orders = [trace[index].mode - network.first_completion for index in by_time]
-        served = [frozenset([o] if o >= 0 else []) for o in [NONE] * len(network.running) + orders]
-        self.orders_served = dict(zip(indexes, orders_reached(links, served), strict=True))
+        for taker, maker, made, (stock, _) in self._links:
+            self.lots_taken[taker].append(PeggedLot(made, stock, maker))
+
+    def orders_served(self) -> list[frozenset[int]]:
         """By maker: the orders that its outputs reach."""
-        self.new_runs: list[int] = []
-        """The steps of tasks that are not commanded, in the order they start."""
-        commanded = Counter(run.mode for run in network.committed)
-        for index in by_time:
-            commanded[mode := trace[index].mode] -= 1
-            if commanded[mode] < 0 and mode < len(network.structure.modes):
-                self.new_runs.append(index)
+        orders = [step.mode - self._network.first_completion for step in self._trace]
+        orders += [NONE] * len(self._network.running)
+        return orders_reached(self._links, [frozenset([o] if o >= 0 else []) for o in orders])
 
-    def _note_flows(self, trace: Trace, by_time: list[int]) -> None:
-        network, places = self._network, self._network.structure.places
+    def _lots(self) -> Iterator[tuple[_Holder, Lot]]:
+        network = self._network
         for place, lot in network.filled.items():
-            self._supplies[_Store(places[place].stock, place)].append((lot.made, NONE, 1))
+            yield (network.structure.places[place].stock, place), (lot.made, NONE, 1)
         for stock, lots in (*network.lots.items(), *network.receipts.items()):
-            self._supplies[_Store(stock)] += [(made, NONE, amount) for made, amount in lots]
-        for maker, run in enumerate(network.running):
-            self._give(maker, run.mode, run.size, run.end)
-        for number, index in enumerate(by_time, len(network.running)):
-            step = trace[index]
-            for place in step.places:
-                self._demands[_Store(places[place].stock, place)].append((step.at, 0, number, 1))
-            for stock, amount in network.modes[step.mode].inputs(step.size):
-                self._demands[_Store(stock)].append((step.at, 0, number, amount))
-            self._give(number, step.mode, step.size, step.end)
+            yield from (((stock, NONE), (made, NONE, amount)) for made, amount in lots)
 
-    def _give(self, maker: int, index: int, size: Amount | None, end: Ticks) -> None:
-        mode = self._network.modes[index]
-        for stock, amount in mode.outputs(size):
-            if self._network.structure.stocks[stock].in_units:
-                self._supplies[_Store(stock, mode.fills)].append((end, maker, 1))
-            else:
-                self._supplies[_Store(stock)].append((end, maker, amount))
+    def _works(self) -> Iterator[Work[_Holder]]:
+        network, places = self._network, self._network.structure.places
+        for index, run in enumerate(network.running, len(self._trace)):
+            yield index, network.now, run.end, (), self._gives(run.mode, run.size)
+        for index, step in sorted(enumerate(self._trace), key=lambda each: each[1].at):
+            takes = [((places[place].stock, place), 1) for place in step.places]
+            takes += [((s, NONE), n) for s, n in network.modes[step.mode].inputs(step.size)]
+            yield index, step.at, step.end, takes, self._gives(step.mode, step.size)
+
+    def _gives(self, index: int, size: Amount | None) -> Flows[_Holder]:
+        mode, stocks = self._network.modes[index], self._network.structure.stocks
+        return [
+            ((stock, mode.fills), 1) if stocks[stock].in_units else ((stock, NONE), amount)
+            for stock, amount in mode.outputs(size)
+        ]

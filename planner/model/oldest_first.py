@@ -1,43 +1,56 @@
 """Who takes whose output when lots go oldest first, and which orders each output reaches.
 
-Makers and takers are numbered in the order they start. The records are plain tuples, since this
-runs before each schedule is published.
+The records are plain tuples, since this runs before each schedule is published.
 """
 
-from collections.abc import Iterable
-from operator import itemgetter
-from typing import TypeAlias
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Mapping
+from heapq import heappop, heappush, heapreplace
+from typing import TypeAlias, TypeVar
 
-from planner.model.quantities import FOREVER, Amount, Ticks
+from planner.model.quantities import Amount, Ticks
 
-Supply: TypeAlias = tuple[Ticks, int, Amount]
+Holder = TypeVar("Holder", bound=Hashable)
+"""Where lots wait: a tank, or a unit for one material."""
+
+Lot: TypeAlias = tuple[Ticks, int, Amount]
 """When it is made, and by whom. A maker below 0 is no run."""
-Demand: TypeAlias = tuple[Ticks, int, int, Amount]
-"""When it is taken, its rank within that instant, and by whom."""
-Link: TypeAlias = tuple[int, int, Ticks]
-"""A taker, the maker of a lot that it takes from, and when that was made."""
+Flows: TypeAlias = Iterable[tuple[Holder, Amount]]
+Work: TypeAlias = tuple[int, Ticks, Ticks, Flows[Holder], Flows[Holder]]
+"""Its number, its start and end, and what it takes and gives."""
+Link: TypeAlias = tuple[int, int, Ticks, Holder]
+"""A taker, the maker of a lot that it takes from, when that was made, and where it waited."""
 
 
-def matched(supplies: list[Supply], demands: list[Demand], shelf_life: Ticks | None) -> list[Link]:
-    """For one stock."""
-    lots, links = iter(sorted(supplies)), []
-    keeps = FOREVER if shelf_life is None else shelf_life
-    made = maker = left = 0
-    for at, _, taker, missing in sorted(demands):
-        while missing > 0:
-            if left > 0 and at - made <= keeps:
-                links.append((taker, maker, made))
-                left, missing = left - missing, missing - left
-            elif lot := next(lots, None):
-                made, maker, left = lot
-            else:
-                return links
+def links_of(
+    at_first: Iterable[tuple[Holder, Lot]],
+    works: Iterable[Work[Holder]],
+    shelf_lives: Mapping[Holder, Ticks],
+) -> list[Link[Holder]]:
+    """`works` come in the order they start, and so do the links."""
+    heaps: defaultdict[Holder, list[Lot]] = defaultdict(list)
+    for holder, lot in at_first:
+        heappush(heaps[holder], lot)
+    links = []
+    for number, start, end, takes, gives in works:
+        for holder, missing in takes:
+            lots = heaps[holder]
+            while missing > 0 and lots:
+                made, maker, left = lots[0]
+                if left > 0 and not (holder in shelf_lives and start - made > shelf_lives[holder]):
+                    links.append((number, maker, made, holder))
+                    if (missing := missing - left) < 0:
+                        heapreplace(lots, (made, maker, -missing))
+                        break
+                heappop(lots)
+        for holder, amount in gives:
+            heappush(heaps[holder], (end, number, amount))
     return links
 
 
-def orders_reached(links: Iterable[Link], served: list[frozenset[int]]) -> list[frozenset[int]]:
+def orders_reached(links: list[Link[Holder]], served: list[frozenset[int]]) -> list[frozenset[int]]:
     """Pass each taker's orders back to its makers. `served` starts with those of completions."""
-    for taker, maker, _ in sorted(links, key=itemgetter(0), reverse=True):
+    for taker, maker, _, _ in reversed(links):
         if maker >= 0:
             known = served[maker]
             served[maker] = known | served[taker] if known else served[taker]

@@ -80,14 +80,13 @@ class _Waits:
             self._occupied[run.unit].append((run.start, run.end))
             for unit, count in self._plant.tasks[run.task].uses.items():
                 self._occupied[unit] += [(run.start, run.end)] * count
-        for (material, holder), links in chains.links.items():
-            min_wait = self._plant.materials[material].min_wait
-            for taker, maker, made in links:
-                last = self._last_inputs.get(taker)
-                if last is None or made + min_wait >= last.ready:
-                    self._last_inputs[taker] = _Input(made + min_wait, maker, material)
-                if holder is not None:
-                    self._occupied[holder].append((made, self._runs[taker].start))
+        for taker, maker, made, (material, holder) in chains.links:
+            ready = made + self._plant.materials[material].min_wait
+            last = self._last_inputs.get(taker)
+            if last is None or ready >= last.ready:
+                self._last_inputs[taker] = _Input(ready, maker, material)
+            if holder is not None:
+                self._occupied[holder].append((made, self._runs[taker].start))
 
     def of_order(self, taker: int) -> Counter[Cause]:
         waits: Counter[Cause] = Counter()
