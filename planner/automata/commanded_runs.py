@@ -60,13 +60,13 @@ class Contents:
         for place in run.places if run.size else ():
             if self.filled[place].quantity != takes[self._structure.places[place].stock]:
                 return False
-        if any(not stocks[s].in_units and self._expected(s) < n for s, n in takes.items()):
+        if any(not stocks[s].in_units and self.expected(s) < n for s, n in takes.items()):
             return False
         for stock, amount in mode.outputs(run.size):
             capacity, net = stocks[stock].capacity, amount - takes.get(stock, 0)
             kept = self._network.reserved.get(stock, 0)
             checked = capacity is not None and net > 0 and not stocks[stock].room_at_end
-            if checked and self._expected(stock) + kept + net > (capacity or 0):
+            if checked and self.expected(stock) + kept + net > (capacity or 0):
                 return False
         return True
 
@@ -79,7 +79,8 @@ class Contents:
                 self.levels[stock] = self.levels.get(stock, 0) - amount
         self._finish(mode, run.size, run.not_before + mode.time(run.size))
 
-    def _expected(self, stock: int) -> Amount:
+    def expected(self, stock: int) -> Amount:
+        """The level once the receipts have come."""
         receipts = self._network.receipts.get(stock, ())
         return self.levels.get(stock, 0) + sum(lot.quantity for lot in receipts)
 

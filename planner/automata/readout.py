@@ -1,8 +1,9 @@
 """Read a trace of the automata as a schedule in the plant's own names."""
 
 from collections.abc import Iterator, Mapping
-from itertools import count
-from types import MappingProxyType
+from functools import cache
+from itertools import count, filterfalse
+from operator import attrgetter
 
 from planner.automata.cost import cost_of, makespan_of
 from planner.automata.network import NONE, Network, Step, Trace
@@ -10,85 +11,68 @@ from planner.model.schedule import Changeover, Completion, Operation, Schedule, 
 from planner.model.state import PlantState
 from planner.runtime.interruption import paced
 
-_NO_SOURCES: Mapping[str, str] = MappingProxyType({})
 
+def schedule_of(
+    network: Network, trace: Trace, state: PlantState, cost: float | None = None
+) -> Schedule:
+    """The trace need not be sorted by time. `cost` is its own, if that is known."""
+    structure, modes, first_completion = network.structure, network.modes, network.first_completion
+    operations = [
+        operation._replace(end=run.end)
+        for operation, run in zip(state.running, network.running, strict=True)
+    ]
+    changeovers, completions = list(state.cleaning), []
+    operation_ids, changeover_ids = _fresh_ids("op", state), _fresh_ids("co", state)
+    # Committed runs go before all new work on their units, so they are the first of their kind.
+    committed_ids: dict[int, list[str]] = {}
+    for run in reversed(network.committed):
+        committed_ids.setdefault(run.mode, []).append(run.id)
+    cleanings: dict[int, list[Step]] = {}  # By unit, until the run that they prepare.
 
-def schedule_of(network: Network, trace: Trace, state: PlantState) -> Schedule:
-    """The trace need not be sorted by time."""
-    readout, first_completion = _Readout(network, state), network.first_completion
-    completions = []
+    @cache
+    def sources(places: tuple[int, ...]) -> Mapping[str, str]:
+        return {
+            structure.stocks[stock].name: structure.units[unit].name
+            for stock, unit, _ in map(structure.places.__getitem__, places)
+            if structure.stocks[stock].moves
+        }
+
     for rank in paced(sorted(range(len(trace)), key=[step.at for step in trace].__getitem__)):
-        step = trace[rank]
-        if step.mode < len(network.structure.modes):
-            readout.start(step, rank)
-        elif step.mode >= first_completion:
-            order = network.orders[step.mode - first_completion]
-            completions.append(Completion(order.id, step.at, rank))
-        elif step.end > step.at:
-            readout.cleanings.setdefault(network.modes[step.mode].unit, []).append(step)
+        at, end, index, places, size, pin = trace[rank]
+        mode = modes[index]
+        if index >= first_completion:
+            completions.append(Completion(network.orders[index - first_completion].id, at, rank))
+        elif mode.task != NONE:
+            if pin != NONE:
+                name = network.pins[pin].id
+            else:
+                name = ids.pop() if (ids := committed_ids.get(index)) else next(operation_ids)
+            task, unit = structure.tasks[mode.task].name, structure.units[mode.unit]
+            operations.append(
+                Operation(name, task, unit.name, at, end, sources(places), rank, size)
+            )
+            if mode.unit in cleanings and mode.family != NONE:
+                family = structure.families[mode.family]
+                for step in cleanings.pop(mode.unit):
+                    own_id, wash = next(changeover_ids), step.mode == unit.wash
+                    changeovers.append(
+                        Changeover(own_id, unit.name, step.at, step.end, family, name, wash)
+                    )
+        elif end > at:
+            cleanings.setdefault(mode.unit, []).append(trace[rank])
     return Schedule(
         status=Status.FEASIBLE,
-        cost=cost_of(network, trace),
+        cost=cost_of(network, trace) if cost is None else cost,
         makespan=makespan_of(network, trace),
-        operations=tuple(readout.operations),
-        changeovers=tuple(sorted(readout.changeovers, key=lambda changeover: changeover.start)),
+        operations=tuple(operations),
+        changeovers=tuple(sorted(changeovers, key=attrgetter("start"))),
         completions=tuple(completions),
         dropped=network.dropped,
         lifted=network.lifted,
     )
 
 
-def _fresh_ids(prefix: str, taken: set[str]) -> Iterator[str]:
-    return (name for number in count(1) if (name := f"{prefix}-{number}") not in taken)
-
-
-class _Readout:
-    def __init__(self, network: Network, state: PlantState) -> None:
-        self.structure, self.pins = network.structure, network.pins
-        self.operations = [
-            operation._replace(end=run.end)
-            for operation, run in zip(state.running, network.running, strict=True)
-        ]
-        self.changeovers = list(state.cleaning)
-        self.cleanings: dict[int, list[Step]] = {}
-        """By unit, those that still wait for the run that they prepare."""
-        taken = {work.id for work in (*state.running, *state.stalled, *state.committed)}
-        taken.update(changeover.id for changeover in state.cleaning)
-        taken.update(pin.operation for pin in state.pins)
-        self.operation_ids = _fresh_ids("op", taken)
-        self.changeover_ids = _fresh_ids("co", taken)
-        self.committed_ids: dict[int, list[str]] = {}
-        for run in reversed(network.committed):
-            self.committed_ids.setdefault(run.mode, []).append(run.id)
-
-    def start(self, step: Step, rank: int) -> None:
-        structure = self.structure
-        mode = structure.modes[step.mode]
-        # Committed runs go before all new work on their units, so they are the first of their kind.
-        waiting = self.committed_ids.get(step.mode)
-        if step.pin != NONE:
-            name = self.pins[step.pin].id
-        else:
-            name = waiting.pop() if waiting else next(self.operation_ids)
-        unit = structure.units[mode.unit]
-        if mode.family != NONE and mode.unit in self.cleanings:
-            family = structure.families[mode.family]
-            for cleaning in self.cleanings.pop(mode.unit):
-                own_id, wash = next(self.changeover_ids), cleaning.mode == unit.wash
-                self.changeovers.append(
-                    Changeover(own_id, unit.name, cleaning.at, cleaning.end, family, name, wash)
-                )
-        task, sources = structure.tasks[mode.task].name, self._sources(step.places)
-        self.operations.append(
-            Operation(name, task, unit.name, step.at, step.end, sources, rank, step.size)
-        )
-
-    def _sources(self, places: tuple[int, ...]) -> Mapping[str, str]:
-        if not places:
-            return _NO_SOURCES
-        stocks, units = self.structure.stocks, self.structure.units
-        return {
-            stocks[place.stock].name: units[place.unit].name
-            for place in map(self.structure.places.__getitem__, places)
-            if stocks[place.stock].moves
-        }
+def _fresh_ids(prefix: str, state: PlantState) -> Iterator[str]:
+    taken = {work.id for work in (*state.running, *state.stalled, *state.committed)}
+    taken.update([each.id for each in state.cleaning], [pin.operation for pin in state.pins])
+    return filterfalse(taken.__contains__, (f"{prefix}-{number}" for number in count(1)))

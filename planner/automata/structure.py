@@ -18,8 +18,8 @@ from planner.automata.network import (
     UnitAutomaton,
     Uses,
 )
-from planner.model.plant import NO_CLEANING, Cleaning, Material, Plant, Room, Storage, Task, Unit
-from planner.model.quantities import AMOUNT_PER_UNIT, Amount
+from planner.model.plant import Cleaning, Material, Plant, Room, Storage, Task, Unit
+from planner.model.quantities import AMOUNT_PER_UNIT, Amount, Ticks
 from planner.runtime.interruption import paced
 
 _COARSEST_FREE_STEP = AMOUNT_PER_UNIT // 1000
@@ -50,7 +50,7 @@ class _Expansion:
         }
         self.modes: list[Mode] = []
         self.cleanings: list[Mode] = []
-        self.changeover_modes: dict[Mode, int] = {}
+        self.changeover_modes: dict[tuple[int, Ticks, float, Uses], int] = {}
         self.places: list[PlaceAutomaton] = []
         self.places_by_batch: dict[tuple[int, Amount], dict[int, int]] = {}
         self.feeds = {
@@ -206,13 +206,13 @@ class _Expansion:
         return changeovers
 
     def _cleaning(self, unit: int, cleaning: Cleaning) -> int:
-        if not cleaning.time and cleaning == NO_CLEANING:
+        if not (cleaning.time or cleaning.cost):
             return NONE
         uses = self._uses(cleaning.uses) if cleaning.uses and cleaning.time else ()
-        mode = Mode(NONE, unit, cleaning.time, price=cleaning.cost, uses=uses)
-        if mode not in self.changeover_modes:
-            self.changeover_modes[mode] = self._add_cleaning(mode)
-        return self.changeover_modes[mode]
+        if (key := (unit, cleaning.time, cleaning.cost, uses)) not in self.changeover_modes:
+            mode = Mode(NONE, unit, cleaning.time, price=cleaning.cost, uses=uses)
+            self.changeover_modes[key] = self._add_cleaning(mode)
+        return self.changeover_modes[key]
 
     def _wash(self, unit: int, wash: Cleaning) -> int:
         uses = self._uses(wash.uses)

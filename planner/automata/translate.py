@@ -1,7 +1,7 @@
 """Start a plant's automata in the locations and clock values of a given state."""
 
 from collections import Counter
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 from planner.automata.commanded_runs import without_commands
 from planner.automata.network import (
@@ -35,14 +35,12 @@ class Names:
         self.stocks = {stock.name: index for index, stock in enumerate(structure.stocks)}
         self.families = {family: index for index, family in enumerate(structure.families)}
 
-    def mode(self, operation: Operation) -> int:
-        """The mode that the operation runs, or NONE if the plant has no such one."""
-        if operation.task in self.tasks:
-            unit = self.units.get(operation.unit)
-            for mode in self.structure.tasks[self.tasks[operation.task]].modes:
-                if self.structure.modes[mode].unit == unit:
-                    return mode
-        return NONE
+    @cached_property
+    def modes(self) -> dict[tuple[str, str], int]:
+        """By task and unit."""
+        tasks, units = self.structure.tasks, self.structure.units
+        modes = enumerate(self.structure.modes)
+        return {(tasks[mode.task].name, units[mode.unit].name): index for index, mode in modes}
 
 
 @lru_cache(maxsize=4)
@@ -96,8 +94,7 @@ def translate(plant: Plant, state: PlantState) -> Network:
 
 
 def _known_mode(names: Names, operation: Operation) -> int:
-    mode = names.mode(operation)
-    if mode == NONE:
+    if (mode := names.modes.get((operation.task, operation.unit))) is None:
         raise ValueError(
             f"operation {operation.id}: {operation.task} never runs on {operation.unit}"
         )

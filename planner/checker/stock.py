@@ -35,6 +35,8 @@ class _Stock:
         self.completions.sort(key=itemgetter(0), reverse=True)
         self.postponed: dict[int, list[Order]] = {}
         """Orders that complete after the run at this index, at the instant of its start."""
+        self.instant_runs = {run.start for run in context.runs if run.end == run.start}
+        """When there are runs of no duration."""
         self.must_fit: list[tuple[Ticks, int, str]] = [(FOREVER, 0, "")]
         """A heap of the ends, indices and outputs of runs that need room only at their end."""
         for run in (*context.state.running, *context.state.stalled):
@@ -149,9 +151,10 @@ class _Stock:
             orders = []
             while self.completions[-1][0] == at:
                 orders.append(self.completions.pop()[1])
-            for order, position in order_positions(
-                self.context, self.inventory, orders, at, next_run
-            ):
+            positions = [(order, 0) for order in orders]
+            if at in self.instant_runs:
+                positions = order_positions(self.context, self.inventory, orders, at, next_run)
+            for order, position in positions:
                 if position == 0:
                     self._complete(order, at, next_run - 1)
                 else:

@@ -1,12 +1,11 @@
 """The plan that a search starts from: with its commanded runs, its optional runs and its pins."""
 
 from collections import Counter
-from dataclasses import replace
 
 from planner.automata.commanded_runs import without_commands
 from planner.automata.network import Network
 from planner.automata.pinned_runs import with_pin_relaxed, with_pins_placed
-from planner.heuristic.construction.first_schedule import first_solution
+from planner.heuristic.construction.first_schedule import unpinned_solution
 from planner.heuristic.construction.pinning import pinned
 from planner.heuristic.construction.runs import Routes
 from planner.heuristic.construction.warm_start import EarlierPlan, resumed
@@ -26,9 +25,7 @@ def first_plan(network: Network, state: PlantState, previous: Schedule | None) -
         network = with_pins_placed(network, previous)
     while True:
         try:
-            loose = first_solution(
-                replace(network, pins=()) if network.pins else network, routes, earlier
-            )
+            loose = unpinned_solution(network, routes, earlier)
             return _within_pins(network, with_optional_runs(loose, state, previous), earlier)
         except StuckCommandError as stuck:
             network = without_commands(network, stuck.args)

@@ -1,11 +1,12 @@
 """Decode and anneal the sequences of one selection of runs: Python's side of the compiled code."""
 
+from functools import cached_property
 from math import inf
 
 import numpy as np
 
 from planner.automata.network import NONE, Network
-from planner.automata.packing.tables import Records, joined
+from planner.automata.packing.tables import Record, Records, joined
 from planner.heuristic.construction.runs import Runs
 from planner.heuristic.decoder.retiming import evaluate
 from planner.heuristic.decoder.setup import decoder_for
@@ -22,8 +23,22 @@ class Sequencer:
         self.decoder = decoder = decoder_for(network, runs)
         self.sequence = decoder.sequence[:-1]
         self.size, self.committed = len(self.sequence), len(network.committed)
-        self.annealer = Annealer(
-            parameters=np.zeros(1, PARAMETERS),
+        self.context, self._seed = decoder.context[0], seed
+        retimes, self.context["retimes"] = self.context["retimes"], False
+        for position, run in enumerate(network.committed, 1):
+            reached = self.decode(position - 1, position, strict=True)
+            if reached < position or decoder.placed["faults"][position]:
+                raise StuckCommandError(run.id)
+        self.context["retimes"] = retimes
+
+    @cached_property
+    def annealer(self) -> Annealer:
+        """Most first schedules need none."""
+        decoder, parameters = self.decoder, np.zeros(1, PARAMETERS)
+        random = np.random.SeedSequence(self._seed % 2**64).generate_state(1, np.uint64)[0]
+        parameters["random"] = random | 1
+        return Annealer(
+            parameters=parameters,
             shares=np.full(MOVES, 1 / MOVES),
             current=joined(self.sequence),
             current_placed=joined(decoder.placed),
@@ -32,19 +47,14 @@ class Sequencer:
             best_placed=joined(decoder.placed),
             best_sources=decoder.sources.copy(),
             batch_stamps=np.zeros(self.size, np.int64),
-            unit_stamps=np.zeros(len(network.units), np.int64),
+            unit_stamps=np.zeros(len(self.network.units), np.int64),
             positions=np.zeros(self.size, np.int64),
             path=np.zeros(self.size, np.int64),
         )
-        self.context, self.parameters = decoder.context[0], self.annealer.parameters[0]
-        random = np.random.SeedSequence(seed % 2**64).generate_state(1, np.uint64)[0]
-        self.parameters["random"] = random | 1
-        retimes, self.context["retimes"] = self.context["retimes"], False
-        for position, run in enumerate(network.committed, 1):
-            reached = self.decode(position - 1, position, strict=True)
-            if reached < position or decoder.placed["faults"][position]:
-                raise StuckCommandError(run.id)
-        self.context["retimes"] = retimes
+
+    @cached_property
+    def parameters(self) -> Record:
+        return self.annealer.parameters[0]
 
     @property
     def steps(self) -> int:
@@ -75,6 +85,10 @@ class Sequencer:
         """The sequence as a solution, unless an entry of it can never start."""
         if self.decode(self.committed, self.size, strict=False) < self.size:
             return None
+        return self.as_placed()
+
+    def as_placed(self) -> Solution:
+        """What the last decoding left, which must have reached the end."""
         return self._solution(self.sequence, self.decoder.placed, self.decoder.sources)
 
     def set_moves(self, weights: dict[int, float]) -> None:

@@ -68,7 +68,7 @@ class Unit:
         """Between two families. After an unknown one (None), the longest that can be done."""
         if before is None:
             listed = [row[after] for row in self.changeovers.values() if after in row]
-            possible = [each for each in (*listed, self.default_changeover) if each != NEVER]
+            possible = [c for c in (*listed, self.default_changeover) if c.time < FOREVER]
             return max(possible, key=lambda each: (each.time, each.cost), default=NO_CLEANING)
         unlisted = NO_CLEANING if before == after else self.default_changeover
         return self.changeovers.get(before, {}).get(after, unlisted)

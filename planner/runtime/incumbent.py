@@ -87,15 +87,12 @@ class Incumbent:
         usable = solution.flawless or (self.state.live and not solution.faults)
         if not (usable and _beats(solution.standing, self._best_offer)):
             return
-        began, trace, stocks = (
-            self.limits.seconds(),
-            solution.trace(),
-            self.network.structure.stocks,
-        )
-        standing = solution.standing._replace(merit=cost_of(self.network, trace) + solution.penalty)
+        began, trace = self.limits.seconds(), solution.trace()
+        cost, stocks = cost_of(self.network, trace), self.network.structure.stocks
+        standing = solution.standing._replace(merit=cost + solution.penalty)
         if _beats(standing, self.standing):
             schedule = replace(
-                self._schedule_of(trace),
+                self._schedule_of(trace, cost),
                 blocked=solution.runs.blocked,
                 broken_waits=solution.broken_waits() if solution.overdue else (),
                 stranded=tuple(stocks[stock].name for stock in sorted(solution.stranded)),
@@ -108,7 +105,7 @@ class Incumbent:
         began = self.limits.seconds()
         standing = Standing(False, 0, 0, cost_of(self.network, trace))
         if _beats(standing, self.standing):
-            self._adopt(self._schedule_of(trace), standing, True, began)
+            self._adopt(self._schedule_of(trace, standing.merit), standing, True, began)
 
     def result(self) -> Schedule | None:
         if self.schedule is None:
@@ -119,8 +116,9 @@ class Incumbent:
         # A live plan that breaks a rule may cost less than any that keeps them all.
         return replace(self.schedule, bound=min(self.bound, cost) if self.bound > -inf else None)
 
-    def _schedule_of(self, trace: Trace) -> Schedule:
-        return schedule_of(self.network, postponed(self.network, trace), self.state)
+    def _schedule_of(self, trace: Trace, cost: float) -> Schedule:
+        later = postponed(self.network, trace)
+        return schedule_of(self.network, later, self.state, cost if later is trace else None)
 
     def _adopt(self, schedule: Schedule, standing: Standing, flawless: bool, began: float) -> None:
         if violation := check(self.plant, schedule, self.state):

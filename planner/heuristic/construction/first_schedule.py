@@ -27,8 +27,12 @@ _BATCHES_TO_WRITE_OFF = 2
 
 def first_solution(network: Network, routes: Routes, earlier: EarlierPlan | None) -> Solution:
     """Every entry of it starts, though it may block orders or miss deadlines or pins."""
-    if network.pins:
-        return pinned(network, first_solution(replace(network, pins=()), routes, earlier))
+    loose = unpinned_solution(network, routes, earlier)
+    return pinned(network, loose) if network.pins else loose
+
+
+def unpinned_solution(network: Network, routes: Routes, earlier: EarlierPlan | None) -> Solution:
+    network = replace(network, pins=()) if network.pins else network
     while True:
         sequencer = Sequencer(network, select_runs(network, routes), routes.shuffle)
         outcome = (earlier and resumed(sequencer, earlier)) or _timed(sequencer)
@@ -61,14 +65,15 @@ def _timed(sequencer: Sequencer) -> Solution | _Stuck:
     position, sequence, placed = sequencer.committed, sequencer.sequence, sequencer.decoder.placed
     breaks = [position, *(position + end for end in sequencer.runs.breaks), sequencer.size]
     retimes, sequencer.context["retimes"] = sequencer.context["retimes"], False
+    mended = False
     while (position := sequencer.decode(position, sequencer.size, strict=True)) < sequencer.size:
         entry = sequence[position]
         stuck = _Stuck(int(entry["task"]), int(entry["size"]) or None, bool(entry["waived"]), False)
         index = bisect_right(breaks, position)
         if not _repair(sequencer, breaks, index):
             return stuck
-        position = breaks[index]
-    timed = joined(sequence)
+        position, mended = breaks[index], True
+    timed, mended = joined(sequence), mended or placed["faults"][-1] > 0
     if placed["faults"][-1] and not _repair(sequencer, [breaks[0], breaks[-1]], 1):
         sequencer.load(timed, fills_gaps=False)
         sequencer.decode(breaks[0], sequencer.size, strict=False)
@@ -78,9 +83,12 @@ def _timed(sequencer: Sequencer) -> Solution | _Stuck:
     sequencer.context["retimes"] = retimes
     found, timed = None, joined(sequence)
     for fills_gaps in sequencer.ways_to_decode():
-        sequencer.load(timed, fills_gaps=fills_gaps)
-        if solution := sequencer.decoded():
-            found = better(found or solution, solution)
+        if fills_gaps or retimes or mended:
+            sequencer.load(timed, fills_gaps=fills_gaps)
+            solution = sequencer.decoded()
+        else:
+            solution = sequencer.as_placed()
+        found = better(found, solution) if found else solution
     assert found is not None
     return found
 
@@ -122,17 +130,12 @@ def _name_and_inputs(network: Network, stuck: _Stuck) -> tuple[str, Flows]:
 
 def _further_write_offs(network: Network, routes: Routes, stuck: _Stuck) -> dict[int, Amount]:
     """By input with a shelf life. Growing steps find a large amount in few rounds."""
-    more = {}
+    more, contents = {}, Contents(network)
     for stock, amount in _name_and_inputs(network, stuck)[1]:
         material = network.structure.stocks[stock]
         if material.shelf_life is not None and material.max_wait is None:
-            secured = Contents(network).levels.get(stock, 0)
-            secured += sum(lot.quantity for lot in network.receipts.get(stock, ()))
-            most, so_far = (
-                secured + _BATCHES_TO_WRITE_OFF * amount,
-                routes.written_off.get(stock, 0),
-            )
-            if so_far < most:
+            most = contents.expected(stock) + _BATCHES_TO_WRITE_OFF * amount
+            if (so_far := routes.written_off.get(stock, 0)) < most:
                 more[stock] = min(most, so_far + max(amount, so_far // 2))
     return more
 

@@ -1,6 +1,6 @@
-"""Repair an earlier plan to a new runs, keeping its order and its units."""
+"""Repair an earlier plan to new runs, keeping its order and its units."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import product
@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.automata.network import NONE, Network
+from planner.automata.network import Network
 from planner.automata.packing.tables import joined
 from planner.automata.translate import names_in
 from planner.heuristic.decoder.state import ANY_MODE, UNUSABLE
@@ -37,15 +37,14 @@ class EarlierPlan:
 
     @classmethod
     def of_schedule(cls, network: Network, state: PlantState, schedule: Schedule) -> "EarlierPlan":
-        names, modes = names_in(network.structure), network.structure.modes
+        named, modes = names_in(network.structure).modes, network.structure.modes
         fixed = {work.id for work in (*state.running, *state.stalled, *state.committed)}
         ranked = any(operation.rank for operation in schedule.operations)
-        slots: dict[int, list[_Slot]] = {}
-        for operation in schedule.operations:
-            if operation.id not in fixed and (mode := names.mode(operation)) != NONE:
-                rank = operation.rank if ranked else operation.start
-                slot = _Slot(rank, mode, operation.start < state.now, operation.size or 0)
-                slots.setdefault(modes[mode].task, []).append(slot)
+        slots: dict[int, list[_Slot]] = defaultdict(list)
+        for name, task, unit, start, _, _, rank, size in schedule.operations:
+            if name not in fixed and (mode := named.get((task, unit))) is not None:
+                slot = _Slot(rank if ranked else start, mode, start < state.now, size or 0)
+                slots[modes[mode].task].append(slot)
         first = len(network.structure.tasks)
         entries = {order.id: entry for entry, order in enumerate(network.orders, first)}
         for done in schedule.completions:
