@@ -41,7 +41,7 @@ def state_payload(context: Context, plan: Plan | None, waits: dict[str, Wait]) -
         "expired": {
             name: as_quantity(expired)
             for name, tank in belief.tanks.items()
-            if (expired := tank.level - tank.usable(belief.now))
+            if tank.shelf_life is not None and (expired := tank.level - tank.usable(belief.now))
         },
         "held": _held(belief),
         "units": _units(belief, {outage["unit"] for outage in present if not outage["count"]}),

@@ -3,7 +3,7 @@
 from daemon.core.context import Context
 from daemon.core.planning.replanner import Replanner
 from daemon.core.publishing.state import shift_count, state_payload
-from daemon.core.steering.explanation import Explanation
+from daemon.core.steering.explanation import FEW_OPERATIONS, Explanation
 from daemon.core.step import Message
 from daemon.protocol.topics import Topic
 from planner.model.quantities import FOREVER, Ticks
@@ -28,8 +28,8 @@ class StatePublisher:
     def due(self) -> Ticks:
         if self._stale_since is None:
             return min(self._shift_changes, self._explanation.due)
-        patience = self._context.span(_PATIENCE_SECONDS) if self._replanner.behind else 0
-        return max(self._next_allowed, self._stale_since + patience)
+        latest = self._stale_since + self._context.span(_PATIENCE_SECONDS)
+        return max(self._next_allowed, min(self._schedule_sent_by(), latest))
 
     def advance(self) -> None:
         context = self._context
@@ -40,6 +40,14 @@ class StatePublisher:
         urgent = any(message.confirm for message in context.step.messages)
         if self.due <= context.now or (urgent and self._stale_since is not None):
             self.send()
+
+    def _schedule_sent_by(self) -> Ticks:
+        """A long schedule is still on its way out after the step that publishes it."""
+        versions = self._replanner.versions
+        if self._replanner.behind:
+            return FOREVER
+        is_long = versions.plan and len(versions.plan.schedule.operations) > FEW_OPERATIONS
+        return versions.next_allowed if is_long else 0
 
     def send(self) -> None:
         context, versions = self._context, self._replanner.versions

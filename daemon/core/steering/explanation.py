@@ -6,7 +6,7 @@ from daemon.core.steering.waits import Wait, longest_waits
 from planner.analysis.supply_chains import SupplyChains
 from planner.model.quantities import FOREVER, Ticks
 
-_FEW_OPERATIONS = 100
+FEW_OPERATIONS = 100
 _SECONDS_PER_OPERATION = 0.000_5
 """About a hundred times what the work takes."""
 
@@ -30,7 +30,7 @@ class Explanation:
         context, plan = self._context, self._versions.plan
         if plan is None or plan.chains is self._chains:
             return False
-        if (size := len(plan.schedule.operations)) > _FEW_OPERATIONS and context.now < self.due:
+        if (size := len(plan.schedule.operations)) > FEW_OPERATIONS and context.now < self.due:
             self.due = min(self.due, context.now + context.span(size * _SECONDS_PER_OPERATION))
             return False
         self._chains, self._waits, self.due = plan.chains, None, FOREVER
