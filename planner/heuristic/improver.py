@@ -15,7 +15,7 @@ from planner.heuristic.solution import Solution, better
 from planner.heuristic.strategies import orderings
 from planner.heuristic.strategies.beam_search import beam_search
 from planner.heuristic.strategies.campaigns import Campaigns
-from planner.heuristic.strategies.dispatch_rule import dispatch
+from planner.heuristic.strategies.dispatch_rule import fill_positions
 from planner.runtime.limits import TimeSlice
 
 Attempt: TypeAlias = Generator[None, None, Solution | None]
@@ -46,11 +46,20 @@ class Improver:
     def dispatch(self, start: Solution, time_slice: TimeSlice) -> Attempt:
         """Try a dispatcher that keeps the order of the batches, and one that fills every unit."""
         sequencer, best = self._sequencer_for(start), None
+        runs, sequence = start.placed[:-1], sequencer.sequence
+        work = np.bincount(start.batches, runs["end"] - runs["start"], sequencer.size)
         for width, pull in ((len(self.network.units), 0.0), (128, 0.02)):
-            for _ in dispatch(sequencer, start, width, pull):
+            sequencer.load(start.sequence, fills_gaps=False)
+            position, annealer = sequencer.committed, sequencer.annealer
+            sequence["batch"], annealer.positions[:] = start.batches, work
+            sequence["mode"][position:] = ANY_MODE
+            sequencer.context["strict"], sequencer.context["known_energy"] = True, -np.inf
+            while position < sequencer.size:
+                position = fill_positions(sequencer.decoder, annealer, position, width, pull)
                 yield
                 if time_slice.limits.cut_off():
                     return best
+            sequencer.load(sequence, fills_gaps=False)
             if found := self.note(sequencer.decoded()):
                 best = better(found, best)
         return best

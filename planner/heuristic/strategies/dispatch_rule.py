@@ -1,44 +1,24 @@
 """Interleave a sequence's batches as a dispatcher would: what can start first, goes first."""
 
-from collections.abc import Iterator
 from math import inf
 
-import numpy as np
-
 from planner.heuristic.decoder.decode import decode, move_entry
-from planner.heuristic.decoder.state import ANY_MODE, Decoder
+from planner.heuristic.decoder.state import Decoder
 from planner.heuristic.neighbourhoods.search_state import Annealer
-from planner.heuristic.sequencer import Sequencer
-from planner.heuristic.solution import Solution
 from planner.runtime.compilation import inlined, kernel
 
 _STEPS_PER_CALL = 10_000
 
 
-def dispatch(sequencer: Sequencer, solution: Solution, width: int, pull: float) -> Iterator[None]:
-    """Leave the solution's batches interleaved in the sequencer's sequence.
-
-    The choice is among the next runs of the first `width` batches. Each tick of work that a batch
-    has left counts as `pull` ticks of a head start.
-    """
-    sequencer.load(solution.sequence, fills_gaps=False)
-    sequence, runs, position = sequencer.sequence, solution.placed[:-1], sequencer.committed
-    sequence["batch"] = solution.batches
-    sequence["mode"][position:] = ANY_MODE
-    work_left = np.bincount(sequence["batch"], runs["end"] - runs["start"], sequencer.size)
-    sequencer.annealer.positions[:] = work_left
-    sequencer.context["strict"], sequencer.context["known_energy"] = True, -inf
-    while position < sequencer.size:
-        position = _fill_positions(sequencer.decoder, sequencer.annealer, position, width, pull)
-        yield
-    sequencer.load(sequence, fills_gaps=False)
-
-
 @kernel
-def _fill_positions(
+def fill_positions(
     decoder: Decoder, annealer: Annealer, position: int, width: int, pull: float
 ) -> int:
-    """Returns the next position to fill, or the end when done."""
+    """Returns the next position to fill, or the end when done.
+
+    The choice is among the next runs of the first `width` batches. Each tick of work that a batch
+    has left, as the annealer's `positions` have it, counts as `pull` ticks of a head start.
+    """
     parameters, context, sequence = annealer.parameters[0], decoder.context[0], decoder.sequence
     until, end, work_left = context.steps + _STEPS_PER_CALL, len(sequence) - 1, annealer.positions
     while position < end and context.steps < until:
