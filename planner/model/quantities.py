@@ -35,3 +35,7 @@ def in_time_units(ticks: Ticks, time_unit: Ticks) -> int | float:
 
 def as_quantity(amount: Amount) -> int | float:
     return amount // AMOUNT_PER_UNIT if amount % AMOUNT_PER_UNIT == 0 else amount / AMOUNT_PER_UNIT
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number} {noun}{'' if number == 1 else 's'}"

@@ -12,7 +12,7 @@ from daemon.protocol.replies import Ack, Notice, NoticeType
 from daemon.protocol.schedule import SchedulePayload
 from daemon.protocol.state import OrderState, StatePayload
 from planner.io.errors import printable
-from planner.model.quantities import TICKS_PER_SECOND, Ticks
+from planner.model.quantities import TICKS_PER_SECOND, Ticks, counted
 
 _LOGGED_NOTICES = (NoticeType.ORDER_BLOCKED, NoticeType.WAIT_EXCEEDED)
 
@@ -78,7 +78,7 @@ class EventLog:
         if not self._plan_expected or outdated or (awaited and awaited not in self.expected):
             return
         self._plan_expected, self._awaited_order = False, None
-        parts = [f"{len(plan.operations)} runs"]
+        parts = [counted(len(plan.operations), "run")]
         if awaited:
             parts.append(f"{awaited} ready at {self.expected[awaited]:.0f} s")
         parts.append(f"all done at {max(self.expected.values(), default=0):.0f} s")

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from daemon.protocol.state import LearnedDuration
 from planner.io.errors import printable
 from planner.io.spans import span_text
-from planner.model.quantities import TICKS_PER_SECOND
+from planner.model.quantities import TICKS_PER_SECOND, counted
 from simulator.replay.journal_lines import JournalLine
 from simulator.reporting.performance import Performance
 from simulator.reporting.report import Outcome, Report
@@ -28,7 +28,7 @@ def report_text(figures: Performance) -> str:
     time_unit = span_text(round(figures.time_unit_seconds * TICKS_PER_SECOND))
     rows = [
         *headline_figures(figures).items(),
-        ("Runs", f"{figures.runs}, and {figures.changeovers} changeovers"),
+        ("Runs", f"{figures.runs}, and {counted(figures.changeovers, 'changeover')}"),
         ("Plan changes", _plan_changes(figures.plan_changes)),
         *_section("Utilisation", _utilisation(figures.utilisation)),
     ]
@@ -81,16 +81,17 @@ def durations_text(durations: list[LearnedDuration]) -> str:
 
 def summary_text(report: Report) -> str:
     """The few figures that a newcomer wants."""
+    faults = {
+        "impossible command": report.commands["impossible"],
+        "overflow": report.overflows,
+        "broken wait limit": report.broken_waits,
+    }
     rows = [
         ("Summary", _VERDICTS[report.outcome]),
         ("Orders", f"{report.orders['completed']} shipped, {report.orders['late']} of them late"),
         ("Runs", f"{report.runs} in {report.makespan * report.time_unit_seconds:.0f} s"),
         ("Plans", f"{report.plan_changes['versions']} published"),
-        (
-            "Faults",
-            f"{report.commands['impossible']} impossible commands, {report.overflows} overflows, "
-            f"{report.broken_waits} broken wait limits",
-        ),
+        ("Faults", ", ".join(counted(number, noun) for noun, number in faults.items())),
     ]
     return "\n".join(f"{label:<11}{value}" for label, value in rows)
 

@@ -10,6 +10,7 @@ from planner.automata.timed.automaton import Automata, Automaton
 from planner.automata.timed.terms import Variable
 from planner.io.errors import printable
 from planner.io.spans import span_text
+from planner.model.quantities import counted
 
 _LEGEND = (
     "One copy of each automaton that has a label takes an edge with it, all at once.",
@@ -19,9 +20,10 @@ _LEGEND = (
 
 def as_text(name: str, network: Network, automata: Automata | None, *, tasks: bool = True) -> str:
     structure, notation = network.structure, Notation(network.structure.time_unit)
+    parts = structure.modes, structure.places, structure.units, network.orders
+    counts = map(counted, map(len, parts), ("task", "place", "resource", "order"))
     lines = [
-        f"{name}: {len(structure.modes)} tasks, {len(structure.places)} places, "
-        f"{len(structure.units)} resources, {len(network.orders)} orders",
+        f"{name}: {', '.join(counts)}",
         f"Times are in units of {span_text(structure.time_unit)}.",
     ]
     if tasks:

@@ -7,6 +7,7 @@ from typing import Any
 from planner.io import limits
 from planner.io.errors import InputError, shown
 from planner.io.spans import LONGEST_SPAN
+from planner.model.quantities import counted
 
 _Step = dict[str, int]
 """The time that one step of a job takes, by machine."""
@@ -27,7 +28,7 @@ def shop_as_plant_file(text: str, source: str, *, flexible: bool) -> dict[str, A
     jobs = header.take("the number of jobs", range(1, _MOST_NUMBERS))
     count = header.take("the number of machines", range(1, _MOST_MACHINES + 1))
     if len(job_lines) != jobs:
-        raise header.error(f"announces {jobs} jobs, but {len(job_lines)} lines of jobs follow")
+        raise header.error(f"announces {counted(jobs, 'job')}, but the file has {len(job_lines)}")
     machines = range(1, count + 1) if flexible else range(count)
     read = _flexible_job if flexible else _plain_job
     return _plant_file(machines, [read(line, machines) for line in job_lines])
@@ -76,7 +77,7 @@ def _flexible_job(line: _Line, machines: range) -> list[_Step]:
         if len(steps[-1]) < choices:
             raise line.error("a step lists a machine twice")
     if line.remaining:
-        raise line.error(f"has more numbers than its {len(steps)} steps need")
+        raise line.error(f"has more numbers than are needed for {counted(len(steps), 'step')}")
     return steps
 
 

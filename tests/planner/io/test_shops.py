@@ -44,7 +44,7 @@ def test_a_shop_is_solved_for_its_makespan(tmp_path, text, name, best):
 @pytest.mark.parametrize(
     ("text", "name", "line", "cause"),
     [
-        ("3 2\n0 3 1 2\n", "s.txt", 1, "announces 3 jobs, but 1 lines"),
+        ("3 2\n0 3 1 2\n", "s.txt", 1, "announces 3 jobs, but the file has 1"),
         ("1 2\n1 3 2 2\n", "s.txt", 2, "a machine must be a whole number from 0 to 1, not '2'"),
         ("1 2\n0 3 1\n", "s.txt", 2, "ends where a time should be"),
         ("1 2\n0 -3\n", "s.txt", 2, "not '-3'"),
