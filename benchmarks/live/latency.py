@@ -18,6 +18,7 @@ from benchmarks import generate
 from benchmarks.generate import PlantFile
 from benchmarks.live.stage import arrival, percentile, stage_for
 from benchmarks.support.measuring import duration_text, hardware, markdown_table
+from tests.support.clients import Listener
 
 
 def three_stage(orders: int) -> PlantFile:
@@ -46,38 +47,50 @@ def events(plant: PlantFile, random: Random) -> Iterator[tuple[str, dict[str, An
         yield "unit_up", {"unit": unit}
 
 
-def measure(plant: PlantFile, samples: int) -> tuple[list[float], list[float], int]:
-    """Seconds to each ack and to each schedule, and the number of operations in the last."""
-    random, to_ack, to_schedule = Random(0), [], []
+def timed_event(
+    listener: Listener, event_type: str, fields: dict[str, Any]
+) -> tuple[float, float, int]:
+    """Seconds to its ack and to its schedule, and the number of operations in that."""
+    sent = time.monotonic()
+    ack = listener.send(event_type, **fields)
+    assert ack["status"] == "accepted", ack
+    plan = listener.wait_for("schedule", lambda plan: plan["as_of"] >= ack["seq"])
+    to_ack, to_plan = arrival(listener, "acks", ack), arrival(listener, "schedule", plan)
+    return to_ack - sent, to_plan - sent, len(plan["operations"])
+
+
+def measure(plant: PlantFile, samples: int) -> list[tuple[float, float, int]]:
+    random, found = Random(0), []
     with stage_for(plant) as stage, stage.listener() as listener:
         stage.daemon().wait_ready()
-        schedule = listener.wait_for("schedule")
-        for event_type, fields in islice(events(plant, random), samples):
+        listener.wait_for("schedule")
+        for event in islice(events(plant, random), samples):
             time.sleep(random.uniform(0, 0.15))
             listener.forget()
-            sent = time.monotonic()
-            ack = listener.send(event_type, **fields)
-            assert ack["status"] == "accepted", ack
-            schedule = listener.wait_for("schedule", lambda plan: plan["as_of"] >= ack["seq"])  # noqa: B023
-            to_ack.append(arrival(listener, "acks", ack) - sent)
-            to_schedule.append(arrival(listener, "schedule", schedule) - sent)
-    return to_ack, to_schedule, len(schedule["operations"])
+            found.append(timed_event(listener, *event))
+    return found
+
+
+def chosen_plants(about: str | None, flag: str, samples: int) -> tuple[dict[str, PlantFile], int]:
+    """Those that the command line names, and the number of samples that its `flag` gives."""
+    plants = {"paint": generate.paint, "three-stage": three_stage}
+    parser = argparse.ArgumentParser(description=about)
+    parser.add_argument(flag, dest="samples", type=int, default=samples)
+    parser.add_argument("--orders", type=int, default=200)
+    parser.add_argument("--plant", choices=plants, action="append")
+    given = parser.parse_args()
+    return {name: plants[name](given.orders) for name in given.plant or plants}, given.samples
 
 
 def main() -> None:
-    plants = {"paint": generate.paint, "three-stage": three_stage}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--events", type=int, default=400)
-    parser.add_argument("--orders", type=int, default=200)
-    parser.add_argument("--plant", choices=plants, action="append")
-    arguments = parser.parse_args()
+    plants, samples = chosen_plants(__doc__, "--events", 400)
     titles = ["plant", "runs", "ack: median", "99%", "schedule: median", "99%", "worst"]
     rows: list[list[object]] = []
-    for name in arguments.plant or plants:
-        acks, schedules, runs = measure(plants[name](arguments.orders), arguments.events)
+    for name, plant in plants.items():
+        acks, schedules, runs = zip(*measure(plant, samples), strict=True)
         figures = [percentile(acks, share) for share in (0.5, 0.99)]
         figures += [percentile(schedules, share) for share in (0.5, 0.99, 1)]
-        rows.append([name, f"{runs:,}", *map(duration_text, figures)])
+        rows.append([name, f"{runs[-1]:,}", *map(duration_text, figures)])
     print(markdown_table(titles, rows), hardware(), sep="\n\n")
 
 
