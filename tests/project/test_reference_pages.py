@@ -85,7 +85,7 @@ def test_every_limit_is_stated():
 
 @pytest.mark.parametrize("name", COMMANDS)
 def test_every_command_is_listed_and_each_of_its_flags_is_on_some_page(name):
-    assert f"| `batchreach {name}" in page("command-line")
+    assert re.search(rf"^\| `batchreach (\w+`, `)*{name}\b", page("command-line"), re.MULTILINE)
     manual = "".join(page(path.stem) for path in (ROOT / "docs").glob("*.md"))
     flags = [flag for option in COMMANDS[name].params for flag in option.opts if flag[:2] == "--"]
     as_setting = {flag: f"| `{flag[2:].replace('-', '_')}` |" for flag in flags}

@@ -59,7 +59,9 @@ def test_no_id_of_an_order_or_operation_becomes_a_label(stage):
 def test_the_manual_lists_exactly_the_metrics_there_are(stage):
     exposed = re.findall(r"# TYPE (\S+)", generate_latest(stage.metrics).decode())
     manual = (ROOT / "docs" / "operations.md").read_text(encoding="utf-8")
-    listed = re.findall(r"^\| `(batchreach_\w+)`", manual, re.MULTILINE)
+    section = manual.partition("## Metrics")[2].partition("## Alerts")[0]
+    table = re.findall(r"^\|.*", section, re.MULTILINE)
+    listed = [f"batchreach_{name}" for name in re.findall(r"`(\w+)`", "".join(table))]
     assert {name for name in exposed if not name.startswith("batchreach_process_")} == set(listed)
 
 
