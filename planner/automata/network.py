@@ -5,7 +5,7 @@ stands for a `start` edge that all the automata it needs take together, and for 
 that follows. Stocks and pools are shared integers. Parts refer to each other by index.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Final, NamedTuple, TypeAlias
 
@@ -266,6 +266,9 @@ class Network:
     lifted: tuple[LiftedPin, ...] = ()
     horizon: Ticks = FOREVER
     """Everything ends by then, but for a live plant's work for orders."""
+    margins: dict[int, Ticks] = field(default_factory=dict)
+    """By stock, the time to keep in hand before it is too old. No rule: it binds no proof."""
+    broken_wait_price: float = 0.0
 
     @property
     def first_completion(self) -> int:

@@ -21,7 +21,7 @@ from planner.automata.structure import structure_of
 from planner.model.plant import Order, Plant
 from planner.model.quantities import FOREVER, Ticks
 from planner.model.schedule import Operation
-from planner.model.state import Lot, Pin, PlantState
+from planner.model.state import Lot, Pin, PlantState, WaitMargins
 from planner.runtime.interruption import paced
 
 
@@ -62,7 +62,7 @@ def translate(plant: Plant, state: PlantState) -> Network:
         if receipt.quantity and not plant.materials[receipt.material].unlimited:
             lot = Lot(max(receipt.at, state.now), receipt.quantity)
             receipts.setdefault(names.stocks[receipt.material], []).append(lot)
-    horizon = plant.objective.horizon
+    horizon, margins = plant.objective.horizon, state.margins or WaitMargins({}, 0)
     network = Network(
         structure=structure,
         now=state.now,
@@ -89,6 +89,8 @@ def translate(plant: Plant, state: PlantState) -> Network:
         ),
         pins=in_order([_pinned(names, pin, state.now) for pin in state.pins]),
         horizon=FOREVER if horizon is None else state.now + horizon,
+        margins={names.stocks[name]: margin for name, margin in margins.by_material.items()},
+        broken_wait_price=margins.price,
     )
     return without_commands(network) if network.committed else network
 

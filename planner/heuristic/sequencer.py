@@ -129,7 +129,7 @@ class Sequencer:
             sources=sources.copy(),
             fills_gaps=bool(context["fills_gaps"]),
             cost=float(cost),
-            penalty=float(penalty),
+            penalty=float(penalty + sums["risk"]),
         )
 
 

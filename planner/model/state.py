@@ -44,6 +44,14 @@ class Pin(NamedTuple):
     """How much later it may start, if it cannot start in time."""
 
 
+class WaitMargins(NamedTuple):
+    """What a plan keeps in hand in front of wait limits and shelf lives, since durations vary."""
+
+    by_material: Mapping[str, Ticks]
+    price: float
+    """Of a broken limit. A run with less than its margin in hand pays a share of it."""
+
+
 @dataclass(frozen=True, slots=True)
 class PlantState:
     now: Ticks = 0
@@ -68,6 +76,7 @@ class PlantState:
     """Only of a live plant. A plan keeps each, or says that it is lifted."""
     outages: Mapping[str, tuple[Outage, ...]] = field(default_factory=dict)
     """Downtime by unit, beside the plant's own."""
+    margins: WaitMargins | None = None
     live: bool = False
     """Plan whatever can still be done, rather than answer that no schedule exists."""
 

@@ -153,6 +153,8 @@ class Portfolio:
             return 0.0
         if best is None or not (incumbent.flawless or incumbent.state.live):
             return _MOST_OF_A_THREAD
+        if incumbent.network.margins and incumbent.flawless:
+            return 0.0  # It would trade them for any gain.
         size = len(best.sequence) + len(best.runs.blocked)
         hopeful = best.runs.repetitive or size <= _SMALL
         untried = hopeful and self.prover.steps < _STEPS_TO_TRY

@@ -13,7 +13,7 @@ from planner.heuristic.construction.pinning import pinned
 from planner.heuristic.construction.run_selection import select_runs
 from planner.heuristic.construction.runs import Routes
 from planner.heuristic.construction.warm_start import EarlierPlan, resumed
-from planner.heuristic.decoder.state import ANY_MODE
+from planner.heuristic.decoder.state import ANY_MODE, LIMIT_WAIVED
 from planner.heuristic.sequencer import Sequencer
 from planner.heuristic.solution import Solution, better, overwrite
 from planner.model.quantities import Amount
@@ -68,7 +68,8 @@ def _timed(sequencer: Sequencer) -> Solution | _Stuck:
     mended = False
     while (position := sequencer.decode(position, sequencer.size, strict=True)) < sequencer.size:
         entry = sequence[position]
-        stuck = _Stuck(int(entry["task"]), int(entry["size"]) or None, bool(entry["waived"]), False)
+        too_late = bool(entry["waived"] == LIMIT_WAIVED)
+        stuck = _Stuck(int(entry["task"]), int(entry["size"]) or None, too_late, False)
         index = bisect_right(breaks, position)
         if not _repair(sequencer, breaks, index):
             return stuck

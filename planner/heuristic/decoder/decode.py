@@ -6,7 +6,13 @@ from planner.automata.packing.tables import Record, Records
 from planner.heuristic.decoder.earliest_start import choose_mode
 from planner.heuristic.decoder.placement import place
 from planner.heuristic.decoder.slack import expected_energy
-from planner.heuristic.decoder.state import OVERFULL_ROOMS, Decoder, undo
+from planner.heuristic.decoder.state import (
+    LIMIT_WAIVED,
+    MARGIN_WAIVED,
+    OVERFULL_ROOMS,
+    Decoder,
+    undo,
+)
 from planner.runtime.compilation import inlined, subroutine
 
 _PATIENCE = 240
@@ -19,7 +25,7 @@ def energy_of(context: Record, sums: Record) -> float:
     """The cost, with what breaks ties and what punishes broken rules."""
     cost: float = sums.price + context.makespan_rate * sums.makespan + context.ends_rate * sums.ends
     penalty: float = context.overdue_rate * sums.overdue + context.fault_price * sums.faults
-    return cost + penalty
+    return cost + penalty + float(sums.risk)
 
 
 @subroutine
@@ -66,14 +72,17 @@ def _decode(decoder: Decoder, frozen: int, end: int, limit: float) -> float:
         place(decoder, position)
         lateness = placed[position].start - placed[position].deadline
         if lateness > 0:
-            futile = position == last_late and lateness >= last_lateness
-            jumps = context.delays_can_jump or context.fills_gaps
-            delays += 1 if jumps else _PATIENCE // (1 if futile else _DELAYS_WITHOUT_JUMPS)
-            last_late, last_lateness = position, lateness
             entry = decoder.sequence[position]
-            if delays >= _PATIENCE or placed[position].supplier < frozen:
-                entry.waived = True
-            if not entry.waived:
+            if context.keeps_margins and not entry.waived:
+                entry.waived = MARGIN_WAIVED
+            else:
+                futile = position == last_late and lateness >= last_lateness
+                jumps = context.delays_can_jump or context.fills_gaps
+                delays += 1 if jumps else _PATIENCE // (1 if futile else _DELAYS_WITHOUT_JUMPS)
+                last_late, last_lateness = position, lateness
+                if delays >= _PATIENCE or placed[position].supplier < frozen:
+                    entry.waived = LIMIT_WAIVED
+            if entry.waived != LIMIT_WAIVED:
                 position = candidate = _delay_suppliers(decoder, position, frozen)
                 undo(decoder.cells, decoder.trail, placed[position].trail_top)
                 continue

@@ -3,6 +3,7 @@
 from planner.automata.network import NONE
 from planner.automata.packing.tables import EXPIRING, ROOM, ROOM_AT_END, Record
 from planner.heuristic.decoder.lots import amount_expired, drop, give, scaled
+from planner.heuristic.decoder.margins import with_margin
 from planner.heuristic.decoder.pinned_starts import keep_pin
 from planner.heuristic.decoder.state import (
     AMOUNT,
@@ -41,7 +42,7 @@ def place(decoder: Decoder, position: int) -> None:
     task, mode = plant.tasks[entry.task], plant.modes[run.mode]
     run.deadline, run.supplier, run.reach = FOREVER, NONE, position
     run.taker = run.spoilt = NONE
-    sums.overdue, sums.faults = run.overdue, run.faults
+    sums.overdue, sums.faults, sums.risk = run.overdue, run.faults, run.risk
     sums.price = run.price + mode.price - task.least_price
     if decoder.general and context.retimes:
         decoder.timing[position].count = 0
@@ -138,10 +139,13 @@ def _note_input(decoder: Decoder, position: int, arc: Record, ready: int, maker:
     if arc.window >= FOREVER:
         return
     deadline = ready + arc.window
+    aim = deadline
+    if decoder.context[0].keeps_margins:
+        aim = with_margin(decoder, position, arc, ready, maker)
     if maker >= decoder.context[0].committed:
         run.reach = min(run.reach, maker)
-        if deadline < run.deadline:
-            run.deadline, run.supplier = deadline, maker
+        if aim < run.deadline:
+            run.deadline, run.supplier = aim, maker
     elif run.start > deadline:
         decoder.placed[position + 1].overdue += run.start - deadline
         decoder.placed[position + 1].faults += run.start > ready + arc.life

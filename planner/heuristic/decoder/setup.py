@@ -51,6 +51,9 @@ def decoder_for(network: Network, runs: Runs) -> Decoder:
     context["least_prices"] = (tasks["least_price"] - sizes * tasks["value"]).sum()
     queues = cells[context["first_queue"][0] :][: len(plant.rooms) * state.QUEUE_CELLS]
     queues.reshape(-1, state.QUEUE_CELLS)[list(runs.spare), state.SPARE] = list(runs.spare.values())
+    queues.reshape(-1, state.QUEUE_CELLS)[list(network.margins), state.MARGIN] = list(
+        network.margins.values()
+    )
     stranded = np.zeros(len(plant.rooms), np.bool_)
     stranded[list(runs.stranded)] = True
     checkpoint()
@@ -164,6 +167,8 @@ def _context(network: Network, plant: Packing, tasks: Records) -> Records:
         ends_rate=0 if holding else _TIE_BREAK * least_rate / length,
         overdue_rate=100 * rates,
         fault_price=100 * (rates * work + prices),
+        broken_wait_price=network.broken_wait_price,
+        keeps_margins=bool(network.margins),
     )
 
 

@@ -22,7 +22,7 @@ def find_slack(decoder: Decoder, frozen: int, end: int) -> None:
             rate = delay_rate(decoder, position, run.end)
             own.weight += rate
             ahead += rate
-        if placed[position + 1].overdue > run.overdue:
+        if placed[position + 1].overdue > run.overdue or placed[position + 1].risk > run.risk:
             ahead = inf
         own.end, own.cause, own.price, own.weight_ahead = run.end, run.cause, run.price, ahead
         latest_start = own.latest - (run.end - run.start)

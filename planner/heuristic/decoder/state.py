@@ -24,8 +24,9 @@ STEP_AT, IN_USE, STEP_OPENER, EARLIER_STEP, LATER_STEP, NODE_CELLS = range(6)
 
 # A queue has the lots of a stock, or the free room of a tank, earliest first. SPARE is what may
 # expire. EXCESS is what did not fit, and must be taken by EXCESS_UNTIL. RECEIPT is the next lot
-# that arrives from outside, and has yet to be given its room.
-HEAD, TAIL, SPARE, EXCESS, EXCESS_UNTIL, EXCESS_MAKER, RECEIPT, QUEUE_CELLS = range(8)
+# that arrives from outside, and has yet to be given its room. MARGIN is the time that a stock's
+# takers keep in hand before it is too old.
+HEAD, TAIL, SPARE, EXCESS, EXCESS_UNTIL, EXCESS_MAKER, RECEIPT, MARGIN, QUEUE_CELLS = range(9)
 READY, AMOUNT, MAKER, LOT_CELLS = range(4)
 LOTS_MOVED: Final = 16
 """How many lots a new one may overtake in its queue; this bounds the trail."""
@@ -33,13 +34,16 @@ LOTS_MOVED: Final = 16
 Wait: TypeAlias = tuple[int, int, int, int]
 """The time and position of the last thing that a run waits for, then of the last but one."""
 
+MARGIN_WAIVED, LIMIT_WAIVED = 1, 2
+"""An entry's supplier is delayed once for the margin, and for the limit while that helps."""
+
 ENTRY: Final = record(
     task="i4",
     mode="i4",
     batch="i4",  # Shared by the runs that lead to the same output.
     washes="i1",  # Its unit is washed before it, even if that is not yet due.
     contrary="i1",  # Retiming does the opposite of what its holding costs suggest.
-    waived="i1",  # Delaying its supplier did not help, so it starts too late.
+    waived="i1",  # 0, or one of the two above.
     pin="i1",  # Unless 0, it is this one of the pins, counted from 1.
     size="i8",
     earliest="i8",  # It may not start sooner.
@@ -71,6 +75,7 @@ PLACED: Final = record(
     trail_top="i8",
     makespan="i8",
     overdue="f8",  # Ticks past deadlines, and past wait limits that no delay can mend.
+    risk="f8",  # The price of the margins that are not kept.
     price="f8",
     ends="f8",
     holding="f8",  # Only in the last row, and only after retiming.
@@ -122,6 +127,8 @@ CONTEXT: Final = record(
     ends_rate="f8",  # Breaks ties in favour of early work.
     overdue_rate="f8",
     fault_price="f8",
+    broken_wait_price="f8",
+    keeps_margins="i8",
 )
 
 

@@ -188,6 +188,7 @@ def _critical_path(decoder: Decoder, annealer: Annealer) -> int:
             rate += decoder.context[0].makespan_rate
         if placed[index + 1].overdue > placed[index].overdue:
             rate += decoder.context[0].overdue_rate
+        rate += (placed[index + 1].risk - placed[index].risk) / decoder.context[0].least_overdue
         total += rate
         if rate > 0 and uniform(parameters) * total <= rate:
             position = index
