@@ -77,6 +77,7 @@ class OrderLine(TypedDict):
     """The ids of those that are for it."""
     wait: NotRequired[str | None]
     """What it waits for longest, in words."""
+    on_time_chance: NotRequired[float | None]
 
 
 class Calendar(TypedDict):

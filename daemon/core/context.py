@@ -10,6 +10,7 @@ from daemon.core.belief.model import Belief
 from daemon.core.learning.learned_durations import LearnedDurations
 from daemon.core.policy import Policy
 from daemon.core.recovery import as_record
+from daemon.core.risk.order_dates import OrderDates
 from daemon.core.step import Message, Step
 from daemon.protocol.payload import Payload
 from daemon.protocol.replies import Notice
@@ -30,7 +31,7 @@ class Context:
             for unit in task.durations
         ]
         self.typical_run = median_low([time for time in durations if time] or [plant.time_unit])
-        self.margin = round(policy.safety_margin * plant.time_unit)
+        self.dates = OrderDates(belief, self.typical_run)
 
     @property
     def now(self) -> Ticks:

@@ -27,9 +27,11 @@ class Policy(BaseModel):
     calm_share: float = Field(default=0.002, ge=0, le=1)
     """Near work moves only for a gain above this share of the cost still to come."""
     safety_margin: float = Field(default=0.0, ge=0, le=1e9)
-    """Slack, in time_unit, to keep in front of wait limits."""
+    """The least slack, in time_unit, in front of wait limits. Varying durations add to it."""
     learn_durations: bool = True
     """Plan with the durations that finished runs have shown, rather than the plant file's."""
+    broken_wait_price: float | None = Field(default=None, ge=0, le=1e15)
+    """What a broken wait limit costs. By default, as much as one order four typical runs late."""
     command_lead: float = Field(default=0.25, gt=0, le=3600)
     """Seconds before its start at which a run may be commanded."""
     command_repeat: float = Field(default=1.0, gt=0, le=3600)

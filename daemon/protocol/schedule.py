@@ -38,6 +38,11 @@ class ScheduledOrder(Completion):
     """When an order is expected to complete."""
 
     completed_at: datetime
+    completed_p90: int | float | None = None
+    """The time by which it is complete nine times in ten."""
+    completed_p90_at: datetime | None = None
+    on_time_chance: float | None = None
+    """From 0 to 1, of meeting its `due`, or else its `deadline`. Null if it has neither."""
 
 
 class BlockedOrder(Payload):

@@ -20,10 +20,12 @@ def add_steering_marks(chart: Chart, state: Payload, schedule: Payload | None) -
         for order in run["for"]:
             runs[order].append(run["id"])
     orders = {order["order"]: order for order in state["orders"]}
+    chances = {o["id"]: o["on_time_chance"] for o in schedule["orders"]} if schedule else {}
     for line in chart["orders"]:
         if order := orders.get(line["id"]):
             line["held"], line["runs"] = order["held"], runs[line["id"]]
             line["wait"] = order["waits_for"] and order["waits_for"]["message"]
+            line["on_time_chance"] = chances.get(line["id"])
     if held := [name for name, order in orders.items() if order["held"]]:
         _add_holds(chart, held, state["now"])
 

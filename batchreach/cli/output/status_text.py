@@ -40,6 +40,7 @@ def print_status(
     console.print(Text(_summary(state, schedule)))
     tables: list[tuple[str, Sequence[str], list[Row]]] = [
         ("Orders", ["order", "product", "quantity", "due", "expected", ""], _orders(state)),
+        ("Risks", ["order", "nine times in ten by", "chance of being on time"], _risks(schedule)),
         ("Longest waits", ["order", ""], _waits(state)),
         ("Pins", ["operation", "work", "unit", "start"], _pins(state)),
         ("Units down", ["unit", "since", "until"], _outages(state)),
@@ -89,6 +90,13 @@ def _forecast(order: OpenOrder) -> str:
     if order.blocked:
         return f"blocked: {order.blocked}"
     return lateness(order.expected, order.due) if order.expected and order.due else ""
+
+
+def _risks(schedule: SchedulePayload | None) -> list[Row]:
+    """Of the orders with a date to meet, the least likely first."""
+    orders = schedule.orders if schedule else []
+    dated = sorted((o.on_time_chance, o.id, o) for o in orders if o.on_time_chance is not None)
+    return [(name, clock_time(o.completed_p90_at), f"{chance:.0%}") for chance, name, o in dated]
 
 
 def _waits(state: StatePayload) -> list[Row]:

@@ -78,6 +78,8 @@ class PinLifted(BaseModel):
 class Completed(BaseModel):
     kind: ClassVar[str] = "completion"
     order: str
+    slip: float | None = None
+    """How much later than it was expected, as a share of how far it could slip."""
 
 
 class Announced(BaseModel):

@@ -81,7 +81,7 @@ def apply(belief: Belief, entry: entries.Entry, seq: int, at: Ticks) -> Effect:
         case entries.PinLifted():
             del belief.pins[entry.operation]
         case entries.Completed():
-            orders.complete(belief, entry.order)
+            orders.complete(belief, entry.order, entry.slip)
         case entries.Announced():
             belief.unannounced.pop(entry.order, None)
         case entries.ClockSet():

@@ -69,6 +69,8 @@ class Belief:
     unannounced: dict[str, Shipment] = field(default_factory=dict)
     """Completed orders whose notice the broker has not confirmed."""
     orders_completed: int = 0
+    slips: tuple[float, ...] = ()
+    """Of the latest completed orders, oldest first."""
     holds: dict[str, str | None] = field(default_factory=dict)
     """By held order, the reason that was given."""
     pins: dict[str, Pin] = field(default_factory=dict)

@@ -9,6 +9,7 @@ from daemon.protocol.fields import amount_of
 from planner.model.plant import Order
 from planner.model.quantities import Ticks
 
+_SLIPS_KEPT = 200
 _DATES = ("due", "not_before", "deadline")
 ORDER_FIELDS = ("product", "quantity", "weight", *_DATES)
 
@@ -86,7 +87,9 @@ def shipped(belief: Belief, event: OrderShipped, stamp: Stamp, effect: Effect) -
     effect.raise_to(Impact.DISTURBANCE)
 
 
-def complete(belief: Belief, order_id: str) -> None:
+def complete(belief: Belief, order_id: str, slip: float | None) -> None:
+    if slip is not None:
+        belief.slips = (*belief.slips[1 - _SLIPS_KEPT :], slip)
     ahead = belief.shipped_ahead.get(order_id, 0)
     if (order := _close(belief, order_id, "completed")) is None:
         return

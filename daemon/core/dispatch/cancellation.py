@@ -50,6 +50,8 @@ def _reason_to_cancel(context: Context, commanded: CommandedState, command: Comm
         return "it would start too soon"
     if needs.expires < (command.expires or FOREVER):
         return "it could run into downtime, or take an expired lot"
+    if start > max(command.start, commanded.deadline(command)) + context.tolerance:
+        return "its input would wait too long, and may have another way"
     patience = max(command.duration, context.typical_run) // 2 + 4 * context.tolerance
     if start > max(command.start, context.now) + patience and starts_new_work(context, command):
         return "it would keep its unit waiting"

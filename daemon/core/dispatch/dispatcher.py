@@ -34,8 +34,6 @@ class DispatchPass:
         """When more work comes within the lead."""
         self.held_up_since: Ticks = FOREVER
         """The earliest start of work that is due, but could not be commanded."""
-        self.departed = False
-        """A start was put off for the safety margin, so the plan's times no longer hold."""
 
     def commands(self) -> Iterator[Command]:
         belief = self._context.belief
@@ -54,8 +52,6 @@ class DispatchPass:
                 if free and (command := self._start(operation, index)):
                     self._commanded.add(command)
                     yield command
-                    if self.departed:
-                        return
                     continue
             elif belief.knows(name):
                 continue
@@ -117,14 +113,12 @@ class DispatchPass:
         """None if the chain is bound to slip into one that has begun, and needs a new plan."""
         context, belief, schedule = self._context, self._context.belief, self._schedule
         behind = self._behind()
-        margin = max(context.margin, self._lag(behind))
         # An order is completed by the daemon itself, which may be busy for a moment.
-        in_hand = context.margin + context.tolerance
         delay = max(
-            delay_for_margin(belief.plant, schedule, index, margin),
-            delay_for_shelf_life(belief.plant, belief.orders, schedule, index, in_hand),
+            delay_for_margin(belief.plant, schedule, index, self._lag(behind)),
+            delay_for_shelf_life(belief.plant, belief.orders, schedule, index, context.tolerance),
         )
-        delay = min(delay, self._commanded.deadline(needs.job) - context.margin - start)
+        delay = min(delay, self._commanded.deadline(needs.job) - start)
         if delay > 0 or start < context.now:
             slack = slack_behind(belief.plant, schedule, index, belief.knows)
             certain = delay_for_margin(belief.plant, schedule, index, behind)
@@ -132,10 +126,7 @@ class DispatchPass:
             if is_head and max(certain, context.now - start) > slack:
                 return None
             delay = min(delay, slack)
-        if delay <= 0 or start + delay > needs.expires:
-            return start
-        self.departed = margin == context.margin
-        return start + delay
+        return start if delay <= 0 or start + delay > needs.expires else start + delay
 
     def _behind(self) -> Ticks:
         """How far any work is behind the plan, up to what would cause a replan."""

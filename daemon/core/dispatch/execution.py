@@ -96,8 +96,6 @@ class PlanExecution:
         for command in walk.commands():
             self.sender.issue(command)
             self._replanner.acted()
-        if walk.departed:
-            self._replanner.changed(Impact.DISTURBANCE, Cause(type="dispatch"))
         self._recheck_at = min(self._recheck_at, walk.next_due)
         patience = 2 * context.tolerance << min(self._hold_ups, _MOST_DOUBLINGS)
         self._give_up_at = min(max(walk.held_up_since, context.now) + patience, FOREVER)

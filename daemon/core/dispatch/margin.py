@@ -1,7 +1,6 @@
-"""The safety margin where a wait limit is too short to take it from.
+"""Start a chain a little later, so that messages in transit cannot make it break a wait limit.
 
-A step that must follow at once has no wait to shorten. Instead its chain starts later, so that
-all else that the step needs is planned to be ready a margin before the batch arrives.
+All else that its steps need is then planned to be ready a margin before the batch arrives.
 """
 
 from collections.abc import Callable, Iterator, Mapping

@@ -25,7 +25,7 @@ def complete_orders(context: Context, schedule: Schedule) -> tuple[int, Ticks]:
             continue
         ready = _ready_at(context, schedule, order, planned)
         if ready <= context.now:
-            context.write(Completed(order=name))
+            context.write(Completed(order=name, slip=context.dates.slip(name)))
             announce(context, belief.shipments[-1])
             shipped += 1
         else:

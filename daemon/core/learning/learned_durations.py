@@ -8,7 +8,7 @@ from daemon.core.belief.model import Belief
 from daemon.core.belief.outages import given_up_at
 from daemon.core.learning.estimator import Estimate, Estimator
 from planner.model.plant import Plant, Task
-from planner.model.quantities import Ticks
+from planner.model.quantities import Amount, Ticks
 
 NOTICEABLE: Final = 0.02
 """The least change of a factor that is planned with."""
@@ -33,6 +33,19 @@ class LearnedDurations:
         if (known := self._estimates.get((task, unit))) is None:
             known = self._estimates[task, unit] = self._estimator.estimate(task, unit)
         return known
+
+    @property
+    def vary(self) -> bool:
+        """Whether the runs of any task on any unit have been seen to differ."""
+        timings = self._belief.timings
+        pairs = {(task, unit) for unit in timings for task, _ in timings[unit]}
+        return any(self.estimate(*pair).spread for pair in pairs)
+
+    def deviation(self, task: str, unit: str, size: Amount | None) -> float:
+        """The standard deviation of a run's duration, in ticks."""
+        return self.estimate(task, unit).spread * self._belief.plant.tasks[task].duration(
+            unit, size
+        )
 
     def planned_factor(self, task: str, unit: str) -> float:
         """That of `plant`, which follows the estimate only in noticeable steps."""

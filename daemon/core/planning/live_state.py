@@ -2,14 +2,13 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from functools import lru_cache
 
 from daemon.core.belief.forecast import Forecast
 from daemon.core.belief.model import Belief
 from daemon.core.belief.records import Job, Outcome
 from daemon.core.belief.residues import residue_after
 from planner.model.calendar import Outage
-from planner.model.plant import Order, Plant, Receipt
+from planner.model.plant import Order, Receipt
 from planner.model.quantities import FOREVER, Ticks
 from planner.model.schedule import Changeover, Operation, Schedule
 from planner.model.state import PlantState
@@ -107,14 +106,3 @@ def still_open(belief: Belief, schedule: Schedule, planned_for: Iterable[Order])
         operations=tuple([each for each in schedule.operations if is_open(each.id)]),
         completions=tuple([each for each in schedule.completions if each.order in unchanged]),
     )
-
-
-@lru_cache(maxsize=4)
-def with_margin(plant: Plant, margin: Ticks) -> Plant:
-    """The plant with each wait limit shortened, as far as its window allows."""
-    shortened = {
-        name: replace(material, max_wait=max(material.min_wait, material.max_wait - margin))
-        for name, material in plant.materials.items()
-        if margin and material.max_wait
-    }
-    return replace(plant, materials={**plant.materials, **shortened}) if shortened else plant

@@ -5,6 +5,7 @@ from functools import cached_property
 
 from daemon.core.belief.jobs import job_of
 from daemon.core.belief.records import Job
+from daemon.core.risk.order_dates import DateForecast
 from daemon.protocol.schedule import Cause, Changes
 from planner.analysis.supply_chains import SupplyChains
 from planner.model.quantities import Ticks
@@ -25,6 +26,7 @@ class Plan:
     changes: Changes
     chains: SupplyChains
     """Of the schedule as it was found, with the work that has since been done."""
+    dates: DateForecast
 
     @cached_property
     def work(self) -> dict[str, Operation | Changeover]:

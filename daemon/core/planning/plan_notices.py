@@ -75,8 +75,6 @@ class PlanNotices:
         deadlines = {each.material: each.deadline for each in reversed(schedule.broken_waits)}
         self._waits = set()
         for material, deadline in deadlines.items():
-            limit = belief.plant.materials[material]
-            deadline += min(self._context.margin, (limit.max_wait or 0) - limit.min_wait)
             if not self._is_missed(schedule, material, deadline):
                 continue
             self._waits.add(material)
@@ -86,11 +84,10 @@ class PlanNotices:
                 yield notice(belief, NoticeType.WAIT_AT_RISK, message, **subject)
 
     def _is_missed(self, schedule: Schedule, material: str, deadline: int) -> bool:
-        """Not if it is taken inside the safety margin, or too little late to matter."""
+        """Not if it is taken too little late to matter."""
         tasks, tolerance = self._context.belief.plant.tasks, self._context.tolerance
-        earliest = deadline - self._context.margin
         return not any(
-            earliest < each.start <= deadline + tolerance and material in tasks[each.task].consumes
+            deadline < each.start <= deadline + tolerance and material in tasks[each.task].consumes
             for each in schedule.operations
         )
 

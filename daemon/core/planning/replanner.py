@@ -1,21 +1,24 @@
 """Keep the published plan up with the plant: react at once, and refine while it is quiet."""
 
 from collections.abc import Set
+from dataclasses import replace
 
 from daemon.core.belief.effect import Impact
 from daemon.core.context import Context
-from daemon.core.planning.live_state import live_state, still_open, with_margin
+from daemon.core.planning.live_state import live_state, still_open
 from daemon.core.planning.operation_ids import IdAssigner
 from daemon.core.planning.pacing import Pacing
 from daemon.core.planning.pending_changes import PendingChanges
 from daemon.core.planning.room_waits import RoomWaits
 from daemon.core.planning.search import Search
 from daemon.core.planning.versions import PlanVersions
+from daemon.core.risk.margins import wait_margins
 from daemon.core.step import PlanRequest
 from daemon.protocol.schedule import Cause
-from planner.model.plant import Order, Plant
+from planner.model.plant import Order
 from planner.model.quantities import FOREVER, Ticks
 from planner.model.schedule import Blocked, Schedule
+from planner.model.state import PlantState
 from planner.options import SearchOptions
 
 _PATIENCE_SECONDS = 0.04
@@ -58,10 +61,10 @@ class Replanner:
         return self.search is not None and not self.search.request.refining
 
     @property
-    def plant(self) -> Plant:
+    def state(self) -> PlantState:
         """As searches are to see it."""
-        context = self._context
-        return with_margin(context.durations.plant, 0 if self._too_tight else context.margin)
+        state = live_state(self._context.forecast, self._room_waits.ends)
+        return replace(state, margins=wait_margins(self._context))
 
     def changed(self, impact: Impact, cause: Cause) -> None:
         change = PendingChanges(impact, cause, self._context.now, self._context.now)
@@ -183,8 +186,8 @@ class Replanner:
         previous = resumable and still_open(belief, resumable, self._latest_orders)
         if not refining:
             context.durations.revise(by_file=bool(self._too_tight))
-        state = live_state(context.forecast, self._room_waits.ends)
-        request = PlanRequest(self.plant, state, options, previous, belief.seq, refining)
+        plant = context.durations.plant
+        request = PlanRequest(plant, self.state, options, previous, belief.seq, refining)
         spent = {*belief.runs, *belief.commands}
         for schedule in {id(s): s for s in (latest, plan and plan.schedule) if s}.values():
             spent.update([e.id for e in schedule.operations if e.id in belief.ended])
@@ -262,7 +265,7 @@ class Replanner:
             outdated and plan and not search.disturbs(plan.schedule, best, plan.work.keys())
         ):
             self._keep(best, request)
-        if self._margin_blocks(best, request):
+        if self._learning_blocks(best, request):
             return False
         noise = self._context.tolerance
         if not outdated and self._room_waits.learn(request.plant, request.state, best, noise):
@@ -275,8 +278,8 @@ class Replanner:
                 self.changed(Impact.NONE, plan.cause.model_copy(update={"events": 0}))
         return settled
 
-    def _margin_blocks(self, schedule: Schedule, request: PlanRequest) -> bool:
-        """Whether to plan again by the file: the margin or a learned duration may block orders."""
+    def _learning_blocks(self, schedule: Schedule, request: PlanRequest) -> bool:
+        """Whether to plan again by the file: a learned duration may be what blocks an order."""
         blocked = {each.order for each in schedule.blocked}
         if request.plant is self._context.belief.plant:
             self._blocked_anyway = {each for each in self._blocked_anyway if each.order in blocked}

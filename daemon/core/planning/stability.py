@@ -51,16 +51,16 @@ def shortfall(schedule: Schedule) -> tuple[object, ...]:
     return {each.order for each in schedule.blocked}, *map(len, faults)
 
 
-def worth_moving(
-    before: Schedule, after: Schedule, plant: Plant, state: PlantState, policy: Policy
-) -> bool:
-    if shortfall(after) != shortfall(before):
-        return True
-    if _missed_deadlines(after, state) < _missed_deadlines(before, state):
-        return True
-    cost = before.cost or 0.0
-    to_come = abs(cost - _cost_of_the_past(before, plant, state))
-    return cost - (after.cost or 0.0) > max(policy.calm_threshold, policy.calm_share * to_come)
+def keeps_more_rules(before: Schedule, after: Schedule, state: PlantState) -> bool:
+    """Of two results of one search, whose later one never falls shorter."""
+    missed = _missed_deadlines(after, state) < _missed_deadlines(before, state)
+    return missed or shortfall(after) != shortfall(before)
+
+
+def least_gain(before: Schedule, plant: Plant, state: PlantState, policy: Policy) -> float:
+    """Near work moves only for more than this."""
+    to_come = abs((before.cost or 0.0) - _cost_of_the_past(before, plant, state))
+    return max(policy.calm_threshold, policy.calm_share * to_come)
 
 
 def _missed_deadlines(schedule: Schedule, state: PlantState) -> int:

@@ -49,11 +49,11 @@ class PlanVersions:
             for each in schedule.operations
             if each.id not in spent
         }
-        version, chains = (
-            context.belief.version + 1,
-            SupplyChains(context.belief.plant, state, schedule),
-        )
-        self._issue(Plan(schedule, now, named_at, version, as_of, cause, changes, chains))
+        context.dates.note(schedule.completions, now)
+        dates = context.dates.forecast(now, state.orders)
+        version = context.belief.version + 1
+        chains = SupplyChains(context.belief.plant, state, schedule)
+        self._issue(Plan(schedule, now, named_at, version, as_of, cause, changes, chains, dates))
 
     def restate(self, cause: Cause) -> None:
         """Publish the same plan again, less what has been done, for events that changed nothing."""

@@ -49,6 +49,9 @@ def _document(plan: Plan, belief: Belief, dispatch: bool) -> dict[str, Any]:
     """The planner's document, with what only the daemon knows, and without what is over."""
     schedule, times, ended = plan.schedule, TimeNumbers(belief.plant.time_unit), belief.ended
     document = schedule_document(schedule, times, plan.chains.orders_served)
+    risks = plan.dates.risks(schedule.completions)
+    for entry, risk in zip(document["orders"], risks, strict=True):
+        entry["completed_p90"], entry["on_time_chance"] = times[risk.p90], risk.on_time_chance
     wall = _wall_texts(belief.clock, list(times))
     stages = dict.fromkeys(belief.commands, "commanded") | dict.fromkeys(belief.runs, "running")
 
@@ -74,9 +77,11 @@ def _document(plan: Plan, belief: Belief, dispatch: bool) -> dict[str, Any]:
         "operations": unfinished(document["operations"], schedule.operations),
         "changeovers": unfinished(document["changeovers"], schedule.changeovers),
         "orders": [
-            entry | {"completed_at": wall[completion.at]}
-            for entry, completion in zip(document["orders"], schedule.completions, strict=True)
-            if completion.order not in belief.closed_orders
+            entry | {"completed_at": wall[at], "completed_p90_at": wall[risk.p90]}
+            for entry, (order, at, _), risk in zip(
+                document["orders"], schedule.completions, risks, strict=True
+            )
+            if order not in belief.closed_orders
         ],
         "blocked": [blocked._asdict() for blocked in schedule.blocked],
     }

@@ -5,7 +5,7 @@ from daemon.core.belief.entries import Accepted, PinLifted, Rejected
 from daemon.core.belief.orders import order_after
 from daemon.core.context import Context
 from daemon.core.intake.order_checks import check_order_event
-from daemon.core.planning.live_state import live_state, still_open
+from daemon.core.planning.live_state import still_open
 from daemon.core.planning.replanner import Replanner
 from daemon.core.steering.pins import admitted_pin, lapsed_pins, lapses_at, why_lifted
 from daemon.core.steering.quotes import Enquiry
@@ -120,5 +120,6 @@ class Steering:
         context, plan = self._context, self._replanner.versions.plan
         belief = context.belief
         previous = still_open(belief, plan.schedule, belief.orders.values()) if plan else None
-        state = live_state(context.forecast)
-        return Trial(self._replanner.plant, state, previous, context.policy.horizon)
+        return Trial(
+            context.durations.plant, self._replanner.state, previous, context.policy.horizon
+        )

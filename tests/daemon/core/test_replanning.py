@@ -246,6 +246,8 @@ def test_a_search_and_a_snapshot_are_no_larger_for_the_daemon_s_age(monkeypatch)
     monkeypatch.setattr("daemon.core.belief.model.REMEMBERED", 8)
     monkeypatch.setattr("daemon.core.belief.tank._MOVES_KEPT", 8)
     monkeypatch.setattr("daemon.core.belief.orders.RECENT", 8)
+    monkeypatch.setattr("daemon.core.belief.orders._SLIPS_KEPT", 8)
+    monkeypatch.setattr("daemon.core.belief.durations.KEPT_PER_UNIT", 8)
     rig, sizes = Rig(COLOURS), []
     for number in range(100, 180):
         rig.order(number, "red")

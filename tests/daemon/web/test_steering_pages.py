@@ -63,12 +63,14 @@ def test_pins_and_holds_show_on_the_chart(page, stage):
     expect(page.locator("#orders tbody tr")).to_contain_text(["⊘ held", "credit check"])
 
 
-def test_choosing_an_order_marks_its_runs_and_says_what_it_waits_for(page, stage):
+def test_choosing_an_order_marks_its_runs_and_says_what_it_waits_for(page, stage, rig):
     marked = page.locator(".surface .bar.run:not(.faded, .assists)")
     expect(marked).to_have_count(3)
     order = page.get_by_role("button", name=LATE)
     order.click()
     story = f"Order {LATE} waits 30 min for {UNIT} to be free. Its 2 runs are marked."
+    chance = next(each["on_time_chance"] for each in rig.schedule["orders"] if each["id"] == LATE)
+    story += f" Its chance of being on time is {chance:.0%}."
     expect(page.locator("#choice")).to_have_text(story)
     expect(marked).to_have_count(2)
     expect(page.locator(".surface .bar.pinned")).to_contain_class("faded")

@@ -1,0 +1,1 @@
+"""Plan for durations that vary, and say how sure each date is."""
