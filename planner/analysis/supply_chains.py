@@ -1,30 +1,23 @@
 """Follow the lots through a schedule: which runs supply which, and the orders that each is for."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from operator import itemgetter
-from typing import Final, NamedTuple, TypeAlias
+from typing import Final, TypeAlias
 
-from planner.model.oldest_first import Link, Lot, Work, links_of, orders_reached
+from planner.model.oldest_first import Flows, Link, Lot, Work, links_of, orders_reached
 from planner.model.plant import Plant, Storage
-from planner.model.quantities import Amount, Ticks, times_size
+from planner.model.quantities import Amount, Ticks
 from planner.model.schedule import Schedule
 from planner.model.state import PlantState
 
 IN_STOCK: Final = -2
 RECEIVED: Final = -1
 """In place of a lot's maker."""
+_KINDS_OF_RUN = 8192
 
 Holder: TypeAlias = tuple[str, str | None]
 """A material, and the unit in which it waits unless it is in a tank."""
-
-
-class _Recipe(NamedTuple):
-    inputs: list[tuple[Holder, Amount]]
-    outputs: list[tuple[Holder, Amount]]
-    batches_taken: list[str]
-    batches_left: list[str]
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,27 +55,16 @@ class SupplyChains:
             yield (batch.material, unit), (batch.made, IN_STOCK, 1)
 
     def _works(self) -> Iterator[Work[Holder]]:
-        recipes, under_way = _recipes(self.plant), len(self.state.running)
-        ranked: list[tuple[tuple[Ticks, int], Work[Holder]]] = []
-        for index, run in enumerate(self.schedule.operations):
-            _, task, unit, start, end, sources, rank, size = run
-            takes, gives, batches_taken, batches_left = recipes[task]
-            if size:
-                takes = [(tank, times_size(amount, size)) for tank, amount in takes]
-                gives = [(tank, times_size(amount, size)) for tank, amount in gives]
-            for material in batches_taken:
-                takes = [*takes, ((material, sources.get(material, unit)), 1)]
-            for material in batches_left:
-                gives = [*gives, ((material, unit), 1)]
+        flows, operations = _flows_in(self.plant), self.schedule.operations
+        under_way = len(self.state.running)
+        for index, (_, task, unit, start, end, sources, rank, size) in enumerate(operations):
+            takes, gives = flows(task, unit, size, *sources.items())
             if index < under_way:
-                takes, rank = [], -1
-            ranked.append(((start, rank), (index, start, end, takes, gives)))
-        ordered = {
-            order.id: [((order.product, None), order.quantity)] for order in self.state.orders
-        }
-        for index, (name, at, rank) in enumerate(self.schedule.completions, len(ranked)):
-            ranked.append(((at, rank), (index, at, at, ordered[name], ())))
-        return map(itemgetter(1), sorted(ranked, key=itemgetter(0)))
+                takes, rank = (), -1
+            yield start, rank, index, end, takes, gives
+        orders = {order.id: order for order in self.state.orders}
+        for index, (name, at, rank) in enumerate(self.schedule.completions, len(operations)):
+            yield at, rank, index, at, [((orders[name].product, None), orders[name].quantity)], ()
 
 
 @lru_cache(maxsize=4)
@@ -92,15 +74,24 @@ def _shelf_lives(plant: Plant) -> dict[Holder, Ticks]:
 
 
 @lru_cache(maxsize=4)
-def _recipes(plant: Plant) -> dict[str, _Recipe]:
-    in_units = {name for name, each in plant.materials.items() if each.storage is not Storage.TANK}
-    tanks = {name for name, each in plant.materials.items() if not each.unlimited} - in_units
-    return {
-        name: _Recipe(
-            inputs=[((m, None), amount) for m, amount in task.consumes.items() if m in tanks],
-            outputs=[((m, None), amount) for m, amount in task.produces.items() if m in tanks],
-            batches_taken=[material for material in task.consumes if material in in_units],
-            batches_left=[material for material in task.produces if material in in_units],
-        )
-        for name, task in plant.tasks.items()
-    }
+def _flows_in(plant: Plant) -> Callable[..., tuple[Flows[Holder], Flows[Holder]]]:
+    """What a run takes and gives. One plan's runs are mostly those of the last."""
+    materials = plant.materials
+
+    def held(amounts: Mapping[str, Amount], unit: str, sources: dict[str, str]) -> Flows[Holder]:
+        return [
+            ((name, None), amount)
+            if materials[name].storage is Storage.TANK
+            else ((name, sources.get(name, unit)), 1)
+            for name, amount in amounts.items()
+            if not materials[name].unlimited
+        ]
+
+    @lru_cache(maxsize=_KINDS_OF_RUN)
+    def flows(
+        task: str, unit: str, size: Amount | None, *sources: tuple[str, str]
+    ) -> tuple[Flows[Holder], Flows[Holder]]:
+        inputs, outputs = plant.tasks[task].inputs(size), plant.tasks[task].outputs(size)
+        return held(inputs, unit, dict(sources)), held(outputs, unit, {})
+
+    return flows

@@ -47,11 +47,11 @@ class Pegging:
     def _works(self) -> Iterator[Work[_Holder]]:
         network, places = self._network, self._network.structure.places
         for index, run in enumerate(network.running, len(self._trace)):
-            yield index, network.now, run.end, (), self._gives(run.mode, run.size)
-        for index, step in sorted(enumerate(self._trace), key=lambda each: each[1].at):
+            yield network.now, NONE, index, run.end, (), self._gives(run.mode, run.size)
+        for index, step in enumerate(self._trace):
             takes = [((places[place].stock, place), 1) for place in step.places]
             takes += [((s, NONE), n) for s, n in network.modes[step.mode].inputs(step.size)]
-            yield index, step.at, step.end, takes, self._gives(step.mode, step.size)
+            yield step.at, index, index, step.end, takes, self._gives(step.mode, step.size)
 
     def _gives(self, index: int, size: Amount | None) -> Flows[_Holder]:
         mode, stocks = self._network.modes[index], self._network.structure.stocks

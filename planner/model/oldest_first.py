@@ -16,8 +16,8 @@ Holder = TypeVar("Holder", bound=Hashable)
 Lot: TypeAlias = tuple[Ticks, int, Amount]
 """When it is made, and by whom. A maker below 0 is no run."""
 Flows: TypeAlias = Iterable[tuple[Holder, Amount]]
-Work: TypeAlias = tuple[int, Ticks, Ticks, Flows[Holder], Flows[Holder]]
-"""Its number, its start and end, and what it takes and gives."""
+Work: TypeAlias = tuple[Ticks, int, int, Ticks, Flows[Holder], Flows[Holder]]
+"""Its start, its rank within that instant, its number, its end, and what it takes and gives."""
 Link: TypeAlias = tuple[int, int, Ticks, Holder]
 """A taker, the maker of a lot that it takes from, when that was made, and where it waited."""
 
@@ -27,17 +27,17 @@ def links_of(
     works: Iterable[Work[Holder]],
     shelf_lives: Mapping[Holder, Ticks],
 ) -> list[Link[Holder]]:
-    """`works` come in the order they start, and so do the links."""
+    """In the order in which the takers start."""
     heaps: defaultdict[Holder, list[Lot]] = defaultdict(list)
     for holder, lot in at_first:
         heappush(heaps[holder], lot)
     links = []
-    for number, start, end, takes, gives in works:
+    for start, _, number, end, takes, gives in sorted(works):
         for holder, missing in takes:
-            lots = heaps[holder]
+            lots, life = heaps[holder], shelf_lives.get(holder) if shelf_lives else None
             while missing > 0 and lots:
                 made, maker, left = lots[0]
-                if left > 0 and not (holder in shelf_lives and start - made > shelf_lives[holder]):
+                if left > 0 and (life is None or start - made <= life):
                     links.append((number, maker, made, holder))
                     if (missing := missing - left) < 0:
                         heapreplace(lots, (made, maker, -missing))
