@@ -222,26 +222,28 @@ def _units(structure: Structure) -> tuple[Records, Records]:
         wash_every=[unit.wash_every for unit in units],
     )
     cleaned = [index for index, unit in enumerate(units) if unit.needs_cleaning]
-    changeovers = np.empty((len(cleaned), families + 1, families), np.int32)
-    for rank, (index, matrix) in enumerate(zip(cleaned, changeovers, strict=True)):
-        packed["first_changeover"][index] = rank * matrix.size
-        matrix.fill(units[index].default_changeover)
-        np.fill_diagonal(matrix[:families], NONE)
-        for (before, after), cleaning in units[index].changeovers.items():
+    changeovers = np.full((len(cleaned), (families + 1) * families), NONE, np.int32)
+    for rank, index in enumerate(cleaned):
+        packed["first_changeover"][index] = rank * changeovers.shape[1]
+        unit, cells = units[index], changeovers[rank]
+        if unit.default_changeover != NONE:
+            cells[: families * families] = unit.default_changeover
+            cells[:: families + 1] = NONE
+        for (before, after), cleaning in unit.changeovers.items():
             if before >= 0:
-                matrix[before, after] = cleaning
+                cells[before * families + after] = cleaning
     return packed, changeovers.ravel()
 
 
 def _with_first_runs(network: Network, fixed: Packing) -> Records:
     changeovers, families = fixed.changeovers.copy(), fixed.families
-    for index in np.flatnonzero(fixed.units["first_changeover"] != NONE).tolist():
-        unit, start = network.structure.units[index], network.units[index]
-        first = fixed.units["first_changeover"][index] + families * families
-        row = [unit.changeover(start.family, after) for after in range(families)]
-        if start.cleaned and start.family >= 0:
-            row[start.family] = NONE
-        changeovers[first : first + families] = row
+    firsts = fixed.units["first_changeover"].tolist()
+    for unit, start, first in zip(network.structure.units, network.units, firsts, strict=True):
+        if first != NONE and start.family != NONE:
+            row = [unit.changeover(start.family, after) for after in range(families)]
+            if start.cleaned and start.family >= 0:
+                row[start.family] = NONE
+            changeovers[first + families * families :][:families] = row
     return changeovers
 
 

@@ -111,7 +111,7 @@ def _lots_to_come(plant: Packing, entries: Records) -> tuple[Integers, int]:
     adds = (np.arange(len(arcs)) >= tasks["first_give"][owners]) | (tanks != NONE)
     lots = np.bincount(arcs["resource"], runs * adds, len(plant.rooms)).astype(np.int64)
     moved = int(runs.sum())
-    for store in np.unique(tanks[tanks != NONE]).tolist():
+    for store in set(tanks.tolist()) - {NONE}:
         most = max(1, entries["size"].max(initial=0) / AMOUNT_PER_UNIT) * arcs["amount"]
         whole_tanks = 1 + np.ceil(most / np.maximum(1, plant.rooms["capacity"][arcs["resource"]]))
         lots[store] = (runs * whole_tanks)[tanks == store].sum()
@@ -124,12 +124,12 @@ def _handling(plant: Packing, runs: Runs, receives: Records) -> Records:
     resources, kinds = arcs["resource"], arcs["kind"]
     shared_or_filled = receives[resources] | (plant.rooms["tanks"][resources] != NONE)
     timed = (kinds == EXPIRING) | (kinds == ROOM_AT_END) | ((kinds == ROOM) & shared_or_filled)
-    timed_before = np.concatenate([[0], np.cumsum(timed)])
-    timed_tasks = timed_before[tasks["first_give"]] > timed_before[tasks["first_take"]]
     general_units = np.append(units["pooled"] | (units["end_step"] > units["first_step"]), 0)
     general = (general_units[modes["unit"]] != 0) | (modes["end_use"] > modes["first_use"])
-    for task in tasks[timed_tasks]:
-        general[task["first_mode"] : task["end_mode"]] = True
+    if timed.any():
+        before = np.concatenate([[0], np.cumsum(timed)])
+        for task in tasks[before[tasks["first_give"]] > before[tasks["first_take"]]]:
+            general[task["first_mode"] : task["end_mode"]] = True
     handling = np.where(general, GENERAL, PLAIN).astype(np.int8)
     usable = np.array(runs.equipment.usable, np.bool_)
     handling[: len(usable)][~usable] = UNUSABLE
