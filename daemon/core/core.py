@@ -227,7 +227,8 @@ class Core:
             self._execution.cancel_unsafe()
         self._steering.lift_pins()
         self._execution.advance()
-        self._replanner.advance()
+        # A refinement would share the interpreter with the quote, for which somebody waits.
+        self._replanner.advance(may_refine=not self._steering.open_enquiries)
         if self.belief.version != version:
             self._execution.recheck()
         if context.step.records or self._watchdog.due <= context.now:

@@ -115,7 +115,7 @@ class Replanner:
         self.search = self._unanswered = None
         self._pacing.search_failed()
 
-    def advance(self) -> None:
+    def advance(self, *, may_refine: bool) -> None:
         """Do what is due: publish, or ask for a search."""
         now, search = self._context.now, self.search
         if search and self._improvement_due() <= now:
@@ -131,7 +131,7 @@ class Replanner:
         if self.pending:
             if self._pacing.reaction_due(self.pending) <= now:
                 self._begin(self.pending, self._context.policy.search_time, refining=False)
-        elif self._has_choices() and (seconds := self._pacing.next_slice()):
+        elif may_refine and self._has_choices() and (seconds := self._pacing.next_slice()):
             self._begin(PendingChanges(Impact.NONE, _REFINEMENT, now, now), seconds, refining=True)
 
     @property

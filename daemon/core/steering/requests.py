@@ -27,7 +27,7 @@ class Steering:
         self._replanner = replanner
         self._pinned_at: dict[str, int] = {}
         """By operation, the `seq` from which a plan's word on its pin counts."""
-        self._open_enquiries = 0
+        self.open_enquiries = 0
         self._quotes: dict[str, Quote] = {}
         """The latest, for a sender who has missed one and repeats the request."""
 
@@ -63,18 +63,18 @@ class Steering:
         placed = events.OrderPlaced.model_construct(order=_QUOTED_ORDER, **asked)
         try:
             check_order_event(belief, placed, context.policy.max_open_orders)
-            if self._open_enquiries >= limits.OPEN_QUOTES:
+            if self.open_enquiries >= limits.OPEN_QUOTES:
                 raise InputError(f"{limits.OPEN_QUOTES} quotes are being worked out; ask again")
         except InputError as error:
             self.answer(Quote(id=name, reason=str(error)))
             return
-        self._open_enquiries += 1
+        self.open_enquiries += 1
         context.step.enquiry = Enquiry(
             name, order_after(belief, placed), self._trial(), belief.clock
         )
 
     def worked_out(self, quote: Quote) -> None:
-        self._open_enquiries = max(0, self._open_enquiries - 1)
+        self.open_enquiries = max(0, self.open_enquiries - 1)
         self.answer(quote)
 
     def answer(self, quote: Quote) -> None:

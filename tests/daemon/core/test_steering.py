@@ -1,9 +1,11 @@
 """Pins, holds and quotes."""
 
+import json
+
 import pytest
 
 from daemon.core.recovery import dump, recover
-from tests.support.rig import LINE, REACTORS, Rig
+from tests.support.rig import LINE, REACTORS, Rig, three_stage
 
 PRESSES = """
 units: {new: {}, old: {downtime: [[1000, 2000]]}, still: {}}
@@ -215,6 +217,17 @@ def test_a_quote_uses_slack_but_makes_no_late_order_later():
     answer = quote(rig, "mint")
     assert rig.seconds(answer["completed_at"]) == pytest.approx(300, abs=1)
     assert len(answer["rush"]["delays"]) == 4
+
+
+def test_no_refinement_begins_while_a_quote_is_worked_out():
+    rig = Rig(three_stage(), refine_time=10)
+    asked = {"id": "q", "type": "quote_requested", "product": "X", "quantity": 2}
+    enquiry = rig.core.receive(json.dumps(asked).encode(), rig.now).enquiry
+    rig.requests.clear()
+    rig.order("large", "Y", 20)
+    rig.wait(1)
+    assert {request.refining for request in rig.requests} == {False}
+    assert rig.core.quoted(enquiry.quote(), rig.now).request.refining
 
 
 def test_a_rush_quote_goes_round_a_pin():
