@@ -88,5 +88,5 @@ def test_every_command_is_listed_and_each_of_its_flags_is_on_some_page(name):
     assert re.search(rf"^\| `batchreach (\w+`, `)*{name}\b", page("command-line"), re.MULTILINE)
     manual = "".join(page(path.stem) for path in (ROOT / "docs").glob("*.md"))
     flags = [flag for option in COMMANDS[name].params for flag in option.opts if flag[:2] == "--"]
-    as_setting = {flag: f"| `{flag[2:].replace('-', '_')}` |" for flag in flags}
-    assert [flag for flag in flags if flag not in manual and as_setting[flag] not in manual] == []
+    missing = [flag for flag in flags if flag not in manual]
+    assert [f for f in missing if f"`{f[2:].replace('-', '_')}`" not in page("settings")] == []

@@ -101,7 +101,8 @@ def test_a_traceback_shows_no_password_and_an_id_cannot_steer_the_terminal(capsy
 
 def test_the_settings_page_lists_every_setting_with_its_default():
     page = (ROOT / "docs" / "settings.md").read_text()
-    listed = re.findall(r"^\| `(\w+)` \| (?:`([^`]*)`)?[^|]*\| \S", page, re.MULTILINE)
+    cells = re.findall(r"^\|.*\|(.*)\|$", page, re.MULTILINE)
+    listed = re.findall(r"`(\w+)`(?: \((.*?)\))?", "".join(cells))
     defaults = {
         key: "" if field.default is None else str(field.default).lower().removesuffix(".0")
         for key, field in EverySetting.model_fields.items()
