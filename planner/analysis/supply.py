@@ -72,7 +72,7 @@ class Supply:
 
 @lru_cache(maxsize=4)
 def supply_of(structure: Structure) -> Supply:
-    recipes = [structure.modes[task.modes[0]] for task in structure.tasks]
+    recipes = structure.recipes
     makers: list[list[int]] = [[] for _ in structure.stocks]
     takers: list[list[int]] = [[] for _ in structure.stocks]
     for task, recipe in paced(enumerate(recipes)):
@@ -142,13 +142,25 @@ def secured_lots(network: Network) -> dict[int, list[Lot]]:
     return lots
 
 
+def secured_amounts(network: Network) -> list[Amount]:
+    lots, stocks = secured_lots(network), range(len(network.structure.stocks))
+    return [sum([lot.quantity for lot in lots.get(stock, ())]) for stock in stocks]
+
+
+def ordered_amounts(network: Network) -> list[Amount]:
+    ordered = [0] * len(network.structure.stocks)
+    for order in network.orders:
+        for stock, amount in order.takes:
+            ordered[stock] += amount
+    return ordered
+
+
 def units_free_at(network: Network) -> list[Ticks]:
     """When each unit ends its run or changeover. Part of a pool may be free at once."""
     structure = network.structure
     free_at = [unit.free_at for unit in network.units]
     for run in network.running:
-        mode = structure.modes[run.mode]
-        for unit in (mode.unit, *[unit for unit, _ in mode.uses]):
+        for unit, _ in structure.modes[run.mode].needs:
             if structure.units[unit].size == 1:
                 free_at[unit] = max(free_at[unit], run.end)
     return free_at
@@ -164,7 +176,7 @@ def time_grain(network: Network) -> Ticks:
     times.update([time for claim in network.claims for time in (claim.start, claim.end)])
     for unit in network.units:
         times.add(unit.free_at)
-        if unit.calendar.shifts or unit.calendar.outages:
+        if unit.calendar.is_limited:
             times.update([time for time in unit.calendar.exceptions() if time > network.now])
             times.update([_shift_grain(hours) for hours, _ in unit.calendar.shifts])
     return gcd(*[time for time in times if time < FOREVER]) or 1
@@ -245,7 +257,7 @@ def _source(
         takes=_in_common([least_takes[task] for task in tasks]),
         gives=tuple(gives.items()),
         units=frozenset([mode.unit for mode in modes]),
-        uses=_in_common([structure.modes[structure.tasks[task].modes[0]].uses for task in tasks]),
+        uses=_in_common([structure.recipes[task].uses for task in tasks]),
         family=modes[0].family if len({mode.family for mode in modes}) == 1 else NONE,
     )
 

@@ -50,11 +50,10 @@ def features_of(network: Network) -> Feature:
 @lru_cache(maxsize=4)
 def _of_structure(structure: Structure) -> Feature:
     stocks, cleanings, units = structure.stocks, structure.cleanings, structure.units
-    of_tasks = [structure.modes[task.modes[0]] for task in structure.tasks]
-    sizings = [mode.sizing for mode in of_tasks if mode.sizing]
+    sizings = [mode.sizing for mode in structure.recipes if mode.sizing]
     return _those_in_use(
         {
-            Feature.PAUSES: any(mode.pausable for mode in of_tasks),
+            Feature.PAUSES: any(mode.pausable for mode in structure.recipes),
             Feature.SHELF_LIFE: any(stock.shelf_life is not None for stock in stocks),
             Feature.HOLDING_COSTS: any(stock.holding_rate for stock in stocks),
             Feature.CLEANING_PRICES: any(mode.price for mode in cleanings),

@@ -61,6 +61,11 @@ class Mode(NamedTuple):
     sizing: Sizing | None = None
     """With one, `takes` and `gives` are for each unit of size."""
 
+    @property
+    def needs(self) -> Uses:
+        """Its own unit, and then the further ones."""
+        return () if self.unit == NONE else ((self.unit, 1), *self.uses)
+
     def inputs(self, size: Amount | None) -> Flows:
         return _scaled(self.takes, size)
 
@@ -100,6 +105,10 @@ class UnitAutomaton(NamedTuple):
         )
 
     @property
+    def changeover_modes(self) -> set[int]:
+        return {self.default_changeover, *self.changeovers.values()} - {NONE}
+
+    @property
     def needs_cleaning(self) -> bool:
         return bool(self.changeovers) or self.default_changeover != NONE or self.wash != NONE
 
@@ -126,13 +135,37 @@ class Stock(NamedTuple):
     value: float = 0.0
     """What one millionth that is left at the end earns."""
 
+    @property
+    def must_empty(self) -> bool:
+        """It blocks a unit or spoils, so none may be left over."""
+        return self.in_units or self.max_wait is not None
 
-class SharedStore(NamedTuple):
+    @property
+    def needs_room(self) -> bool:
+        return self.capacity is not None or self.store != NONE
+
+    @property
+    def may_pile_up(self) -> bool:
+        return not (self.needs_room or self.must_empty)
+
+    @property
+    def longest_wait(self) -> Ticks | None:
+        """A lot is taken no later than this after it was made."""
+        return min([t for t in (self.max_wait, self.shelf_life) if t is not None], default=None)
+
+
+class RoomLimit(NamedTuple):
+    """A store that stocks share, or without a name, one stock's own tank."""
+
     name: str
     capacity: Amount
     """Of the whole store, or of each of its tanks."""
     tanks: int | None
     stocks: tuple[int, ...]
+
+    @property
+    def total(self) -> Amount:
+        return self.capacity * (self.tanks or 1)
 
 
 class PlaceAutomaton(NamedTuple):
@@ -173,12 +206,32 @@ class Structure:
     """Those of changeovers and washes, numbered on from `modes`."""
     units: tuple[UnitAutomaton, ...]
     stocks: tuple[Stock, ...]
-    stores: tuple[SharedStore, ...]
+    stores: tuple[RoomLimit, ...]
     places: tuple[PlaceAutomaton, ...]
     families: tuple[str, ...]
     makespan_rate: float
     """Price of each tick from time 0 to the last end or completion."""
     time_unit: Ticks
+
+    @cached_property
+    def recipes(self) -> list[Mode]:
+        """By task, one mode that stands for the flows, uses and family of all."""
+        return [self.modes[task.modes.start] for task in self.tasks]
+
+    @cached_property
+    def room_limits(self) -> list[RoomLimit]:
+        sizes = [(index, stock.capacity) for index, stock in enumerate(self.stocks)]
+        tanks = [RoomLimit("", size, None, (index,)) for index, size in sizes if size is not None]
+        return [*tanks, *self.stores]
+
+    @cached_property
+    def rooms(self) -> dict[int, list[RoomLimit]]:
+        """By stock that needs room: all that it must fit into."""
+        rooms: dict[int, list[RoomLimit]] = {}
+        for limit in self.room_limits:
+            for index in limit.stocks:
+                rooms.setdefault(index, []).append(limit)
+        return rooms
 
 
 class UnitStart(NamedTuple):

@@ -10,7 +10,7 @@ from planner.automata.network import (
     Flows,
     Mode,
     PlaceAutomaton,
-    SharedStore,
+    RoomLimit,
     Sizing,
     Stock,
     Structure,
@@ -64,7 +64,7 @@ class _Expansion:
         tasks = [self._add_task(*numbered) for numbered in paced(enumerate(self.plant.tasks))]
         units = self._units()
         stores = [
-            SharedStore(name, *store, tuple(i for i, s in enumerate(self.stocks) if s.store == own))
+            RoomLimit(name, *store, tuple(i for i, s in enumerate(self.stocks) if s.store == own))
             for own, (name, store) in enumerate(self.plant.stores.items())
         ]
         return Structure(

@@ -7,7 +7,7 @@ from planner.analysis.scope import LONGER_RUNS, RESTRICTIONS, STOCK_PRICES
 from planner.automata.features import Feature, features_of
 from planner.automata.network import Network
 from planner.exact.method import Method, NonLaziness, SleepSets
-from planner.exact.reductions.run_limits import RunLimits, may_pile_up
+from planner.exact.reductions.run_limits import RunLimits
 
 LARGEST_NETWORK: Final = 2048
 """Modes and orders. One pass over more of them would overrun a slice."""
@@ -58,7 +58,7 @@ def inexact_setting(network: Network, method: Method, limits: RunLimits) -> str 
 def has_open_limits(network: Network) -> bool:
     """With holding costs, starting just before a pause or a full tank may beat all of the grid."""
     features, stocks = features_of(network), network.structure.stocks
-    fills_up = any(not may_pile_up(stocks[stock]) for stock in network.receipts)
+    fills_up = any(not stocks[stock].may_pile_up for stock in network.receipts)
     fills_up |= Feature.ROOM_AT_END in features and bool(network.running)
     return Feature.HOLDING_COSTS in features and (Feature.PAUSES in features or fills_up)
 
@@ -78,5 +78,5 @@ def _obstacles(network: Network) -> Iterator[str]:
         if stock.max_wait is not None and Feature.HOLDING_COSTS in features:
             yield f"it may pay to end just before a receipt of {stock.name}"
     for unit in {unit for cleaning in structure.cleanings for unit, _ in cleaning.uses}:
-        if structure.units[unit].changeovers or structure.units[unit].default_changeover >= 0:
+        if structure.units[unit].changeover_modes:
             yield f"{structure.units[unit].name} has changeovers, and helps to clean another unit"

@@ -4,18 +4,17 @@ If a relaxation has no schedule, the network has none.
 """
 
 import math
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Final
 
-from planner.analysis.supply import made_from, secured_lots, supply_of
+from planner.analysis.supply import made_from, ordered_amounts, secured_amounts, supply_of
 from planner.automata.network import Network
 from planner.exact.budget import Budget, Pausing
 from planner.exact.limitations import CannotSearchError, check_searchable, obstacle_to_proof
 from planner.exact.method import Method
 from planner.exact.reachability.graph import Graph
-from planner.exact.reductions.run_limits import UNLIMITED, RunLimits, may_pile_up
+from planner.exact.reductions.run_limits import UNLIMITED, RunLimits
 from planner.exact.relaxations import with_unlimited, without_prices
 from planner.model.quantities import FOREVER
 
@@ -71,16 +70,14 @@ def _parts(network: Network) -> Iterator[Network]:
     First all of them are dropped. Then for each product behind some limit, a little more is
     ordered than is secured.
     """
-    stocks, secured = network.structure.stocks, secured_lots(network)
-    kept = tuple(order for order in network.orders if not may_pile_up(stocks[order.stock]))
+    stocks = network.structure.stocks
+    kept = tuple(order for order in network.orders if not stocks[order.stock].may_pile_up)
     yield replace(network, orders=kept)
-    limited = [index for index, stock in enumerate(stocks) if not may_pile_up(stock)]
+    limited = [index for index, stock in enumerate(stocks) if not stock.may_pile_up]
     at_risk = made_from(supply_of(network.structure), limited).difference(limited)
-    ordered: Counter[int] = Counter()
-    for order in network.orders:
-        ordered.update(dict(order.takes))
+    secured, ordered = secured_amounts(network), ordered_amounts(network)
     for stock, order in {order.stock: order for order in network.orders}.items():
-        least = 1 + sum(lot.quantity for lot in secured.get(stock, ()))
+        least = 1 + secured[stock]
         if stock in at_risk and least <= ordered[stock] and stocks[stock].shelf_life is None:
             smallest = order._replace(takes=((stock, least),), deadline=FOREVER)
             yield replace(network, orders=(*kept, smallest))
@@ -91,8 +88,7 @@ def _endless_stocks(network: Network, limits: RunLimits) -> list[frozenset[int]]
     endless = frozenset(
         index
         for index, stock in enumerate(network.structure.stocks)
-        if may_pile_up(stock)
-        and min(limits.most_made[index], limits.most_taken[index]) >= UNLIMITED
+        if stock.may_pile_up and min(limits.most_made[index], limits.most_taken[index]) >= UNLIMITED
     )
     supply, from_feed = supply_of(network.structure), set[int]()
     for task in supply.sequence if endless else ():

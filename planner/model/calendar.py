@@ -85,6 +85,13 @@ class Calendar:
     """If there are any, the counts of the open ones stand in place of `count`."""
     outages: tuple[Outage, ...] = ()
 
+    @property
+    def is_limited(self) -> bool:
+        return bool(self.shifts or self.outages)
+
+    def is_limited_after(self, time: Ticks) -> bool:
+        return bool(self.shifts) or any(outage.end > time for outage in self.outages)
+
     def count_at(self, time: Ticks) -> Stretch:
         count, until = 0 if self.shifts else self.count, FOREVER
         for start, end, away in self.outages:

@@ -23,7 +23,7 @@ class Equipment:
         return listed(dict.fromkeys(causes), "or")
 
     def _lack_of_units(self, mode: Mode) -> str | None:
-        needs, duration = ((mode.unit, 1), *mode.uses), least_time(mode)
+        needs, duration = mode.needs, least_time(mode)
         for unit, count in needs:
             if count > self._network.units[unit].available:
                 return f"needs {self._name(unit)}, which a paused run keeps"
@@ -36,7 +36,9 @@ class Equipment:
                 return f"needs {self._name(unit)}, {state}"
             if not self._fits(((unit, count),), 1):
                 return f"needs {count} of {self._name(unit)}, and there are never so many"
-        names = [self._name(unit) for unit, _ in needs if self._is_limited(unit)]
+        names = [
+            self._name(unit) for unit, _ in needs if self._network.units[unit].calendar.is_limited
+        ]
         if not self._fits(needs, 1):
             return f"needs {listed(names)}, which are never open together"
         lasts = f"lasts {time_text(self._network, duration)}"
@@ -47,7 +49,9 @@ class Equipment:
 
     def _fits(self, needs: Uses, duration: Ticks, pausable: bool = False) -> bool:
         units = self._network.units
-        calendars = tuple([(units[u].calendar, count) for u, count in needs if self._is_limited(u)])
+        calendars = tuple(
+            [(units[u].calendar, n) for u, n in needs if units[u].calendar.is_limited]
+        )
         if calendars and (key := (calendars, duration, pausable)) not in self._known:
             start = earliest_start(calendars, self._network.now, duration, pausable=pausable)
             self._known[key] = start < FOREVER
@@ -69,10 +73,6 @@ class Equipment:
             return f"takes a batch of {as_quantity(amount)} {name}, which no task makes"
         why = f"nothing there feeds {unit}" if stocks[stock].moves else "it cannot move"
         return f"can get no {name} on {unit}: that waits in {listed(holders, 'or')}, and {why}"
-
-    def _is_limited(self, unit: int) -> bool:
-        calendar = self._network.units[unit].calendar
-        return bool(calendar.shifts or calendar.outages)
 
     def _name(self, unit: int) -> str:
         return self._structure.units[unit].name

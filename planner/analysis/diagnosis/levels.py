@@ -1,34 +1,27 @@
 """The levels that one tank can reach, if time, units and all other stocks are no object."""
 
 from collections.abc import Iterator
-from typing import Final, NamedTuple
+from typing import Final
 
 from planner.analysis.diagnosis.wording import listed
 from planner.analysis.scope import LONGER_RUNS, RESTRICTIONS, STOCK_PRICES
 from planner.analysis.supply import supply_of
 from planner.automata.features import Feature, features_of
-from planner.automata.network import NONE, Network, Structure
+from planner.automata.network import Network, RoomLimit, Structure
 from planner.model.quantities import Amount, as_quantity
 
 HOLDS_FOR: Final = RESTRICTIONS | LONGER_RUNS | STOCK_PRICES | Feature.RUNS_ON_POOLS
 _MOST_LEVELS: Final = 500
 
 
-class Room(NamedTuple):
-    amount: Amount
-    text: str
+def room_for(structure: Structure, stock: int) -> RoomLimit | None:
+    """The smallest that the stock must fit into."""
+    return min(structure.rooms.get(stock, ()), key=lambda room: room.total, default=None)
 
 
-def room_for(structure: Structure, index: int) -> Room | None:
-    """The most of a stock that fits, if it has its store to itself."""
-    stock, rooms = structure.stocks[index], []
-    if stock.capacity is not None:
-        rooms.append(Room(stock.capacity, f"its capacity of {as_quantity(stock.capacity)}"))
-    if stock.store != NONE:
-        store = structure.stores[stock.store]
-        whole = store.capacity * (store.tanks or 1)
-        rooms.append(Room(whole, f"the {as_quantity(whole)} of its store {store.name}"))
-    return min(rooms, default=None)
+def room_text(room: RoomLimit) -> str:
+    total = as_quantity(room.total)
+    return f"the {total} of its store {room.name}" if room.name else f"its capacity of {total}"
 
 
 def starved_tasks(network: Network, secured: list[Amount]) -> Iterator[tuple[int, str]]:
@@ -40,7 +33,7 @@ def starved_tasks(network: Network, secured: list[Amount]) -> Iterator[tuple[int
         if stock.in_units or index in network.receipts or not supply.makers[index]:
             continue
         room = room_for(network.structure, index)
-        levels = _levels(network, index, secured[index], room.amount) if room else None
+        levels = _levels(network, index, secured[index], room.total) if room else None
         if not room or not levels or levels == [0]:  # Then it is the makers that cannot run.
             continue
         makers = listed([network.structure.tasks[task].name for task in supply.makers[index]], "or")
@@ -50,7 +43,7 @@ def starved_tasks(network: Network, secured: list[Amount]) -> Iterator[tuple[int
                 yield (
                     task,
                     f"takes {as_quantity(amount)} {stock.name} at once, but that tank only ever "
-                    f"holds {shown}: a further batch of {makers} would exceed {room.text}",
+                    f"holds {shown}: a further batch of {makers} would exceed {room_text(room)}",
                 )
 
 

@@ -5,10 +5,10 @@ from typing import Final
 
 from planner.analysis.diagnosis.dates import missed_date
 from planner.analysis.diagnosis.equipment import Equipment
-from planner.analysis.diagnosis.levels import room_for, starved_tasks
+from planner.analysis.diagnosis.levels import room_for, room_text, starved_tasks
 from planner.analysis.diagnosis.wording import listed, orders_held_up
 from planner.analysis.scope import STOCK_PRICES, WAYS_TO_RUN
-from planner.analysis.supply import Source, least_size, secured_lots, supply_of
+from planner.analysis.supply import Source, least_size, ordered_amounts, secured_amounts, supply_of
 from planner.automata.features import features_of
 from planner.automata.network import Network
 from planner.model.quantities import FOREVER, Amount, as_quantity
@@ -29,13 +29,7 @@ class _Balance:
     def __init__(self, network: Network) -> None:
         self.network, self.structure = network, network.structure
         self.stocks, self.supply = self.structure.stocks, supply_of(self.structure)
-        self.secured = [0] * len(self.stocks)
-        for stock, lots in secured_lots(network).items():
-            self.secured[stock] = sum(lot.quantity for lot in lots)
-        self.ordered = [0] * len(self.stocks)
-        for order in network.orders:
-            for stock, amount in order.takes:
-                self.ordered[stock] += amount
+        self.secured, self.ordered = secured_amounts(network), ordered_amounts(network)
         self.targets = [0 if network.live or s.unlimited else s.target for s in self.stocks]
         self.equipment = Equipment(network)
         tasks = range(len(self.structure.tasks))
@@ -100,9 +94,9 @@ class _Balance:
         batch = "at least" if sizes else "a batch of"
         for stock, amount in recipe.outputs(min(sizes, default=None)):
             room = room_for(self.structure, stock)
-            if room and amount > room.amount and not self._may_pass_through(stock):
-                name = self.stocks[stock].name
-                return f"makes {batch} {as_quantity(amount)} {name}, which does not fit {room.text}"
+            if room and amount > room.total and not self._may_pass_through(stock):
+                made = f"{batch} {as_quantity(amount)} {self.stocks[stock].name}"
+                return f"makes {made}, which does not fit {room_text(room)}"
         for stock, amount in self.supply.least_takes[task]:
             if cause := self._too_much_at_once(stock, amount):
                 return cause
@@ -117,10 +111,10 @@ class _Balance:
         room = room_for(self.structure, index)
         if not room or self._may_pass_through(index) or amount <= self.secured[index]:
             return None
-        if amount <= room.amount + sum(r.quantity for r in self.network.receipts.get(index, ())):
+        if amount <= room.total + sum(r.quantity for r in self.network.receipts.get(index, ())):
             return None
         name = self.stocks[index].name
-        return f"{verb} {as_quantity(amount)} {name} at once, more than {room.text}"
+        return f"{verb} {as_quantity(amount)} {name} at once, more than {room_text(room)}"
 
     def _dead_end(self, task: int) -> str | None:
         for stock, _ in self.supply.recipes[task].gives:
@@ -130,7 +124,7 @@ class _Balance:
 
     def _never_taken(self, index: int) -> str | None:
         stock, takers = self.stocks[index], self.supply.takers[index]
-        if not (stock.in_units or stock.max_wait is not None) or self.ordered[index]:
+        if not stock.must_empty or self.ordered[index]:
             return None
         # A task that gives some back cannot be the last to take it.
         able = [task for task in takers if task not in self.hindrances]

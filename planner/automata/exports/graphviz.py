@@ -59,7 +59,7 @@ def _task_network(facts: TaskNetwork) -> Iterator[str]:
                     yield f"{arc.format(tank, task)} [{_label(str(as_quantity(amount)))}]"
         yield from [f"place{place} -> {task}" for places in mode.empties for place in places]
         yield from [] if mode.fills == NONE else [f"{task} -> place{mode.fills}"]
-        for resource in (mode.unit, *dict(mode.uses)):
+        for resource, _ in mode.needs:
             yield f"unit{resource} -> {task} [style=dashed, arrowhead=none, color=gray]"
 
 

@@ -1,7 +1,7 @@
 """What there is to say about each resource, stock, place and task of a network."""
 
 from planner.automata.exports.notation import Notation
-from planner.automata.network import NONE, Flows, Mode, Network, SharedStore, Stock
+from planner.automata.network import NONE, Flows, Mode, Network, RoomLimit, Stock
 from planner.automata.timed.storage import place_name
 from planner.model.quantities import AMOUNT_PER_UNIT, as_quantity, plain_number
 
@@ -26,7 +26,7 @@ class TaskNetwork:
             *[f"down {self.time(out.start)} to {self.time(out.end)}" for out in calendar.outages],
         )
 
-    def store_facts(self, store: SharedStore) -> list[str]:
+    def store_facts(self, store: RoomLimit) -> list[str]:
         size = f"{store.tanks} tanks of" if store.tanks else "capacity"
         stocks = ", ".join(self.structure.stocks[stock].name for stock in store.stocks)
         return [f"{size} {as_quantity(store.capacity)}", f"for {stocks}"]

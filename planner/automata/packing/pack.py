@@ -50,11 +50,11 @@ def packing_of(network: Network) -> Packing:
 @lru_cache(maxsize=4)
 def _packed_structure(structure: Structure) -> Packing:
     arcs, stocks, nodes = _Arcs(structure), structure.stocks, structure.tasks
-    of_tasks = [structure.modes[task.modes.start] for task in nodes]
+    of_tasks = structure.recipes
     modes, uses, sources = _modes(structure)
     first_modes = [task.modes.start for task in nodes]
     prices = modes["price"][: len(structure.modes)]
-    urgent = {i for i, stock in enumerate(stocks) if stock.in_units or stock.max_wait is not None}
+    urgent = {i for i, stock in enumerate(stocks) if stock.must_empty}
     tasks = table(
         tables.TASK,
         len(nodes),
@@ -79,7 +79,7 @@ def _packed_structure(structure: Structure) -> Packing:
     return Packing(
         tasks=tasks,
         modes=modes,
-        sizings=_sizings(structure, of_tasks),
+        sizings=_sizings(structure),
         arcs=np.array(arcs.rows, tables.ARC),
         uses=uses,
         sources=sources,
@@ -151,10 +151,8 @@ class _Arcs:
 
 
 def _arc(index: int, stock: Stock, amount: int) -> tuple[int, ...]:
-    kind, oldest = tables.MATERIAL, stock.max_wait
-    if stock.shelf_life is not None:
-        kind = tables.EXPIRING if oldest is None else kind
-        oldest = stock.shelf_life if oldest is None else min(oldest, stock.shelf_life)
+    expires = stock.shelf_life is not None and stock.max_wait is None
+    kind, oldest = tables.EXPIRING if expires else tables.MATERIAL, stock.longest_wait
     if stock.in_units:
         kind = tables.MOVED_BATCH if stock.moves else tables.KEPT_BATCH
     window = FOREVER if oldest is None else oldest - stock.min_wait
@@ -188,9 +186,8 @@ def _modes(structure: Structure) -> tuple[Records, Records, Records]:
     )
     checkpoint()
     if any(mode.uses for mode in modes):
-        packed["first_use"], packed["end_use"] = zip(
-            *[uses.add(m.uses) for m in modes], strict=True
-        )
+        spans = [uses.add(mode.uses) for mode in modes]
+        packed["first_use"], packed["end_use"] = zip(*spans, strict=True)
     if structure.places:
         holders = [place.unit for place in structure.places]
         spans = [
@@ -201,8 +198,8 @@ def _modes(structure: Structure) -> tuple[Records, Records, Records]:
     return packed, np.array(uses.items, tables.USE), np.array(sources.items, np.int64)
 
 
-def _sizings(structure: Structure, of_tasks: list[Mode]) -> Records:
-    sized = any(mode.sizing for mode in of_tasks)
+def _sizings(structure: Structure) -> Records:
+    sized = any(mode.sizing for mode in structure.recipes)
     sizings = np.zeros(len(structure.modes) * sized, tables.SIZING)
     for index, mode in enumerate(structure.modes if sized else ()):
         if sizing := mode.sizing:

@@ -1,4 +1,4 @@
-"""The finite rooms of a plant: its tanks and its shared stores."""
+"""The plant's rooms as resources, numbered on from the stocks."""
 
 from functools import lru_cache
 from typing import NamedTuple
@@ -15,21 +15,16 @@ class RoomSpace(NamedTuple):
 
 
 class Rooms:
-    """They are resources like the stocks, and are numbered on from those."""
-
     def __init__(self, structure: Structure) -> None:
         self._first = len(structure.stocks)
         self.spaces: dict[int, RoomSpace] = {}
-        self.by_stock: dict[int, list[int]] = {}
+        self.by_stock: dict[int, list[int]] = {stock: [] for stock in structure.rooms}
         """Each room that the stock takes up."""
-        for index, stock in enumerate(structure.stocks):
-            if stock.capacity is not None:
-                self.by_stock[index] = [self._add(RoomSpace(stock.capacity))]
-        for store in structure.stores:
-            shared = self._add(RoomSpace(store.tanks or store.capacity))
-            for index in store.stocks:
-                room = self._add(RoomSpace(store.capacity, shared)) if store.tanks else shared
-                self.by_stock.setdefault(index, []).append(room)
+        for limit in structure.room_limits:
+            shared = self._add(RoomSpace(limit.tanks or limit.capacity))
+            for index in limit.stocks:
+                room = self._add(RoomSpace(limit.capacity, shared)) if limit.tanks else shared
+                self.by_stock[index].append(room)
 
     def _add(self, space: RoomSpace) -> int:
         room = self._first + len(self.spaces)

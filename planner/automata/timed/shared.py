@@ -7,7 +7,7 @@ from itertools import product
 from operator import add
 from typing import Final, NamedTuple
 
-from planner.automata.network import NONE, Flows, Mode, Network, Stock
+from planner.automata.network import Flows, Mode, Network, Stock
 from planner.automata.timed.automaton import Label, Price
 from planner.automata.timed.terms import (
     NOW,
@@ -65,8 +65,7 @@ class Shared:
         return Variable(self.structure.units[unit].name, "batch", amount(0))
 
     def has_calendar(self, unit: int) -> bool:
-        calendar = self.network.units[unit].calendar
-        return bool(calendar.shifts or calendar.outages)
+        return self.network.units[unit].calendar.is_limited
 
     def present(self, unit: int) -> Variable:
         """Work of no duration may stand at the very end of a shift, so it starts before 0."""
@@ -86,7 +85,7 @@ class Shared:
 
     def has_lots(self, index: int) -> bool:
         stock = self.stocks[index]
-        ages = bool(stock.min_wait) or stock.max_wait is not None or stock.shelf_life is not None
+        ages = bool(stock.min_wait) or stock.longest_wait is not None
         return ages and not (stock.in_units or stock.unlimited)
 
     def arrivals(self, stock: int) -> list[tuple[Ticks, int]]:
@@ -125,11 +124,8 @@ class Shared:
             self.of_stock(s, "made").gains(n) for s, n in gives.items() if self.has_lots(s)
         ]
 
-    def is_limited(self, stock: int) -> bool:
-        return self.stocks[stock].capacity is not None or self.stocks[stock].store != NONE
-
     def claims_room(self, stock: int) -> bool:
-        return self.is_limited(stock) and not self.stocks[stock].room_at_end
+        return self.stocks[stock].needs_room and not self.stocks[stock].room_at_end
 
     def fits(self, index: int, takes: dict[int, Term], claims: dict[int, Term]) -> list[Comparison]:
         """The stock has room in its tank and its store, after these changes."""
@@ -140,16 +136,13 @@ class Shared:
             total = total - takes[stock] if stock in takes else total
             return total + claims[stock] if stock in claims else total
 
-        stock, guards, sharing = self.stocks[index], [], (index,)
-        if stock.capacity is not None:
-            guards.append(claimed(index).at_most(amount(stock.capacity)))
-        if stock.store == NONE:
-            return guards + self.receipts_are_in(sharing)
-        store = self.structure.stores[stock.store]
-        parts, limit = [claimed(each) for each in store.stocks], amount(store.capacity)
-        if store.tanks is not None:
-            parts, limit = [Formula(part, "ceil", limit) for part in parts], number(store.tanks)
-        return [*guards, reduce(add, parts).at_most(limit), *self.receipts_are_in(store.stocks)]
+        guards = []
+        for room in self.structure.rooms[index]:
+            parts, limit = [claimed(stock) for stock in room.stocks], amount(room.capacity)
+            if room.tanks:
+                parts, limit = [Formula(part, "ceil", limit) for part in parts], number(room.tanks)
+            guards.append(reduce(add, parts).at_most(limit))
+        return guards + self.receipts_are_in(room.stocks)
 
     def stock_prices(self, price_of: Callable[[Stock], float]) -> list[Price]:
         prices = [Price(price_of(stock), self.level(i)) for i, stock in enumerate(self.stocks)]
@@ -157,7 +150,7 @@ class Shared:
 
     def _is_counted(self, index: int) -> bool:
         stock = self.stocks[index]
-        return not stock.in_units or self.is_limited(index) or bool(stock.holding_rate)
+        return not stock.in_units or stock.needs_room or bool(stock.holding_rate)
 
     def _starts(self, mode: Mode) -> list[Start]:
         starts, structure = [], self.structure

@@ -30,11 +30,7 @@ def place_name(structure: Structure, index: int) -> str:
 def place(shared: Shared, index: int) -> Automaton:
     own, name = shared.structure.places[index], place_name(shared.structure, index)
     stock, holds = shared.stocks[own.stock], shared.of_unit(own.unit, "holds")
-    limits = [limit for limit in (stock.max_wait, stock.shelf_life) if limit is not None]
-    locations = [
-        Location("empty", is_final=True),
-        Location("filled", _within(min(limits, default=None))),
-    ]
+    locations = [Location("empty", is_final=True), Location("filled", _within(stock.longest_wait))]
     edges = [
         Edge("empty", "filled", shared.label("finish", mode), [], [RESET, holds.becomes(number(1))])
         for mode in shared.makers[own.stock]
@@ -59,7 +55,7 @@ def lots(shared: Shared, index: int) -> Automaton | None:
     if not shared.has_lots(index):
         return None
     stock, gone = shared.stocks[index], shared.of_stock(index, "gone")
-    life = min([t for t in (stock.max_wait, stock.shelf_life) if t is not None], default=None)
+    life = stock.longest_wait
     may_stay, first = stock.max_wait is None, "young" if stock.min_wait else "usable"
     labels = [shared.label("finish", mode) for mode in shared.makers[index]]
     labels += [("receive", stock.name)] if shared.arrivals(index) else []
@@ -86,7 +82,7 @@ def lots(shared: Shared, index: int) -> Automaton | None:
 
 def room_at_end(shared: Shared, index: int) -> Automaton | None:
     """After a run has ended, no time passes until its output fits."""
-    if not (shared.is_limited(index) and shared.stocks[index].room_at_end):
+    if not (shared.stocks[index].needs_room and shared.stocks[index].room_at_end):
         return None
     name = shared.stocks[index].name
     edges = [

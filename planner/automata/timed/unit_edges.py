@@ -129,7 +129,7 @@ class _Builder:
     ) -> None:
         if name not in self.locations:
             shared = self.shared
-            units = [mode.unit, *dict(mode.uses)] if mode.pausable else []
+            units = dict(mode.needs if mode.pausable else ())
             up = [shared.present(u).at_least(_ONE) for u in units if shared.has_calendar(u)]
             self.locations[name] = Location(name, [CLOCK.at_most(duration)], clock_runs_if=up)
             guards = [CLOCK.equals(duration), *shared.before_the_end]
@@ -141,7 +141,7 @@ class _Builder:
         """Taking the mode's units, and the updates that give them back."""
         shared, held = self.shared, []
         guards: list[Condition] = []
-        for index, count in ((mode.unit, 1), *mode.uses):
+        for index, count in mode.needs:
             unit, has_calendar = self.structure.units[index], shared.has_calendar(index)
             present = shared.present(index) if has_calendar else number(unit.size)
             if unit.size > 1 or index in shared.used_units:
@@ -197,7 +197,7 @@ class _Builder:
 
     def _cleanable(self, mode: Mode) -> list[int]:
         units = self.structure.units
-        return [index for index in (mode.unit, *dict(mode.uses)) if units[index].needs_cleaning]
+        return [index for index, _ in mode.needs if units[index].needs_cleaning]
 
     def _clean_for(self, unit: int) -> Variable:
         return Variable(self.structure.units[unit].name, "clean_for", _NO_FAMILY)

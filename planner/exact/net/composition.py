@@ -39,11 +39,8 @@ class Net:
     """Its moves stand in the order in which they can feed each other, the completions last."""
 
     def __init__(self, network: Network, limits: RunLimits) -> None:
-        self.network, self._structure, self.packing = (
-            network,
-            network.structure,
-            packing_of(network),
-        )
+        self.network, self._structure = network, network.structure
+        self.packing = packing_of(network)
         self.limits, self._supply = limits, supply_of(self._structure)
         self._tasks = [task for task in self._supply.sequence if limits.useful[task]]
         self._independence = Independence(network, self._tasks)

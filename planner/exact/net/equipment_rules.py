@@ -26,7 +26,7 @@ class EquipmentRules:
         self, transition: Transition, mode: Mode, sources: Mapping[int, Ticks]
     ) -> Transition | None:
         """`sources` are the units that it empties, with how long that takes. None if it cannot."""
-        slots, units = self._slots, {mode.unit: 1, **dict(mode.uses)}
+        slots, units = self._slots, dict(mode.needs)
         for unit, count in units.items():
             if count > self._network.units[unit].available or sources.get(unit):
                 return None
@@ -126,8 +126,8 @@ class EquipmentRules:
         return self._changeovers[key]
 
     def _into(self, transition: Transition, index: int, family: int) -> Transition:
-        unit, slots = self._units[index], self._slots
-        if not unit.changeovers and unit.default_changeover == NONE:
+        slots = self._slots
+        if not self._units[index].changeover_modes:
             return transition
         return transition.changed(
             residue=slots.counter(("residue", index), self._packing.families),

@@ -8,7 +8,7 @@ from planner.analysis.supply import least_time, secured_lots, supply_of
 from planner.automata.network import NONE, Network, Stock
 from planner.exact.layout import ORDER, UNIT, Slot
 from planner.exact.limitations import CannotSearchError
-from planner.exact.reductions.run_limits import RunLimits, may_pile_up
+from planner.exact.reductions.run_limits import RunLimits
 from planner.model.quantities import FOREVER, Amount, Ticks
 
 _PLAIN: Final = Slot()
@@ -58,7 +58,7 @@ class Slots:
         if (key := ("stock", index)) in self.index:
             return self.index[key]
         stock, now = self._structure.stocks[index], self._network.now
-        keeps = may_pile_up(stock) and stock.shelf_life is None
+        keeps = stock.may_pile_up and stock.shelf_life is None
         row = Slot(
             must_empty=stock.max_wait is not None and not stock.in_units,
             ceiling=self._limits.most_taken[index] if keeps else FOREVER,
@@ -112,9 +112,8 @@ class Slots:
     def longest_implied_changeover(self, index: int) -> Ticks:
         """Where nothing else can be in its way, a changeover is part of the start that needs it."""
         unit, calendar = self._structure.units[index], self._network.units[index].calendar
-        modes = {unit.default_changeover, *unit.changeovers.values()} - {NONE}
-        cleanings = [self._network.modes[mode] for mode in modes]
-        is_ever_down = calendar.shifts or any(o.end > self._network.now for o in calendar.outages)
+        cleanings = [self._network.modes[mode] for mode in unit.changeover_modes]
+        is_ever_down = calendar.is_limited_after(self._network.now)
         if unit.wash != NONE or is_ever_down or any(cleaning.uses for cleaning in cleanings):
             return 0
         return max([0, *[c.duration for c in cleanings if c.duration < FOREVER]])
@@ -141,5 +140,4 @@ class Slots:
 
 
 def _window(stock: Stock) -> Ticks:
-    ages = [age for age in (stock.max_wait, stock.shelf_life) if age is not None]
-    return min(ages) - stock.min_wait if ages else NONE
+    return NONE if stock.longest_wait is None else stock.longest_wait - stock.min_wait

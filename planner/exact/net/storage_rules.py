@@ -4,8 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from planner.analysis.supply import secured_lots
-from planner.automata.network import NONE, Flows, Network
-from planner.automata.packing.rooms import rooms_of
+from planner.automata.network import NONE, Flows, Network, RoomLimit
 from planner.exact.layout import NEVER, Arc, Move, Room, Slot
 from planner.exact.net.slots import Slots
 from planner.exact.net.transition import Arcs, Transition
@@ -19,9 +18,9 @@ class StorageRules:
     def __init__(self, network: Network, slots: Slots, arcs: list[Arc]) -> None:
         self._network, self._stocks = network, network.structure.stocks
         self._slots, self._arcs = slots, arcs
-        self._spaces, self._secured = rooms_of(network.structure), secured_lots(network)
+        self._limits, self._secured = network.structure.rooms, secured_lots(network)
         self.rooms: list[Room] = []
-        self._room_index: dict[int, int] = {}
+        self._room_index: dict[RoomLimit, int] = {}
         self._arrivals: dict[Flows, int] = {}
         self._priced = {
             index: self._priced_tally(index)
@@ -41,7 +40,7 @@ class StorageRules:
         return cost
 
     def with_flows(self, transition: Transition, takes: Flows, gives: Flows) -> Transition:
-        stocks, has_room = self._stocks, self._spaces.by_stock
+        stocks, has_room = self._stocks, self._limits
         at_end = tuple([f for f in gives if f[0] in has_room and stocks[f[0]].room_at_end])
         at_start = tuple([f for f in gives if f[0] in has_room and f not in at_end])
         changes: Counter[int] = Counter()
@@ -112,20 +111,14 @@ class StorageRules:
         return self._slots.counter(key, level, row)
 
     def _rooms_for(self, flows: Flows) -> Arcs:
-        rooms = [self._room(room) for stock, _ in flows for room in self._spaces.by_stock[stock]]
-        return tuple([Arc(room, 0) for room in dict.fromkeys(rooms)])
+        limits = dict.fromkeys([limit for stock, _ in flows for limit in self._limits[stock]])
+        return tuple([Arc(self._room(limit), 0) for limit in limits])
 
-    def _room(self, room: int) -> int:
-        spaces, tank = self._spaces.spaces, 1
-        if spaces[room].tanks != NONE:
-            tank, room = spaces[room]
-        if room not in self._room_index:
-            parts = [
-                Arc(self._room_tally(stock), 0)
-                for stock, own in self._spaces.by_stock.items()
-                if any(room in (each, spaces[each].tanks) for each in own)
-            ]
-            first, self._room_index[room] = len(self._arcs), len(self.rooms)
+    def _room(self, limit: RoomLimit) -> int:
+        if limit not in self._room_index:
+            parts = [Arc(self._room_tally(stock), 0) for stock in limit.stocks]
+            first, self._room_index[limit] = len(self._arcs), len(self.rooms)
             self._arcs += parts
-            self.rooms.append(Room(first, len(self._arcs), tank, spaces[room].capacity))
-        return self._room_index[room]
+            tank = limit.capacity if limit.tanks else 1
+            self.rooms.append(Room(first, len(self._arcs), tank, limit.total // tank))
+        return self._room_index[limit]

@@ -11,7 +11,7 @@ from typing import Final, NamedTuple
 from planner.analysis.supply import supply_of, time_grain
 from planner.automata.features import Feature, features_of
 from planner.automata.network import NONE, Network, Step, Trace
-from planner.exact.reductions.run_limits import RunLimits, must_empty
+from planner.exact.reductions.run_limits import RunLimits
 from planner.model.quantities import Ticks
 
 ZERO, END, _FIRST_RUN = range(3)
@@ -77,13 +77,13 @@ class AlternativeGraph:
             stock, lots = stocks[index], network.lots.get(index, ())
             made, taken = sum(makers[index].values()), sum(takers[index].values())
             if lots:
-                _require(len(lots) == 1 and not made and not must_empty(stock))
+                _require(len(lots) == 1 and not made and not stock.must_empty)
                 _require(taken <= lots[0].quantity)
                 ready = self._length(lots[0].made + stock.min_wait)
                 self.lags += [Lag(ZERO, taker, max(0, ready)) for taker in takers[index]]
             elif made or taken:
                 fits = stock.capacity is None or made <= stock.capacity
-                is_enough = made == taken or (made > taken and not must_empty(stock))
+                is_enough = made == taken or (made > taken and not stock.must_empty)
                 _require(len(makers[index]) == 1 and fits and is_enough)
                 for taker in takers[index]:
                     self._hand_over(index, min(makers[index]), taker)
@@ -102,13 +102,11 @@ class AlternativeGraph:
         network, users = self.network, defaultdict(list)
         for node, index in self._runs.items():
             mode = network.modes[index]
-            needs = () if mode.unit == NONE else ((mode.unit, 1), *mode.uses)
-            soonest = max(
-                network.now, mode.not_before, *[network.units[u].free_at for u, _ in needs]
-            )
+            free_at = [network.units[unit].free_at for unit, _ in mode.needs]
+            soonest = max(network.now, mode.not_before, *free_at)
             self.lags += [Lag(ZERO, node, self._length(soonest))]
             self.lags += [Lag(node, END, self._length(mode.duration))]
-            for index, count in needs:
+            for index, count in mode.needs:
                 unit, start = network.structure.units[index], network.units[index]
                 is_single = count == unit.size == start.available == 1 and mode.duration > 0
                 _require(is_single and not (unit.needs_cleaning or start.calendar.outages))

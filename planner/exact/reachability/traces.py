@@ -30,7 +30,7 @@ def trace_to(net: Net, store: layout.Store, index: int) -> Trace:
         trace.append(steps[-1]._replace(at=at, end=end))
         for unit, transfer in transfers_of(network, mode, steps[-1].places).items():
             empty_at[unit] = at + transfer
-        for unit in {mode.unit, *dict(mode.uses)} - {NONE}:
+        for unit, _ in mode.needs:
             empty_at[unit] = end
     return trace
 

@@ -3,11 +3,9 @@
 from collections import Counter, defaultdict
 from typing import Final
 
-from planner.analysis.supply import supply_of
 from planner.automata.features import Feature, features_of
 from planner.automata.network import NONE, Network, OrderAutomaton
 from planner.exact.layout import FIXED, MOVABLE, UNCONTESTED
-from planner.exact.reductions.run_limits import must_empty
 from planner.model.quantities import FOREVER
 
 _HOLDS_FOR: Final = (
@@ -22,9 +20,9 @@ _HOLDS_FOR: Final = (
 class Independence:
     def __init__(self, network: Network, tasks: list[int]) -> None:
         """`tasks` are those that may run at all."""
-        self._structure, self._supply = network.structure, supply_of(network.structure)
+        self._structure = network.structure
         self._holds = features_of(network) in _HOLDS_FOR
-        recipes = [self._supply.recipes[task] for task in tasks]
+        recipes = [self._structure.recipes[task] for task in tasks]
         self._makers = Counter(stock for recipe in recipes for stock, _ in recipe.gives)
         self._claims = Counter(unit for task in tasks for unit in self._units_of(task))
         self.order_before = _order_sequences(network.orders)
@@ -39,15 +37,12 @@ class Independence:
         That is stock, room in a tank, a unit to hold its batch, or time for a changeover. Nor may
         it start the clock of a `max_wait` sooner.
         """
-        stocks, recipe, units = (
-            self._structure.stocks,
-            self._supply.recipes[task],
-            self._units_of(task),
-        )
+        stocks, recipe = self._structure.stocks, self._structure.recipes[task]
+        units = self._units_of(task)
         if (
             not self._holds
             or any(stocks[s].in_units or self._takers[s] > 1 for s, _ in recipe.takes)
-            or any(must_empty(stocks[s]) for s, _ in recipe.gives)
+            or any(stocks[s].must_empty for s, _ in recipe.gives)
             or any(stocks[s].capacity is not None and self._makers[s] > 1 for s, _ in recipe.gives)
             or any(self._structure.units[unit].needs_cleaning for unit in units)
         ):
@@ -61,7 +56,7 @@ class Independence:
 
     def _units_of(self, task: int) -> list[int]:
         own = [self._structure.modes[a].unit for a in self._structure.tasks[task].modes]
-        return own + [unit for unit, _ in self._supply.recipes[task].uses]
+        return own + [unit for unit, _ in self._structure.recipes[task].uses]
 
 
 def _order_sequences(orders: tuple[OrderAutomaton, ...]) -> dict[int, int]:

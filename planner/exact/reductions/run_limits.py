@@ -12,9 +12,15 @@ from typing import Final
 
 import numpy as np
 
-from planner.analysis.supply import secured_lots, supply_of, units_free_at
+from planner.analysis.supply import (
+    ordered_amounts,
+    secured_amounts,
+    secured_lots,
+    supply_of,
+    units_free_at,
+)
 from planner.automata.features import Feature, features_of
-from planner.automata.network import NONE, Network, Stock
+from planner.automata.network import NONE, Network
 from planner.automata.packing.pack import packing_of
 from planner.model.quantities import FOREVER, Amount
 
@@ -36,14 +42,6 @@ _STRIKING_OUT_HOLDS_FOR: Final = (
 )
 
 
-def must_empty(stock: Stock) -> bool:
-    return stock.in_units or stock.max_wait is not None
-
-
-def may_pile_up(stock: Stock) -> bool:
-    return stock.capacity is None and stock.store == NONE and not must_empty(stock)
-
-
 def _plus(total: int, runs: int, amount: Amount) -> int:
     return min(UNLIMITED, total + runs * amount)
 
@@ -54,17 +52,11 @@ class RunLimits:
         self._supply = supply_of(self._structure)
         self._lots = secured_lots(network)
         self._free_at = units_free_at(network)
-        self._secured = [0] * len(self._structure.stocks)
-        for stock, lots in self._lots.items():
-            self._secured[stock] = sum(lot.quantity for lot in lots)
-        self._ordered: list[list[Amount]] = [[] for _ in self._structure.stocks]
-        for order in network.orders:
-            for stock, amount in order.takes:
-                self._ordered[stock].append(amount)
+        self._secured = secured_amounts(network)
         self.most_made = list(self._secured)
         self.possible = self._possible_runs()
         """By task: as many runs as its inputs allow."""
-        self.most_taken = list(map(sum, self._ordered))
+        self.most_taken = ordered_amounts(network)
         if features_of(network) in _STRIKING_OUT_HOLDS_FOR:
             self.useful = self._useful_runs(self._runs_for_other_reasons())
         else:
@@ -110,7 +102,7 @@ class RunLimits:
         and the rest of a lot that is partly needed.
         """
         stock, supply = self._structure.stocks[index], self._supply
-        if may_pile_up(stock):
+        if stock.may_pile_up:
             return 0
         outputs = [supply.recipes[task].gives for task in supply.makers[index]]
         if index in supply.recycled or unwanted >= UNLIMITED or any(len(o) > 1 for o in outputs):
@@ -118,11 +110,12 @@ class RunLimits:
         made = [amount for output in outputs for _, amount in output]
         taken = [dict(supply.recipes[task].takes)[index] for task in supply.takers[index]]
         secured = [lot.quantity for lot in self._lots.get(index, ())]
-        lot = gcd(*made, *taken, *secured, *self._ordered[index])
+        ordered = [n for order in self._network.orders for own, n in order.takes if own == index]
+        lot = gcd(*made, *taken, *secured, *ordered)
         if not stock.in_units and any(amount != lot for amount in made):
             return UNLIMITED
         # Where only room is short, a secured lot can stand in for the one it would make way for.
-        return (unwanted + sum(secured)) // lot if unwanted or must_empty(stock) else 0
+        return (unwanted + sum(secured)) // lot if unwanted or stock.must_empty else 0
 
     def _useful_runs(self, other_runs: list[int]) -> list[int]:
         useful = [0] * len(self._structure.tasks)
@@ -151,7 +144,7 @@ class RunLimits:
         )
         # What must be used up is used at some time, unless it arrives after the end.
         doubtful = self._lots[stock]
-        if must_empty(structure.stocks[stock]):
+        if structure.stocks[stock].must_empty:
             doubtful = list(self._network.receipts.get(stock, ()))
         return self._secured[stock] - sum(lot.quantity for lot in doubtful if lot.made > first_new)
 
@@ -160,17 +153,14 @@ def _tasks_that_shorten_changeovers(network: Network) -> set[int]:
     structure, packing, tasks = network.structure, packing_of(network), set()
     for index, unit in enumerate(structure.units):
         modes = [a for a in map(structure.modes.__getitem__, unit.modes) if a.family != NONE]
-        listed = {unit.default_changeover, *unit.changeovers.values()} - {NONE}
-        if not listed or not modes:
+        if not (unit.changeover_modes and modes):
             continue
-        cleanings = map(network.modes.__getitem__, listed)
+        cleanings = map(network.modes.__getitem__, unit.changeover_modes)
         if unit.wash != NONE or any(c.price or c.uses or c.duration >= FOREVER for c in cleanings):
             tasks |= {mode.task for mode in modes}
             continue
-        after, first = (
-            list({mode.family for mode in modes}),
-            packing.units[index]["first_changeover"],
-        )
+        after = list({mode.family for mode in modes})
+        first = packing.units[index]["first_changeover"]
         rows = first + packing.families * np.array([*after, packing.families])
         table = packing.changeovers[rows[:, None] + after]
         times = np.where(table == NONE, 0, packing.modes["duration"][table])
@@ -189,10 +179,9 @@ def _changeovers_can_be_joined(network: Network, unit: int) -> bool:
     own = [structure.modes[mode] for mode in structure.units[unit].modes]
     fillers = {(mode.fills, mode.family) for mode in own if mode.fills != NONE}
     return not (
-        network.units[unit].calendar.shifts
-        or any(outage.end > network.now for outage in network.units[unit].calendar.outages)
+        network.units[unit].calendar.is_limited_after(network.now)
         or any(mode.family == NONE for mode in own)
-        or any(used == unit for recipe in supply_of(structure).recipes for used, _ in recipe.uses)
+        or any(used == unit for recipe in structure.recipes for used, _ in recipe.uses)
         or any(
             place in places and family != mode.family
             for mode in own

@@ -5,7 +5,8 @@ from math import inf
 
 import numpy as np
 
-from planner.automata.network import NONE, Network
+from planner.analysis.supply import supply_of
+from planner.automata.network import NONE, Structure
 from planner.automata.packing.tables import Records, joined, table
 from planner.heuristic.construction.warm_start import EarlierPlan
 from planner.heuristic.decoder.state import ENTRY
@@ -78,18 +79,14 @@ def rounds_of_tasks(slot_list: SlotList) -> list[Records]:
     """
     network, usable = slot_list.network, slot_list.runs.equipment.usable
     structure, tasks = network.structure, slot_list.decoder.plant.tasks
-    flows = [structure.modes[task.modes.start] for task in structure.tasks]
-    makers: dict[int, list[int]] = {}
-    for mode in flows:
-        for stock, _ in mode.gives:
-            makers.setdefault(stock, []).append(mode.task)
+    flows, makers = structure.recipes, supply_of(structure).makers
     listed: list[int] = []
     earns = (tasks["value"][: len(flows)] > 0) | [
         any(structure.stocks[stock].value > 0 for stock, _ in mode.gives) for mode in flows
     ]
     waiting = [(task, False) for task in np.flatnonzero(earns)[::-1].tolist()]
     seen: set[int] = set()
-    urgent = _urgent_takers(network)
+    urgent = _urgent_takers(structure)
     while waiting:
         task, supplied = waiting.pop()
         if supplied:
@@ -100,7 +97,7 @@ def rounds_of_tasks(slot_list: SlotList) -> list[Records]:
         ):
             seen.add(task)
             waiting.append((task, True))
-            waiting += [(m, False) for stock, _ in flows[task].takes for m in makers.get(stock, ())]
+            waiting += [(m, False) for stock, _ in flows[task].takes for m in makers[stock]]
     modes = [mode for task in listed for mode in structure.tasks[task].modes if usable[mode]]
     every = table(SLOT, len(modes), task=slot_list.slots.task_of[modes], mode=modes, cap=FOREVER)
     rounds = [every]
@@ -120,16 +117,13 @@ def best_loop(slot_list: SlotList, head: Records) -> Records:
     return min([joined(head, tasks) for tasks in rounds_of_tasks(slot_list)], key=standing)
 
 
-def _urgent_takers(network: Network) -> list[list[int]]:
+def _urgent_takers(structure: Structure) -> list[list[int]]:
     """By task: those that take an output of it that blocks its unit or has a wait limit."""
-    structure, stocks = network.structure, network.structure.stocks
-    flows = [structure.modes[task.modes.start] for task in structure.tasks]
-    takers: dict[int, list[int]] = {}
-    for mode in flows:
-        for stock, _ in mode.takes:
-            if stocks[stock].in_units or stocks[stock].max_wait is not None:
-                takers.setdefault(stock, []).append(mode.task)
-    return [[task for stock, _ in mode.gives for task in takers.get(stock, ())] for mode in flows]
+    stocks, takers = structure.stocks, supply_of(structure).takers
+    return [
+        [task for stock, _ in mode.gives if stocks[stock].must_empty for task in takers[stock]]
+        for mode in structure.recipes
+    ]
 
 
 def _continued(slot_list: SlotList, head: Records, settled: int) -> Solution | None:

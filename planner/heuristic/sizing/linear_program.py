@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from planner.automata.network import NONE
+from planner.automata.network import NONE, Uses
 from planner.automata.packing.tables import EXPIRING, ROOM, ROOM_AT_END, Record, Records, joined
 from planner.heuristic.decoder import state as cell
 from planner.heuristic.sizing.simplex import Program
@@ -156,7 +156,7 @@ class _Model:
             if not sizing.on_grid or sizing.most - sizing.least > _FEW_SIZES * sizing.step:
                 least, most = sizing.least / AMOUNT_PER_UNIT, sizing.most / AMOUNT_PER_UNIT
         column = program.column(least, most, price * self.money + _NUDGE / most)
-        units = [] if mode.unit == NONE else [(mode.unit, 1), *mode.uses]
+        units = mode.needs
         opens, closes = self._stretch(units, begins)
         opens, closes = (begins, begins) if commanded or entry["pin"] else (opens, closes)
         start = self._moment(begins, present * holding_in, max(opens, mode.not_before), closes)
@@ -191,7 +191,7 @@ class _Model:
             self.slot_list.first_cells[cell.FIRST_UNIT_CELL + unit * cell.UNIT_CELLS + field]
         )
 
-    def _stretch(self, units: list[tuple[int, int]], time: Ticks) -> tuple[Ticks, Ticks]:
+    def _stretch(self, units: Uses, time: Ticks) -> tuple[Ticks, Ticks]:
         """The span around a time in which none of the units' calendars changes."""
         since, until = 0, FOREVER
         for unit, _ in units if len(self.plant.steps) else ():

@@ -111,12 +111,11 @@ def gentle_values(network: Network) -> Records | None:
     floor = -_GENTLE_SHARE * max([0, *(stock.value for stock in stocks)])
     if not floor or all(stock.value >= floor for stock in stocks):
         return None
-    modes = [structure.modes[task.modes.start] for task in structure.tasks]
     return np.array(
         [
             sum(max(floor, stocks[stock].value) * amount for stock, amount in mode.gives)
             - sum(max(floor, stocks[stock].value) * amount for stock, amount in mode.takes)
-            for mode in (*modes, *network.modes[network.first_completion :])
+            for mode in (*structure.recipes, *network.modes[network.first_completion :])
         ]
     )
 

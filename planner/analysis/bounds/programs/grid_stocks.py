@@ -56,20 +56,17 @@ def _add_stock(on: Slots, index: int) -> list[int]:
 
 def _limit_rooms(on: Slots, levels: list[list[int]]) -> None:
     stocks, flows = on.structure.stocks, on.flows
-    rooms = [((index,), stock.capacity) for index, stock in enumerate(stocks)]
-    stores = [(store.stocks, store.capacity * (store.tanks or 1)) for store in on.structure.stores]
-    for sharing, room in (*rooms, *stores):
-        kept = [
-            s for s in sharing if levels[s] and (on.ends_are_known or not stocks[s].room_at_end)
-        ]
-        if room is None or not stays_within(on.relaxation, sharing, room):
+    for room in on.structure.room_limits:
+        if not stays_within(on.relaxation, room.stocks, room.total):
             continue
+        tanked = [stock for stock in room.stocks if levels[stock]]
+        kept = [stock for stock in tanked if on.ends_are_known or not stocks[stock].room_at_end]
         early = [stock for stock in kept if not stocks[stock].room_at_end]
         claims = [[t for s in early for t in flows["claimed", s, slot]] for slot in on.slots]
         ends = [scaled([t for s in early for t in flows["made", s, slot]], -1) for slot in on.slots]
         for slot, coming in enumerate(on.running_total(claims, ends)):
             filled = [(levels[stock][slot], 1.0) for stock in kept]
-            on.program.require([*filled, (coming, 1.0)], most=quantity(room))
+            on.program.require([*filled, (coming, 1.0)], most=quantity(room.total))
 
 
 def _add_places(on: Slots) -> None:

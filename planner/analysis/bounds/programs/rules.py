@@ -38,8 +38,7 @@ def stays_within(relaxation: Relaxation, stocks: tuple[int, ...], room: Amount |
 
 def is_used_up(network: Network, index: int) -> bool:
     """None of it is left at the end, and none waits too long."""
-    stock = network.structure.stocks[index]
-    must_go = stock.in_units or stock.max_wait is not None
+    must_go = network.structure.stocks[index].must_empty
     return must_go and not network.live and index not in network.receipts
 
 

@@ -82,7 +82,7 @@ class _Builder(Slots):
                     flows["claimed", stock, start] += scaled(size, quantity(amount))
                     flows["made", stock, end] += scaled(size, quantity(amount))
                 flows["filled", mode.fills, end].append(one)
-                for unit, count in ((mode.unit, 1), *mode.uses):
+                for unit, count in mode.needs:
                     for slot in range(start, min(end, last + 1)):
                         flows["paused" if mode.pausable else "busy", unit, slot].append(
                             (runs, count)
@@ -113,10 +113,7 @@ class _Builder(Slots):
 
     def _limit_units(self) -> None:
         for index, unit in enumerate(self.structure.units):
-            calendar, has_calendar = (
-                self.network.units[index].calendar,
-                index in self.relaxation.open_time.limited,
-            )
+            calendar = self.network.units[index].calendar
             for slot in self.slots:
                 busy, paused, holding = [
                     self.flows[how, index, slot] for how in ("busy", "paused", "holding")
@@ -127,7 +124,7 @@ class _Builder(Slots):
                     )
                 if holding:
                     self.program.require(busy + paused + holding, most=1)
-                if busy and has_calendar:
+                if busy and calendar.is_limited:
                     present = calendar.count_at(self.network.now + slot * self.grid.slot)
                     self.program.require(busy, most=present.available)
 

@@ -108,7 +108,7 @@ class _Totals:
             per_size = mode.sizing.duration if mode.sizing else 0
             work = scaled([(number, mode.duration), *scaled(size, per_size)], 1 / self.unit)
             head = max(0, self.relaxation.task_heads[mode.task] - self.network.now)
-            for unit, count in ((mode.unit, 1), *mode.uses):
+            for unit, count in mode.needs:
                 size_of_unit = self.structure.units[unit].size
                 jobs[unit].append((head, tails[mode.task], scaled(work, count / size_of_unit)))
         for own in jobs.values():
