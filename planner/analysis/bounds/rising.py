@@ -7,7 +7,6 @@ from typing import Final
 
 from planner.analysis.bounds.programs.chains import makespan_bounds
 from planner.analysis.bounds.programs.grid_search import grid_bounds
-from planner.analysis.bounds.programs.program import TOLERANCE, Allowance
 from planner.analysis.bounds.programs.rules import binding_horizon
 from planner.analysis.bounds.programs.totals import totals_program
 from planner.analysis.bounds.quick import lower_bound, price_of_work
@@ -16,6 +15,7 @@ from planner.analysis.scope import RESTRICTIONS, SIZES, STOCK_PRICES, WAYS_TO_RU
 from planner.automata.features import Feature, features_of
 from planner.automata.network import Network
 from planner.model.quantities import FOREVER
+from planner.runtime.highs import TOLERANCE, Allowance
 from planner.runtime.interruption import never
 
 PROGRAMS_HOLD_FOR: Final = WAYS_TO_RUN | STOCK_PRICES

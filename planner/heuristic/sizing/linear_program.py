@@ -16,10 +16,10 @@ import numpy as np
 from planner.automata.network import NONE, Uses
 from planner.automata.packing.tables import EXPIRING, ROOM, ROOM_AT_END, Record, Records, joined
 from planner.heuristic.decoder import state as cell
-from planner.heuristic.sizing.simplex import Program
 from planner.heuristic.sizing.slot_list import SlotList
 from planner.heuristic.sizing.slots import SKIPPED
 from planner.model.quantities import AMOUNT_PER_UNIT, FOREVER, Ticks
+from planner.runtime.highs import ONE, Program
 
 _MOST_RUNS = 1_500
 _STEPS_PER_RUN = 2_000
@@ -67,7 +67,7 @@ def resized(
     model = _Model(slot_list, random, 1.0 if generous else random.random() ** 2)
     slot_list.context["steps"] += steps_to_resize(state["placed"])
     yield
-    values = yield from model.program.solve()
+    values = yield from model.program.best_values()
     slot_list.context["steps"] += _STEPS_PER_ITERATION * model.program.iterations
     if values is None:
         return None
@@ -90,7 +90,6 @@ class _Model:
         self.money = 1 / slot_list.scale
         placed = slot_list.placed.view(np.recarray)
         self.origin = _Moment(self.network.now, program.column(0, 0))
-        self.one = program.column(1, 1)
         makespan, horizon = int(placed[-1].makespan), self.network.horizon
         self.last = makespan if horizon >= FOREVER else max(makespan, horizon)
         rate = slot_list.context["makespan_rate"]
@@ -134,7 +133,7 @@ class _Model:
 
     def _no_sooner(self, later: _Moment, sooner: _Moment, *slack: tuple[int, float]) -> None:
         terms = [(later.column, 1.0), (sooner.column, -1.0), *slack]
-        self.program.row(terms, (sooner.offset - later.offset) * self.tick)
+        self.program.require(terms, (sooner.offset - later.offset) * self.tick)
 
     def _fixed(self, at: Ticks) -> _Moment:
         return self.origin.after(at - self.network.now)
@@ -166,7 +165,7 @@ class _Model:
         end = self._moment(ends, task["open_rate"] - present * holding_out, opens, until)
         growth = sizing.duration * self.tick if sizing else 0.0
         fixed = (ends - begins) * self.tick - growth * present
-        program.row([(end.column, 1.0), (start.column, -1.0), (column, -growth)], fixed, fixed)
+        program.require([(end.column, 1.0), (start.column, -1.0), (column, -growth)], fixed, fixed)
         self._no_sooner(self.makespan, end)
         if mode.unit == NONE:
             self._add_dates(task, end)
@@ -174,8 +173,8 @@ class _Model:
         cleaning = 0 if run["cleaning"] == NONE else self.network.modes[run["cleaning"]].duration
         for unit, share in units:
             if plant.units["pooled"][unit]:
-                self.takes[~unit].append(_Flow(start, position, self.one, 1, share))
-                self.gives[~unit].append(_Flow(end, NONE, self.one, 1, share))
+                self.takes[~unit].append(_Flow(start, position, ONE, 1, share))
+                self.gives[~unit].append(_Flow(end, NONE, ONE, 1, share))
             else:
                 free = self.free.get(unit) or self._fixed(self._unit_at_first(unit, cell.FREE_AT))
                 if free.column != start.column:
@@ -236,8 +235,8 @@ class _Model:
 
     def _take_batch(self, unit: int, flow: _Flow, min_wait: Ticks, window: Ticks) -> None:
         made = self._fixed(self._unit_at_first(unit, cell.FREE_AT))
-        batch = self.held.pop(unit, _Flow(made, NONE, self.one, 1, flow.present * flow.rate))
-        self.program.row([(flow.size, flow.rate), (batch.size, -batch.rate)], -1e-6, 1e-6)
+        batch = self.held.pop(unit, _Flow(made, NONE, ONE, 1, flow.present * flow.rate))
+        self.program.require([(flow.size, flow.rate), (batch.size, -batch.rate)], -1e-6, 1e-6)
         self._no_sooner(flow.when, batch.when.after(min_wait))
         if window < FOREVER:
             longest = max(min_wait + window, flow.when.at - batch.when.at)
@@ -248,7 +247,7 @@ class _Model:
         takes, gives = self.takes[resource], self.gives[resource]
         if resource < 0:
             size = self.network.units[~resource].available
-            whole = _Flow(self.origin, NONE, self.one, 1, size)
+            whole = _Flow(self.origin, NONE, ONE, 1, size)
             self._add_supply(sorted(takes), [whole, *gives], 0)
             return
         if self.plant.rooms["tanks"][resource] != NONE:
@@ -267,7 +266,7 @@ class _Model:
             terms = [(flow.size, flow.rate) for flow in gives if flow.when.at <= self.last]
             terms += [(flow.size, -flow.rate) for flow in takes]
             missing = self.program.column(0, inf, price * self.money)
-            self.program.row([*terms, (missing, 1.0)], wanted / AMOUNT_PER_UNIT)
+            self.program.require([*terms, (missing, 1.0)], wanted / AMOUNT_PER_UNIT)
 
     def _lots_at_first(self, resource: int) -> list[_Flow]:
         """What will arrive in a room regardless counts as a negative lot of it."""
@@ -279,9 +278,7 @@ class _Model:
         while lot and cells[lot + cell.AMOUNT]:
             lots.append((max(self.network.now, cells[lot + cell.READY]), -cells[lot + cell.AMOUNT]))
             lot += cell.LOT_CELLS
-        return [
-            _Flow(self._fixed(int(at)), NONE, self.one, 1, n / AMOUNT_PER_UNIT) for at, n in lots
-        ]
+        return [_Flow(self._fixed(int(at)), NONE, ONE, 1, n / AMOUNT_PER_UNIT) for at, n in lots]
 
     def _add_supply(self, takes: list[_Flow], gives: list[_Flow], generosity: float) -> None:
         """Each take comes after the gives that it counts on, and they must cover all so far."""
@@ -309,5 +306,5 @@ class _Model:
             if ready:
                 self._no_sooner(take.when, ready)
             left = self.program.column(level if level < -20 * _EPSILON else 0, inf)
-            self.program.row([*terms, (left, -1.0)], 0, 0)
+            self.program.require([*terms, (left, -1.0)], 0, 0)
             before = [(left, 1.0)]

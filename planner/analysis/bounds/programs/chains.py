@@ -11,11 +11,11 @@ from typing import Final, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from planner.analysis.bounds.programs.program import Allowance, Program
 from planner.analysis.bounds.programs.rules import is_used_up
 from planner.analysis.bounds.relaxation import Relaxation
 from planner.automata.network import NONE, Mode
 from planner.model.quantities import Ticks
+from planner.runtime.highs import Allowance, Program
 
 _MOST_RUNS: Final = 150
 _FOR_ROUNDING: Final = 1 - 1e-9

@@ -5,7 +5,6 @@ from math import gcd, inf, isclose
 from time import monotonic
 from typing import Final
 
-from planner.analysis.bounds.programs.program import Allowance
 from planner.analysis.bounds.programs.rules import binding_horizon
 from planner.analysis.bounds.programs.slots import Grid
 from planner.analysis.bounds.programs.time_grid import grid_program, sizes_by_duration
@@ -13,6 +12,7 @@ from planner.analysis.bounds.quick import price_of_work
 from planner.analysis.bounds.relaxation import Relaxation
 from planner.automata.features import Feature, features_of
 from planner.model.quantities import FOREVER
+from planner.runtime.highs import Allowance
 
 _MOST_COLUMNS: Final = 25_000
 _MOST_SLOTS: Final = 400

@@ -3,7 +3,6 @@
 from math import inf
 from typing import Final
 
-from planner.analysis.bounds.programs.program import ONE, scaled
 from planner.analysis.bounds.programs.rules import (
     binding_horizon,
     holding_rate,
@@ -13,6 +12,7 @@ from planner.analysis.bounds.programs.rules import (
 )
 from planner.analysis.bounds.programs.slots import Slots
 from planner.model.quantities import AMOUNT_PER_UNIT, FOREVER
+from planner.runtime.highs import ONE, scaled
 
 _LONGEST_WAIT_KEPT: Final = 50
 

@@ -2,11 +2,11 @@
 
 from math import inf
 
-from planner.analysis.bounds.programs.program import Program, Sum
 from planner.analysis.bounds.relaxation import Relaxation
 from planner.analysis.supply import least_size
 from planner.automata.network import Mode, Network
 from planner.model.quantities import AMOUNT_PER_UNIT, FOREVER, Amount, Ticks
+from planner.runtime.highs import Program, Sum
 
 _NEXT_TO_NOTHING = AMOUNT_PER_UNIT // 1000
 

@@ -3,11 +3,11 @@
 from collections import defaultdict
 from typing import NamedTuple
 
-from planner.analysis.bounds.programs.program import Program, Sum
 from planner.analysis.bounds.relaxation import Relaxation
 from planner.analysis.scope import LONGER_RUNS
 from planner.automata.features import features_of
 from planner.model.quantities import Ticks
+from planner.runtime.highs import Program, Sum
 
 
 class Grid(NamedTuple):

@@ -11,7 +11,6 @@ from typing import Final
 
 from planner.analysis.bounds.changeovers import changeovers_of
 from planner.analysis.bounds.programs.grid_stocks import add_stocks
-from planner.analysis.bounds.programs.program import ONE, Program, Sum, scaled
 from planner.analysis.bounds.programs.rules import (
     add_runs,
     price_of,
@@ -22,6 +21,7 @@ from planner.analysis.bounds.relaxation import Relaxation
 from planner.analysis.supply import units_free_at
 from planner.automata.network import NONE, Mode
 from planner.model.quantities import FOREVER, Amount
+from planner.runtime.highs import ONE, Program, Sum, scaled
 
 _MOST_CHANGEOVER_COLUMNS: Final = 40_000
 

@@ -9,7 +9,6 @@ from heapq import heappop, heappush
 from math import inf
 from typing import Final, NamedTuple
 
-from planner.analysis.bounds.programs.program import ONE, Program, Sum, scaled
 from planner.analysis.bounds.programs.rules import (
     add_runs,
     binding_horizon,
@@ -24,6 +23,7 @@ from planner.analysis.bounds.relaxation import Relaxation
 from planner.analysis.supply import least_time
 from planner.automata.network import Mode
 from planner.model.quantities import AMOUNT_PER_UNIT, FOREVER, Ticks
+from planner.runtime.highs import ONE, Program, Sum, scaled
 
 _MOST_THRESHOLDS: Final = 6
 

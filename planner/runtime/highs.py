@@ -1,11 +1,12 @@
-"""A mixed-integer program, of which only a lower bound on the minimum is wanted."""
+"""Linear and mixed-integer programs, and what HiGHS makes of them."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Generator, Iterable
 from math import inf
 from time import monotonic
 from typing import Any, Final, NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 Sum: TypeAlias = list[tuple[int, float]]
 """Pairs of a column and its factor. A column may repeat."""
@@ -16,6 +17,8 @@ ONE: Final = 0
 TOLERANCE: Final = 1e-6
 """Relative. The solver's own, and that of sizes which are rounded to millionths."""
 _SLACKS_TO_CUTOFF: Final = 10
+_ITERATIONS_PER_CALL: Final = 250
+_MOST_CALLS: Final = 200
 
 _OPTIONS: Final[dict[str, object]] = {
     "output_flag": False,
@@ -59,13 +62,18 @@ def scaled(terms: Iterable[tuple[int, float]], factor: float) -> Sum:
 class Program:
     def __init__(self) -> None:
         self.objective: Sum = []
+        self.iterations = 0
         self._columns = [(1.0, 1.0, False)]
         self._rows: list[tuple[float, float]] = []
         self._starts = [0]
         self._indices: list[int] = []
         self._factors: list[float] = []
 
-    def column(self, least: float = 0.0, most: float = inf, *, whole: bool = False) -> int:
+    def column(
+        self, least: float = 0.0, most: float = inf, price: float = 0.0, *, whole: bool = False
+    ) -> int:
+        if price:
+            self.objective.append((len(self._columns), price))
         self._columns.append((least, most, whole))
         return len(self._columns) - 1
 
@@ -79,62 +87,63 @@ class Program:
 
     def minimum(self, allowance: Allowance, enough: float = inf) -> Outcome:
         """It stops at `enough`. A minimum above that is never passed off as meeting it."""
-        import highspy
-
-        if allowance.is_over:
-            return Outcome(-inf, False)
         costs, is_mixed = _merged(self.objective), any(whole for *_, whole in self._columns)
         offset = costs.pop(ONE, 0.0)
         # The solver takes costs below its tolerance for none.
         unit = min(1.0, max(map(abs, costs.values()), default=0.0)) or 1.0
-        solver: Any = highspy.Highs()  # type: ignore[no-untyped-call]
-        options = _OPTIONS | {"time_limit": max(0.0, allowance.until - monotonic())}
         slack = TOLERANCE * max(1.0, abs(enough)) if enough < inf else 0.0
-        cutoff, goal = (
-            enough + _SLACKS_TO_CUTOFF * slack,
-            (enough - offset - slack / _SLACKS_TO_CUTOFF) / unit,
-        )
-        if is_mixed:
-            options["objective_bound"] = (cutoff - offset) / unit
-        for name, value in options.items():
-            solver.setOptionValue(name, value)
+        cutoff = enough + _SLACKS_TO_CUTOFF * slack if is_mixed else inf
+        goal = (enough - offset - slack / _SLACKS_TO_CUTOFF) / unit
+        solver = None if allowance.is_over else self._solver(scaled(costs.items(), 1 / unit))
+        if solver is None:
+            return Outcome(-inf, False)
+        solver.setOptionValue("time_limit", max(0.0, allowance.until - monotonic()))
+        solver.setOptionValue("objective_bound", (cutoff - offset) / unit)
         solver.cbSimplexInterrupt.subscribe(lambda event: event.interrupt(allowance.should_stop()))
         solver.cbMipInterrupt.subscribe(
             lambda event: event.interrupt(
                 allowance.should_stop() or event.data_out.mip_dual_bound >= goal
             )
         )
-        if (
-            self._load(solver, {c: cost / unit for c, cost in costs.items()})
-            == highspy.HighsStatus.kError
-        ):
-            return Outcome(-inf, False)
         solver.run()
-        status, info, known = solver.getModelStatus(), solver.getInfo(), highspy.HighsModelStatus
-        if status == known.kInfeasible:
-            return Outcome(cutoff if is_mixed else inf, True)
-        if status == known.kOptimal or (
-            is_mixed and status in (known.kTimeLimit, known.kInterrupt)
-        ):
+        status, info = solver.getModelStatus().name, solver.getInfo()
+        if status == "kInfeasible":
+            return Outcome(cutoff, True)
+        if status == "kOptimal" or (is_mixed and status in ("kTimeLimit", "kInterrupt")):
             found = info.mip_dual_bound if is_mixed else info.objective_function_value
-            return Outcome(
-                min(cutoff, offset + unit * found), status == known.kOptimal or found >= goal
-            )
+            least = min(enough + _SLACKS_TO_CUTOFF * slack, offset + unit * found)
+            return Outcome(least, status == "kOptimal" or found >= goal)
         return Outcome(-inf, False)
 
-    def _load(self, solver: Any, costs: dict[int, float]) -> Any:
+    def best_values(self) -> Generator[None, None, NDArray[np.float64] | None]:
+        """Of the columns of a linear program, or None. It pauses every few iterations."""
+        if (solver := self._solver(self.objective)) is None:
+            return None
+        solver.setOptionValue("simplex_iteration_limit", _ITERATIONS_PER_CALL)
+        for _ in range(_MOST_CALLS):
+            solver.run()
+            self.iterations += solver.getInfo().simplex_iteration_count
+            if (status := solver.getModelStatus().name) != "kIterationLimit":
+                break
+            yield
+        return np.array(solver.getSolution().col_value) if status == "kOptimal" else None
+
+    def _solver(self, objective: Sum) -> Any:
+        """None if HiGHS refuses the program."""
+        import highspy  # Slow to import, and most plants never need it.
+
+        solver: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+        for name, value in _OPTIONS.items():
+            solver.setOptionValue(name, value)
         columns = np.array(self._columns, dtype=float).T.copy()
         rows = np.array(self._rows, dtype=float).reshape(-1, 2).T.copy()
-        dense = np.zeros(len(self._columns))
-        dense[list(costs)] = list(costs.values())
+        costs, prices = np.zeros(len(self._columns)), _merged(objective)
+        costs[list(prices)] = list(prices.values())
         sizes, by_rows, minimise = (len(self._columns), len(self._rows), len(self._indices)), 2, 1
-        matrix = (
-            np.array(self._starts[:-1], np.int32),
-            np.array(self._indices, np.int32),
-            np.array(self._factors),
-        )
-        limits, whole = (*columns[:2], *rows), columns[2].astype(np.int32)
-        return solver.passModel(*sizes, by_rows, minimise, 0.0, dense, *limits, *matrix, whole)
+        starts, indices = np.array(self._starts[:-1], np.int32), np.array(self._indices, np.int32)
+        model = (costs, *columns[:2], *rows, starts, indices, np.array(self._factors))
+        status = solver.passModel(*sizes, by_rows, minimise, 0, *model, columns[2].astype(np.int32))
+        return None if status.name == "kError" else solver
 
 
 def _merged(terms: Sum) -> dict[int, float]:
