@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Final
 
+from planner.analysis.lifting import with_unlimited, without_prices
 from planner.analysis.supply import made_from, ordered_amounts, secured_amounts, supply_of
 from planner.automata.network import Network
 from planner.exact.budget import Budget, Pausing
@@ -15,7 +16,6 @@ from planner.exact.limitations import CannotSearchError, check_searchable, obsta
 from planner.exact.method import Method
 from planner.exact.reachability.graph import Graph
 from planner.exact.reductions.run_limits import UNLIMITED, RunLimits
-from planner.exact.relaxations import with_unlimited, without_prices
 from planner.model.quantities import FOREVER
 
 _NODES_FOR_A_PART: Final = 3000

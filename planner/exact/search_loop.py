@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Final
 
+from planner.analysis.lifting import without_prices
 from planner.automata.features import Feature, features_of
 from planner.automata.network import Network, Trace
 from planner.exact.budget import Budget, Pausing
@@ -21,7 +22,6 @@ from planner.exact.pairs.pair_search import PairSearch
 from planner.exact.reachability.graph import Graph
 from planner.exact.reductions.run_limits import UNLIMITED
 from planner.exact.refutation import hopeless_part, is_hopeless
-from planner.exact.relaxations import without_prices
 
 _WORK_BEFORE_DOUBT: Final = 200
 _TURNS_FOR_PAIRS: Final = 7

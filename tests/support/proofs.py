@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import pytest
 
+from planner.analysis.lifting import without_prices
 from planner.automata.readout import schedule_of
 from planner.automata.translate import translate
 from planner.checker import check
 from planner.exact.budget import Budget
 from planner.exact.method import Method
 from planner.exact.refutation import hopeless_part, is_hopeless
-from planner.exact.relaxations import without_prices
 from planner.exact.search import ExactSearch
 from planner.model.state import initial_state
 

@@ -1,17 +1,16 @@
 """Find the limits that stand in the way: lift them all, and put back as many as can be."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Final
 
-from planner.analysis.diagnosis.limits import Limit, limits_of, with_ample_supply, without
+from planner.analysis.diagnosis.limits import Limit, limits_of, without
 from planner.analysis.diagnosis.obstacles import structural_obstacle
 from planner.analysis.diagnosis.wording import orders_held_up
+from planner.analysis.lifting import with_unlimited, without_prices
 from planner.automata.network import Network
 from planner.exact.budget import Budget
 from planner.exact.method import Method
 from planner.exact.refutation import hopeless_part
-from planner.exact.relaxations import without_prices
 from planner.exact.search import ExactSearch
 from planner.runtime.interruption import never
 
@@ -31,7 +30,7 @@ def explain_infeasible(network: Network, should_stop: Callable[[], bool] = never
     part = _smallest_part(network, should_stop)
     trials, every_limit = _Trials(part, should_stop), limits_of(network)
     # Supply is lifted last, since unlimited feed makes the trials harder.
-    choices = ([limit for limit in every_limit if limit.lift is not with_ample_supply], every_limit)
+    choices = ([limit for limit in every_limit if limit.lift is not with_unlimited], every_limit)
     culprits = trials.fewest([], next(filter(trials.succeeds_without, choices), []))
     if not culprits:
         stocks = [order.stock for order in part.orders]
@@ -57,9 +56,8 @@ def _smallest_part(network: Network, should_stop: Callable[[], bool]) -> Network
 class _Trials:
     def __init__(self, network: Network, should_stop: Callable[[], bool]) -> None:
         # Any schedule will do, but a price on time keeps the search from wandering.
-        network = without_prices(network)
-        structure = replace(network.structure, makespan_rate=1 / network.structure.time_unit)
-        self._network, self._should_stop = replace(network, structure=structure), should_stop
+        self._network = without_prices(network, makespan_rate=1 / network.structure.time_unit)
+        self._should_stop = should_stop
         self._slices_left = _SLICES_IN_ALL
 
     def fewest(self, lifted: list[Limit], suspects: list[Limit]) -> list[Limit]:
