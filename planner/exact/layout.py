@@ -221,7 +221,7 @@ NODE: Final = _fields(
 WAITING: Final = _fields(integers="node", floats="first second")
 
 PROGRESS: Final = _fields(
-    integers="nodes words waiting buckets explored full"
+    integers="nodes words waiting explored full"
     " parent candidate window variants found deepest sweeps width sweep_depth swept_here swept",
     floats="cutoff abandoned found_cost",
     tops=(np.int64, MOST_DEPTHS),

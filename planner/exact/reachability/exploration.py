@@ -55,9 +55,8 @@ def explore(nets: Array, states: Array, store: Store, progresses: Array, effort:
     if not progress.words:
         _admit(net, state, store, progress, progress.parent)
     while state.effort < effort and progress.found == NONE:
-        if progress.nodes >= len(store.nodes) or progress.words + WORDS_OF_A_NODE > len(
-            store.words
-        ):
+        lacks_words = progress.words + WORDS_OF_A_NODE > len(store.words)
+        if lacks_words or progress.nodes >= len(store.nodes):
             progress.full = True
             break
         if progress.candidate < state.candidate_count:
@@ -146,7 +145,7 @@ def _admit(net: Record, state: Record, store: Store, progress: Record, move: int
     end = store_zone(state, store.words, zone)
     load_zone(net, state, store.words, zone)
     cost = final_cost(net, state) if _is_target(net, state) else math.inf
-    is_best, marking = cost < progress.cutoff, find_marking(net, state, store, progress)
+    is_best, marking = cost < progress.cutoff, find_marking(net, state, store)
     if marking != NONE and not is_best and is_covered(net, state, store, marking, zone):
         return
     # Where stock has a price, a schedule that could end here may gain by going on.

@@ -15,6 +15,7 @@ from planner.exact.reachability.traces import trace_to
 
 _BYTES_OF_A_NODE: Final = layout.NODE.itemsize + layout.WAITING.itemsize + 8
 _SHARE_OF_NODES: Final = 0.2
+_NODES_OF_A_BUCKET: Final = 2
 
 
 class Graph:
@@ -37,7 +38,7 @@ class Graph:
         self._store = _empty_store(memory_bytes)
         self._progresses = np.zeros(1, layout.PROGRESS)
         self._progress = progress = self._progresses[0]
-        progress["buckets"] = progress["width"] = 1
+        progress["width"] = 1
         progress["parent"] = progress["tops"] = progress["found"] = NONE
         progress["abandoned"] = math.inf
         self.is_explored = False
@@ -93,15 +94,13 @@ def _empty_store(memory_bytes: int) -> layout.Store:
     nodes = max(1, int(memory_bytes * _SHARE_OF_NODES) // _BYTES_OF_A_NODE)
     words = max(WORDS_OF_A_NODE, int(memory_bytes * (1 - _SHARE_OF_NODES)) // 8)
     try:
-        store = layout.Store(
+        return layout.Store(
             nodes=np.empty(nodes, layout.NODE),
             words=np.empty(words, np.int64),
-            buckets=np.empty(nodes + 1, np.int64),
+            buckets=np.zeros(1 + nodes // _NODES_OF_A_BUCKET, np.int64),
             waiting=np.empty(nodes, layout.WAITING),
         )
     except MemoryError:
         if nodes == 1:
             raise
         return _empty_store(memory_bytes // 2)
-    store.buckets[0] = NONE
-    return store
