@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Final, NamedTuple, TypeAlias
 
-from planner.model.calendar import Calendar
+from planner.model.calendar import Calendar, Needs
 from planner.model.quantities import FOREVER, Amount, Ticks, times_size
 from planner.model.schedule import LiftedPin
 from planner.model.state import Lot
@@ -335,6 +335,11 @@ class Network:
             for order in self.orders
         ]
         return (*self.structure.modes, *self.structure.cleanings, *completions)
+
+    def calendars(self, uses: Uses) -> Needs:
+        """Of those of the units that are not always there."""
+        needs = [(self.units[unit].calendar, count) for unit, count in uses]
+        return tuple([need for need in needs if need[0].is_limited])
 
 
 class Step(NamedTuple):

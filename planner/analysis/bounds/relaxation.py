@@ -7,7 +7,7 @@ from heapq import heappop, heappush
 from itertools import accumulate
 
 from planner.analysis.bounds.changeovers import changeovers_of
-from planner.analysis.bounds.open_time import OpenTime
+from planner.analysis.bounds.open_time import end_of_work, first_fit
 from planner.analysis.supply import (
     Group,
     least_time,
@@ -26,8 +26,8 @@ class Relaxation:
 
     def __init__(self, network: Network) -> None:
         self.network, self.structure = network, network.structure
-        self.supply, self.open_time = supply_of(self.structure), OpenTime(network)
-        self.lots = secured_lots(network)
+        self.supply, self.lots = supply_of(self.structure), secured_lots(network)
+        self._limited = {i for i, unit in enumerate(network.units) if unit.calendar.is_limited}
         self.totals = {
             stock: list(accumulate([lot.quantity for lot in lots]))
             for stock, lots in self.lots.items()
@@ -100,7 +100,7 @@ class Relaxation:
 
     def _task_heads(self) -> list[Ticks]:
         network, structure, first_made = self.network, self.structure, self.first_made
-        free_at, open_time = units_free_at(network), self.open_time
+        free_at = units_free_at(network)
         for stock in self.supply.recycled:
             first_made[stock] = network.now
         heads = [FOREVER] * len(structure.tasks)
@@ -115,8 +115,8 @@ class Relaxation:
                 mode = structure.modes[index]
                 start, duration = max(ready, free_at[mode.unit]), least_time(mode)
                 end = start + duration
-                if open_time.limited:
-                    start, end = open_time.first_fit(mode, start, duration)
+                if self._limited:
+                    start, end = first_fit(network, mode, start, duration)
                 heads[task], first_end = min(heads[task], start), min(first_end, end)
             for stock, _ in recipe.gives:
                 first_made[stock] = min(first_made[stock], first_end)
@@ -168,11 +168,11 @@ class Relaxation:
             if (runs := self.runs[index])
         ]
         end, cleaning = _preemptive_end(jobs, group.size), self._changeover_time(group)
-        if jobs and (cleaning or any(unit in self.open_time.limited for unit in group.units)):
+        if jobs and (cleaning or self._limited.intersection(group.units)):
             heads, tails, works = zip(*jobs, strict=True)
             if work := sum(works) + cleaning:
                 end = max(
-                    end, self.open_time.end_of_work(group.units, min(heads), work) + min(tails)
+                    end, min(tails) + end_of_work(self.network, group.units, min(heads), work)
                 )
         return end
 

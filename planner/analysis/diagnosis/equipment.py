@@ -36,9 +36,7 @@ class Equipment:
                 return f"needs {self._name(unit)}, {state}"
             if not self._fits(((unit, count),), 1):
                 return f"needs {count} of {self._name(unit)}, and there are never so many"
-        names = [
-            self._name(unit) for unit, _ in needs if self._network.units[unit].calendar.is_limited
-        ]
+        names = [self._name(need[0]) for need in needs if self._network.calendars((need,))]
         if not self._fits(needs, 1):
             return f"needs {listed(names)}, which are never open together"
         lasts = f"lasts {time_text(self._network, duration)}"
@@ -48,10 +46,7 @@ class Equipment:
         return f"{lasts} and cannot pause, but {listed(names)} {is_never} for that long"
 
     def _fits(self, needs: Uses, duration: Ticks, pausable: bool = False) -> bool:
-        units = self._network.units
-        calendars = tuple(
-            [(units[u].calendar, n) for u, n in needs if units[u].calendar.is_limited]
-        )
+        calendars = self._network.calendars(needs)
         if calendars and (key := (calendars, duration, pausable)) not in self._known:
             start = earliest_start(calendars, self._network.now, duration, pausable=pausable)
             self._known[key] = start < FOREVER
