@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from heapq import heappop, heappush
 from math import gcd
 from typing import Final, NamedTuple
 from zoneinfo import ZoneInfo
@@ -124,6 +125,22 @@ def made_from(supply: Supply, stocks: Iterable[int]) -> set[int]:
         waiting += made - found
         found |= made
     return found
+
+
+def tails_to(structure: Structure, ends: Iterable[tuple[Ticks, int]]) -> dict[int, Ticks]:
+    """By task that leads to one of the stocks: the least time from its end until that is taken.
+
+    `ends` has each stock after the time that it waits.
+    """
+    waiting, makers, tails = sorted(ends), supply_of(structure).makers, dict[int, Ticks]()
+    while waiting:
+        tail, stock = heappop(waiting)
+        for task in [task for task in makers[stock] if task not in tails]:
+            tails[task] = tail
+            lasts = min(least_time(structure.modes[m]) for m in structure.tasks[task].modes)
+            for taken, _ in structure.recipes[task].takes:
+                heappush(waiting, (tail + lasts + structure.stocks[taken].min_wait, taken))
+    return tails
 
 
 def secured_lots(network: Network) -> dict[int, list[Lot]]:

@@ -9,7 +9,7 @@ from itertools import accumulate
 from typing import Final, NamedTuple
 
 from planner.analysis.bounds.relaxation import Relaxation
-from planner.analysis.supply import Group, least_time, supply_of
+from planner.analysis.supply import Group, least_time, supply_of, tails_to
 from planner.automata.network import Structure
 from planner.model.quantities import FOREVER, Ticks
 
@@ -45,10 +45,8 @@ class _Queue:
         self._relaxation, self._size = relaxation, group.size
         products = frozenset([order.stock for order in relaxation.network.orders])
         load = _load_on(relaxation.structure, group.units, products)
-        self._overhead = (
-            min([relaxation.task_heads[task] for task in load.tasks], default=0) + load.tail
-        )
-        self.content = load.content
+        head = min([relaxation.task_heads[task] for task in load.tasks], default=0)
+        self._overhead, self.content = head + load.tail, load.content
         self._done = sum([self.content[s] * totals[-1] for s, totals in relaxation.totals.items()])
 
     def price(self, claims: list[_Claim]) -> float:
@@ -86,27 +84,12 @@ class _Load(NamedTuple):
 
 @lru_cache(maxsize=16)
 def _load_on(structure: Structure, units: tuple[int, ...], products: frozenset[int]) -> _Load:
-    supply, group = supply_of(structure), set(units)
-    loads, durations = [FOREVER] * len(structure.tasks), [FOREVER] * len(structure.tasks)
+    supply, group, loads = supply_of(structure), set(units), [FOREVER] * len(structure.tasks)
     for mode in structure.modes:
-        task, duration = mode.task, least_time(mode)
-        taken = (mode.unit in group) + (
-            sum([n for u, n in mode.uses if u in group]) if mode.uses else 0
-        )
-        loads[task], durations[task] = (
-            min(loads[task], taken * duration),
-            min(durations[task], duration),
-        )
-    tails, to_order = {}, dict.fromkeys([*supply.recycled, *products], 0)
-    for task in reversed(supply.sequence):
-        recipe = supply.recipes[task]
-        if ways := [
-            structure.stocks[s].min_wait + to_order[s] for s, _ in recipe.gives if s in to_order
-        ]:
-            tails[task] = min(ways)
-            for stock, _ in recipe.takes:
-                way = durations[task] + tails[task]
-                to_order[stock] = min(way, to_order.get(stock, way))
+        taken = sum([count for unit, count in mode.needs if unit in group])
+        loads[mode.task] = min(loads[mode.task], taken * least_time(mode))
+    tails = tails_to(structure, [(structure.stocks[stock].min_wait, stock) for stock in products])
+    to_order = {*products, *[stock for task in tails for stock, _ in supply.recipes[task].takes]}
     # No run adds more content to the plant than its own load.
     content: dict[int, float] = dict.fromkeys(supply.recycled, 0.0)
     for task in supply.sequence:

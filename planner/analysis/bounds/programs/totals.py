@@ -5,7 +5,6 @@ to leave time for what follows, and they suffice to meet the demand.
 """
 
 from collections import defaultdict
-from heapq import heappop, heappush
 from math import inf
 from typing import Final, NamedTuple
 
@@ -20,7 +19,7 @@ from planner.analysis.bounds.programs.rules import (
 )
 from planner.analysis.bounds.quick import price_of_work
 from planner.analysis.bounds.relaxation import Relaxation
-from planner.analysis.supply import least_time
+from planner.analysis.supply import least_time, tails_to
 from planner.automata.network import Mode
 from planner.model.quantities import AMOUNT_PER_UNIT, FOREVER, Ticks
 from planner.runtime.highs import ONE, Program, Sum, scaled
@@ -159,23 +158,10 @@ class _Totals:
 
     def _tails(self) -> dict[int, Ticks]:
         """For each task that can be useful, the least time from its end until it has been."""
-        stocks, supply = self.structure.stocks, self.relaxation.supply
-        waiting = [
-            (0, index) for index, stock in enumerate(stocks) if stock.target or stock.value > 0
-        ]
-        waiting += [(stocks[order.stock].min_wait, order.stock) for order in self.network.orders]
-        waiting.sort()
-        tails: dict[int, Ticks] = {}
-        while waiting:
-            tail, stock = heappop(waiting)
-            for task in [task for task in supply.makers[stock] if task not in tails]:
-                tails[task] = tail
-                lasts = min(
-                    least_time(self.structure.modes[m]) for m in self.structure.tasks[task].modes
-                )
-                for taken, _ in supply.recipes[task].takes:
-                    heappush(waiting, (tail + lasts + stocks[taken].min_wait, taken))
-        return tails
+        stocks = self.structure.stocks
+        ends = [(0, index) for index, stock in enumerate(stocks) if stock.target or stock.value > 0]
+        ends += [(stocks[order.stock].min_wait, order.stock) for order in self.network.orders]
+        return tails_to(self.structure, ends)
 
 
 def _some_of(times: set[Ticks]) -> list[Ticks]:
