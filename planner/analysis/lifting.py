@@ -50,7 +50,7 @@ def with_tanks(network: Network, stocks: Collection[int]) -> Network:
     """These stocks wait in tanks, and not in units."""
     places, modes = network.structure.places, []
     for mode in network.structure.modes:
-        empties = [sources for stock, _, sources in _batches(network, mode) if stock not in stocks]
+        empties = [own for stock, _, own in network.structure.batches(mode) if stock not in stocks]
         drains = mode.fills != NONE and places[mode.fills].stock in stocks
         modes.append(mode._replace(empties=tuple(empties), fills=NONE if drains else mode.fills))
     lots, filled = dict(network.lots), dict(network.filled)
@@ -62,12 +62,12 @@ def with_tanks(network: Network, stocks: Collection[int]) -> Network:
 
 
 def with_all_pipes(network: Network, stocks: Collection[int]) -> Network:
-    places, modes = list(enumerate(network.structure.places)), []
-    for mode in network.structure.modes:
-        empties = []
-        for stock, amount, sources in _batches(network, mode):
-            every = [i for i, p in places if p.stock == stock and p.quantity in (0, amount)]
-            empties.append(tuple(every) if stock in stocks else sources)
+    structure, modes = network.structure, []
+    for mode in structure.modes:
+        empties = [
+            structure.places_for(stock, amount) if stock in stocks else sources
+            for stock, amount, sources in structure.batches(mode)
+        ]
         modes.append(mode._replace(empties=tuple(empties)))
     return _with_structure(network, modes=tuple(modes))
 
@@ -114,9 +114,3 @@ def without_horizon(network: Network, _: Collection[int]) -> Network:
 
 def _with_structure(network: Network, **changes: Any) -> Network:
     return replace(network, structure=replace(network.structure, **changes))
-
-
-def _batches(network: Network, mode: Mode) -> list[tuple[int, int, tuple[int, ...]]]:
-    """The stock, the amount and the possible places of each input that waits in a unit."""
-    flows = [flow for flow in mode.takes if network.structure.stocks[flow[0]].in_units]
-    return [(*flow, places) for flow, places in zip(flows, mode.empties, strict=True)]

@@ -112,9 +112,7 @@ def least_time(mode: Mode) -> Ticks:
 
 
 def least_price(mode: Mode) -> float:
-    if not mode.sizing:
-        return mode.price
-    return mode.price + mode.sizing.price * least_size(mode.sizing) / AMOUNT_PER_UNIT
+    return mode.cost(least_size(mode.sizing)) if mode.sizing else mode.price
 
 
 def made_from(supply: Supply, stocks: Iterable[int]) -> set[int]:

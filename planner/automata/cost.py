@@ -1,7 +1,7 @@
 """The cost of a run of the automata."""
 
 from planner.automata.network import Network, Trace
-from planner.model.quantities import AMOUNT_PER_UNIT, FOREVER, Amount, Ticks
+from planner.model.quantities import FOREVER, Amount, Ticks
 
 
 def makespan_of(network: Network, trace: Trace) -> Ticks:
@@ -13,10 +13,7 @@ def cost_of(network: Network, trace: Trace) -> float:
     makespan = makespan_of(network, trace)
     cost = network.structure.makespan_rate * makespan
     for step in trace:
-        mode = modes[step.mode]
-        cost += mode.price
-        if mode.sizing and step.size:
-            cost += mode.sizing.price * step.size / AMOUNT_PER_UNIT
+        cost += modes[step.mode].cost(step.size)
         if step.mode >= first_completion:
             cost += network.orders[step.mode - first_completion].price(step.at)
     if any(stock.holding_rate or stock.value for stock in network.structure.stocks):

@@ -5,12 +5,13 @@ stands for a `start` edge that all the automata it needs take together, and for 
 that follows. Stocks and pools are shared integers. Parts refer to each other by index.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Final, NamedTuple, TypeAlias
 
 from planner.model.calendar import Calendar, Needs
-from planner.model.quantities import FOREVER, Amount, Ticks, times_size
+from planner.model.quantities import AMOUNT_PER_UNIT, FOREVER, Amount, Ticks, times_size
 from planner.model.schedule import LiftedPin
 from planner.model.state import Lot
 
@@ -74,6 +75,14 @@ class Mode(NamedTuple):
 
     def time(self, size: Amount | None) -> Ticks:
         return self.duration + (times_size(self.sizing.duration, size) if self.sizing else 0)
+
+    def cost(self, size: Amount | None) -> float:
+        by_size = self.sizing.price * size / AMOUNT_PER_UNIT if self.sizing and size else 0
+        return self.price + by_size
+
+    def sizes(self) -> Sequence[Amount | None]:
+        sizing = self.sizing
+        return range(sizing.least, sizing.most + 1, sizing.step) if sizing else [None]
 
 
 class TaskNode(NamedTuple):
@@ -152,6 +161,11 @@ class Stock(NamedTuple):
     def longest_wait(self) -> Ticks | None:
         """A lot is taken no later than this after it was made."""
         return min([t for t in (self.max_wait, self.shelf_life) if t is not None], default=None)
+
+    @property
+    def window(self) -> Ticks:
+        """From a lot's being ready to its being too old."""
+        return FOREVER if self.longest_wait is None else self.longest_wait - self.min_wait
 
 
 class RoomLimit(NamedTuple):
@@ -232,6 +246,33 @@ class Structure:
             for index in limit.stocks:
                 rooms.setdefault(index, []).append(limit)
         return rooms
+
+    def batches(self, mode: Mode) -> list[tuple[int, Amount, tuple[int, ...]]]:
+        """The stock, the amount and the possible places of each input that waits in a unit."""
+        flows = [flow for flow in mode.takes if self.stocks[flow[0]].in_units]
+        return [(*flow, places) for flow, places in zip(flows, mode.empties, strict=True)]
+
+    def places_for(self, stock: int, amount: Amount) -> tuple[int, ...]:
+        places = enumerate(self.places)
+        return tuple([i for i, p in places if p.stock == stock and p.quantity in (0, amount)])
+
+    def transfers(self, mode: Mode, places: tuple[int, ...]) -> dict[int, Ticks]:
+        """The units that a run empties, and how long each stays occupied."""
+        stocks, emptied = self.stocks, [self.places[place] for place in places]
+        return {
+            p.unit: 0 if p.unit == mode.unit else stocks[p.stock].transfer_time for p in emptied
+        }
+
+    def can_empty(self, mode: Mode, places: tuple[int, ...]) -> bool:
+        """A unit holds one batch, and cannot help with a run while it drains into it."""
+        transfers = self.transfers(mode, places)
+        return len(transfers) == len(places) and not any(transfers.get(u) for u, _ in mode.uses)
+
+    def holding_rate(self, flows: Flows) -> float:
+        return sum([self.stocks[stock].holding_rate * amount for stock, amount in flows])
+
+    def value(self, flows: Flows) -> float:
+        return sum([self.stocks[stock].value * amount for stock, amount in flows])
 
 
 class UnitStart(NamedTuple):

@@ -15,12 +15,13 @@ from typing import Any, Final, NamedTuple, TypeAlias
 import numpy as np
 
 from planner.automata.packing import tables
+from planner.model import quantities
 
 Record: TypeAlias = Any
 Array: TypeAlias = Any
 
 NONE: Final = -1
-FOREVER: Final = 1 << 60
+FOREVER: Final = quantities.FOREVER
 NEVER: Final = -FOREVER
 """An entry of the zone that binds nothing. So is anything below half of it."""
 LARGEST: Final = FOREVER >> 3
@@ -42,6 +43,7 @@ ORIGIN, NOW, END, FIRST_TOKEN = range(4)
 STOCK, UNIT, ORDER = range(3)
 FIXED, MOVABLE, UNCONTESTED = range(3)
 OFF, EXACT, STRICT = range(3)
+"""In the order of the values of `NonLaziness` and of `SleepSets`."""
 JUST_WASHED: Final = -1
 
 

@@ -8,13 +8,6 @@ from pathlib import Path
 from planner.io import limits
 from planner.io.errors import InputError
 
-# The UTF-32 mark begins with the UTF-16 one, so it goes first.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
 _STRAY = re.compile("[\udc80-\udcff]+")
 _ONLY_ACCENTS = re.compile(rb"[\x80-\x9f\xa1-\xff]{5,}")
 """No Western word is made of these alone, but a Cyrillic, Greek or Asian one is."""
@@ -68,9 +61,10 @@ def _decoded(content: bytes) -> str:
 
 
 def _wide_encoding(content: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if content.startswith(mark):
-            return encoding
+    if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"  # Its mark begins with that of UTF-16.
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
     head = content.rstrip(b"\0")[:256]
     if 10 * head.count(0) <= len(head):
         return None

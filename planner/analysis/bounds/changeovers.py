@@ -50,5 +50,5 @@ def changeovers_of(structure: Structure) -> dict[int, UnitChangeovers]:
     return {
         index: UnitChangeovers(structure, index)
         for index, unit in enumerate(structure.units)
-        if unit.changeovers or unit.default_changeover != NONE
+        if unit.changeover_modes
     }

@@ -42,11 +42,8 @@ def rising_bounds(
     allowance, highest = Allowance(monotonic() + seconds, should_stop), lower_bound(network)
     for found in _bounds(network, allowance, best_cost) if highest < best_cost() else ():
         best = best_cost()
-        bound = (
-            best
-            if isclose(found, best, rel_tol=TOLERANCE, abs_tol=_NOISE)
-            else _without_noise(found)
-        )
+        is_met = isclose(found, best, rel_tol=TOLERANCE, abs_tol=_NOISE)
+        bound = best if is_met else _without_noise(found)
         if bound > highest and not (bound == inf and network.live):
             yield (highest := bound)
         if bound >= best:
@@ -56,11 +53,8 @@ def rising_bounds(
 def _without_noise(bound: float) -> float:
     """18 for 17.9999999999, so that a schedule which costs 18 is seen to meet it."""
     plain = round(float(f"{bound:.7g}"), 7)
-    return (
-        plain
-        if isclose(plain, bound, rel_tol=_NOISE, abs_tol=_NOISE)
-        else bound - _NOISE * abs(bound)
-    )
+    is_plain = isclose(plain, bound, rel_tol=_NOISE, abs_tol=_NOISE)
+    return plain if is_plain else bound - _NOISE * abs(bound)
 
 
 def _bounds(

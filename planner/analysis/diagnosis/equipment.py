@@ -55,18 +55,14 @@ class Equipment:
     def _lack_of_batch(self, mode: Mode) -> str | None:
         if all(mode.empties):
             return None
-        stocks, unit = self._structure.stocks, self._name(mode.unit)
-        batches = [flow for flow in mode.takes if stocks[flow[0]].in_units]
-        stock, amount = batches[mode.empties.index(())]
-        name = stocks[stock].name
-        holders = [
-            self._name(place.unit)
-            for place in self._structure.places
-            if place.stock == stock and place.quantity in (0, amount)
-        ]
+        structure, unit = self._structure, self._name(mode.unit)
+        stock, amount, _ = structure.batches(mode)[mode.empties.index(())]
+        name, moves = structure.stocks[stock].name, structure.stocks[stock].moves
+        places = [structure.places[place] for place in structure.places_for(stock, amount)]
+        holders = [self._name(place.unit) for place in places]
         if not holders:
             return f"takes a batch of {as_quantity(amount)} {name}, which no task makes"
-        why = f"nothing there feeds {unit}" if stocks[stock].moves else "it cannot move"
+        why = f"nothing there feeds {unit}" if moves else "it cannot move"
         return f"can get no {name} on {unit}: that waits in {listed(holders, 'or')}, and {why}"
 
     def _name(self, unit: int) -> str:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from planner.automata.network import NONE, Flows, Mode, Network, Stock, Structure
+from planner.automata.network import NONE, Mode, Network, Stock, Structure
 from planner.automata.packing import tables
 from planner.automata.packing.calendars import steps_of
 from planner.automata.packing.rooms import rooms_of
@@ -99,7 +99,7 @@ class _Arcs:
 
     def __init__(self, structure: Structure, first: int = 0) -> None:
         self._stocks, self._rooms = structure.stocks, rooms_of(structure).by_stock
-        self._first = first
+        self._structure, self._first = structure, first
         self.rows: list[tuple[int, ...]] = []
 
     def add_all(self, modes: tuple[Mode, ...] | list[Mode]) -> dict[str, Any]:
@@ -109,15 +109,11 @@ class _Arcs:
         columns: dict[str, Any] = dict(zip(names, bounds.T + self._first, strict=True))
         columns["not_before"] = [mode.not_before for mode in modes]
         if any(stock.holding_rate or stock.value for stock in self._stocks):
-            columns["holding_in"] = [self._sum(mode.takes, "holding_rate") for mode in modes]
-            columns["holding_out"] = [self._sum(mode.gives, "holding_rate") for mode in modes]
-            columns["value"] = [
-                self._sum(mode.gives, "value") - self._sum(mode.takes, "value") for mode in modes
-            ]
+            holding_rate, value = self._structure.holding_rate, self._structure.value
+            columns["holding_in"] = [holding_rate(mode.takes) for mode in modes]
+            columns["holding_out"] = [holding_rate(mode.gives) for mode in modes]
+            columns["value"] = [value(mode.gives) - value(mode.takes) for mode in modes]
         return columns
-
-    def _sum(self, flows: Flows, price: str) -> float:
-        return float(sum(getattr(self._stocks[stock], price) * amount for stock, amount in flows))
 
     def _add(self, mode: Mode) -> tuple[int, int, int, int]:
         rows, stocks, first_take = self.rows, self._stocks, len(self.rows)
@@ -152,12 +148,11 @@ class _Arcs:
 
 def _arc(index: int, stock: Stock, amount: int) -> tuple[int, ...]:
     expires = stock.shelf_life is not None and stock.max_wait is None
-    kind, oldest = tables.EXPIRING if expires else tables.MATERIAL, stock.longest_wait
+    kind = tables.EXPIRING if expires else tables.MATERIAL
     if stock.in_units:
         kind = tables.MOVED_BATCH if stock.moves else tables.KEPT_BATCH
-    window = FOREVER if oldest is None else oldest - stock.min_wait
     life = FOREVER if stock.shelf_life is None else stock.shelf_life - stock.min_wait
-    return index, kind, amount, stock.min_wait, window, life, stock.transfer_time
+    return index, kind, amount, stock.min_wait, stock.window, life, stock.transfer_time
 
 
 class _Spans:

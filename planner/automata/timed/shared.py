@@ -155,11 +155,9 @@ class Shared:
     def _starts(self, mode: Mode) -> list[Start]:
         starts, structure = [], self.structure
         for choice in product(*mode.empties):
-            places = [structure.places[place] for place in choice]
-            away = [place for place in places if place.unit != mode.unit]
-            draining = {place.unit for place in away if self.stocks[place.stock].transfer_time}
-            if draining.isdisjoint(dict(mode.uses)):
-                sources = [word for p in away for word in ("from", structure.units[p.unit].name)]
-                transfer = max([0, *[self.stocks[place.stock].transfer_time for place in away]])
-                starts.append(Start((*self.label("start", mode), *sources), choice, transfer))
+            if structure.can_empty(mode, choice):
+                transfers = structure.transfers(mode, choice)
+                away = [structure.units[unit].name for unit in transfers if unit != mode.unit]
+                label = (*self.label("start", mode), *[w for name in away for w in ("from", name)])
+                starts.append(Start(label, choice, max([0, *transfers.values()])))
         return starts

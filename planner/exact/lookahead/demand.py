@@ -1,10 +1,6 @@
 """The runs that the open orders force, found backwards from the orders."""
 
-from planner.exact.layout import (
-    FOREVER,
-    NONE,
-    Record,
-)
+from planner.exact.layout import FOREVER, NONE, Record
 from planner.runtime.compilation import inlined, subroutine
 
 

@@ -1,8 +1,6 @@
 """When a group of units can have carried the forced runs."""
 
-from planner.exact.layout import (
-    Record,
-)
+from planner.exact.layout import Record
 from planner.exact.lookahead.heads import ready_at
 from planner.runtime.compilation import inlined, subroutine
 

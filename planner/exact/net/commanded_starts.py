@@ -10,7 +10,7 @@ from itertools import accumulate
 
 from planner.analysis.supply import secured_lots
 from planner.automata.network import NONE, Committed, Mode, Network
-from planner.model.calendar import Needs, earliest_start, end_of
+from planner.model.calendar import earliest_start, end_of
 from planner.model.quantities import FOREVER, Ticks
 from planner.model.state import Lot
 
@@ -18,12 +18,6 @@ from planner.model.state import Lot
 def commanded_starts(network: Network) -> list[Ticks]:
     plant = _Progress(network)
     return [plant.start(run) for run in network.committed]
-
-
-def transfers_of(network: Network, mode: Mode, places: tuple[int, ...]) -> dict[int, Ticks]:
-    """The units that a run empties, and how long each stays occupied."""
-    stocks, emptied = network.structure.stocks, [network.structure.places[p] for p in places]
-    return {p.unit: 0 if p.unit == mode.unit else stocks[p.stock].transfer_time for p in emptied}
 
 
 class _Progress:
@@ -41,7 +35,7 @@ class _Progress:
 
     def start(self, run: Committed) -> Ticks:
         mode, stocks = self._structure.modes[run.mode], self._structure.stocks
-        sources = transfers_of(self._network, mode, run.places)
+        sources = self._structure.transfers(mode, run.places)
         times = [run.not_before, mode.not_before, self._free_for(mode)]
         for place in run.places:
             times.append(
@@ -53,7 +47,8 @@ class _Progress:
                 times.append(self._in_stock(stock) + stocks[stock].min_wait)
         if mode.family != NONE:
             times.append(self._clean(mode, continues=mode.unit in sources))
-        work, needs = mode.time(run.size) + max([0, *sources.values()]), self._needs(mode)
+        work = mode.time(run.size) + max([0, *sources.values()])
+        needs = self._network.calendars(mode.needs)
         start = earliest_start(needs, min(max(times), FOREVER), work, pausable=mode.pausable)
         end = end_of(needs, start, work)
         for unit, transfer in sources.items():
@@ -79,18 +74,14 @@ class _Progress:
         self._units[mode.unit] = state._replace(family=mode.family, cleaned=False, runs=runs)
         if not 0 < time < FOREVER:
             return time
-        needs = self._needs(self._network.modes[cleaning])
+        needs = self._network.calendars(self._network.modes[cleaning].needs)
         return earliest_start(needs, self._free_for(mode._replace(uses=())), time) + time
 
-    def _needs(self, mode: Mode) -> Needs:
-        return [(self._units[unit].calendar, n) for unit, n in ((mode.unit, 1), *mode.uses)]
-
     def _free_for(self, mode: Mode) -> Ticks:
-        needs = ((mode.unit, 1), *mode.uses)
-        return max((*self._free_at[unit], *[FOREVER] * n)[n - 1] for unit, n in needs)
+        return max((*self._free_at[unit], *[FOREVER] * n)[n - 1] for unit, n in mode.needs)
 
     def _finish(self, mode: Mode, end: Ticks) -> None:
-        self._keep({mode.unit: 1, **dict(mode.uses)}, end)
+        self._keep(dict(mode.needs), end)
         self._made_at[mode.fills] = end
 
     def _keep(self, counts: dict[int, int], end: Ticks) -> None:

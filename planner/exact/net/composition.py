@@ -9,7 +9,7 @@ from typing import Final
 from planner.analysis.scope import STOCK_PRICES, WAYS_TO_RUN
 from planner.analysis.supply import supply_of
 from planner.automata.features import features_of
-from planner.automata.network import NONE, Flows, Mode, Network, Step
+from planner.automata.network import NONE, Flows, Network, Step
 from planner.automata.packing.pack import packing_of
 from planner.exact.layout import (
     FIXED,
@@ -23,14 +23,14 @@ from planner.exact.layout import (
     Source,
 )
 from planner.exact.limitations import CannotSearchError
-from planner.exact.net.commanded_starts import commanded_starts, transfers_of
+from planner.exact.net.commanded_starts import commanded_starts
 from planner.exact.net.equipment_rules import EquipmentRules
 from planner.exact.net.slots import Slots
 from planner.exact.net.storage_rules import StorageRules
 from planner.exact.net.transition import Arcs, Transition
 from planner.exact.reductions.independence import Independence
 from planner.exact.reductions.run_limits import RunLimits
-from planner.model.quantities import AMOUNT_PER_UNIT, Amount
+from planner.model.quantities import Amount
 
 _FORCED_RUNS_HOLD_FOR: Final = WAYS_TO_RUN | STOCK_PRICES
 
@@ -68,7 +68,7 @@ class Net:
                 mode = self._structure.modes[index]
                 self._add_all(self._equipment.cleanings_for(mode))
                 self._add_all(self._commanded.get(index, ()))
-                for size in _sizes(mode):
+                for size in mode.sizes():
                     for places in product(*mode.empties):
                         self._add_all(self._new_runs(index, places, size))
                         yield
@@ -174,8 +174,8 @@ class Net:
         structure, slots = self._structure, self.slots
         mode = structure.modes[index]
         takes, gives = mode.inputs(size), mode.outputs(size)
-        sources = transfers_of(self.network, mode, places)
-        if len(sources) < len(places):
+        sources = structure.transfers(mode, places)
+        if not structure.can_empty(mode, places):
             return
         batches = [Arc(slots.place(p, dict(takes)[structure.places[p].stock]), 1) for p in places]
         gifts = []
@@ -190,8 +190,7 @@ class Net:
             not_before=mode.not_before,
             duration=mode.time(size) + max([0, *sources.values()]),
             pausable=mode.pausable,
-            price=mode.price
-            + (mode.sizing.price * size / AMOUNT_PER_UNIT if mode.sizing and size else 0),
+            price=mode.cost(size),
             source=self._source_of.get(mode.task, NONE),
         )
         step = Step(0, 0, index, places, size)
@@ -224,8 +223,3 @@ class Net:
             for take in self.arcs[source.first_take : source.first_give]:
                 wanted[take.slot] += runs * take.amount
         return total + wanted.total()
-
-
-def _sizes(mode: Mode) -> Iterable[Amount | None]:
-    sizing = mode.sizing
-    return range(sizing.least, sizing.most + 1, sizing.step) if sizing else [None]

@@ -27,9 +27,8 @@ class EquipmentRules:
     ) -> Transition | None:
         """`sources` are the units that it empties, with how long that takes. None if it cannot."""
         slots, units = self._slots, dict(mode.needs)
-        for unit, count in units.items():
-            if count > self._network.units[unit].available or sources.get(unit):
-                return None
+        if any(count > self._network.units[unit].available for unit, count in units.items()):
+            return None
         gives = []
         for unit in sorted({*units, *sources} - ({mode.unit} if mode.fills != NONE else set())):
             delay = slots.rows[slots.unit(unit)].lag + sources.get(unit, 0)

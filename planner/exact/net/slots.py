@@ -140,4 +140,4 @@ class Slots:
 
 
 def _window(stock: Stock) -> Ticks:
-    return NONE if stock.longest_wait is None else stock.longest_wait - stock.min_wait
+    return stock.window if stock.window < FOREVER else NONE

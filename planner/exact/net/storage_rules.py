@@ -16,8 +16,8 @@ class StorageRules:
     """They read tallies: a stock's amount with its expired lots, and with what is on its way."""
 
     def __init__(self, network: Network, slots: Slots, arcs: list[Arc]) -> None:
-        self._network, self._stocks = network, network.structure.stocks
-        self._slots, self._arcs = slots, arcs
+        self._network, self._structure = network, network.structure
+        self._stocks, self._slots, self._arcs = network.structure.stocks, slots, arcs
         self._limits, self._secured = network.structure.rooms, secured_lots(network)
         self.rooms: list[Room] = []
         self._room_index: dict[RoomLimit, int] = {}
@@ -31,7 +31,7 @@ class StorageRules:
     def fixed_cost(self) -> float:
         """Of the stock that no move makes, and of what the orders take out of the final stock."""
         network, stocks = self._network, self._stocks
-        cost = sum([self._value(order.takes) for order in network.orders])
+        cost = sum([self._structure.value(order.takes) for order in network.orders])
         for index, lots in self._secured.items():
             rate, receipts = stocks[index].holding_rate, network.receipts.get(index, ())
             cost -= stocks[index].value * sum(q for at, q in lots if at <= network.horizon)
@@ -50,15 +50,15 @@ class StorageRules:
             if stock in has_room and (stock, amount) not in at_end:
                 changes[self._room_tally(stock)] += amount
         arrival = (Arc(self._arrival(at_end), 1, from_end=True),) if at_end else ()
-        is_run = transition.move.order == NONE
+        loss = self._structure.value(takes) - self._structure.value(gives)
         return transition._replace(
             gives=transition.gives + arrival,
             tallies=tuple([Arc(*change) for change in changes.items()]),
             rooms=self._rooms_for(at_start),
         ).changed(
-            price=transition.move.price + is_run * (self._value(takes) - self._value(gives)),
-            holding_in=sum([stocks[stock].holding_rate * amount for stock, amount in takes]),
-            holding_out=sum([stocks[stock].holding_rate * amount for stock, amount in gives]),
+            price=transition.move.price + (loss if transition.move.order == NONE else 0),
+            holding_in=self._structure.holding_rate(takes),
+            holding_out=self._structure.holding_rate(gives),
         )
 
     def own_moves(self) -> Iterator[Transition]:
@@ -74,9 +74,6 @@ class StorageRules:
             tallies = tuple([Arc(self._room_tally(stock), amount) for stock, amount in flows])
             rooms = self._rooms_for(flows)
             yield Transition(Move(), takes=(Arc(arrival, 1),), tallies=tallies, rooms=rooms)
-
-    def _value(self, flows: Flows) -> float:
-        return sum([self._stocks[stock].value * amount for stock, amount in flows])
 
     def _arrival(self, flows: Flows) -> int:
         row = Slot(must_empty=True, window=0)

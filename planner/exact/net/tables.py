@@ -35,20 +35,15 @@ def tables_of(net: Net, method: Method, timeless: bool) -> Any:
         table[: len(rows)] = rows
     tables["slot_count"], tables["move_count"] = len(net.slots.rows), len(net.moves)
     tables["source_count"], tables["group_count"] = len(net.sources), len(net.groups)
-    tables["families"], tables["has_gains"] = packing.families, has_gains(net)
+    tables["families"] = packing.families
+    tables["has_gains"] = any(move.price < 0 for move in net.moves)
     tables["makespan_rate"] = network.structure.makespan_rate
     _set_times(tables, net, timeless)
     tables["deepest_first"] = method.exploration is Exploration.DEPTH_THEN_COST
     tables["immediate"], tables["lookahead"] = method.immediate_traces, method.lookahead
-    strengths = {"off": layout.OFF, "strict": layout.STRICT}
-    strengths[NonLaziness.ORDINARY] = strengths[SleepSets.NORMAL] = layout.EXACT
-    tables["non_laziness"] = strengths[method.non_laziness]
-    tables["sleep_sets"] = strengths[method.sleep_sets]
+    tables["non_laziness"] = list(NonLaziness).index(method.non_laziness)
+    tables["sleep_sets"] = list(SleepSets).index(method.sleep_sets)
     return tables
-
-
-def has_gains(net: Net) -> bool:
-    return any(move.price < 0 for move in net.moves)
 
 
 def _set_times(tables: Any, net: Net, timeless: bool) -> None:

@@ -6,7 +6,6 @@ from typing import Any
 from planner.analysis.supply import units_free_at
 from planner.automata.network import NONE, Step, Trace
 from planner.exact import layout
-from planner.exact.net.commanded_starts import transfers_of
 from planner.exact.net.composition import Net
 from planner.model.quantities import Ticks
 
@@ -28,7 +27,7 @@ def trace_to(net: Net, store: layout.Store, index: int) -> Trace:
             trace.append(Step(start, start + time, cleaning))
         trace += [step._replace(at=at, end=at) for step in steps[:-1]]
         trace.append(steps[-1]._replace(at=at, end=end))
-        for unit, transfer in transfers_of(network, mode, steps[-1].places).items():
+        for unit, transfer in network.structure.transfers(mode, steps[-1].places).items():
             empty_at[unit] = at + transfer
         for unit, _ in mode.needs:
             empty_at[unit] = end

@@ -10,15 +10,7 @@ being made now. The module `independence` has the conditions that depend on the 
 depend on the state are in `_independence_here`.
 """
 
-from planner.exact.layout import (
-    EXACT,
-    FIXED,
-    FOREVER,
-    NONE,
-    STRICT,
-    UNCONTESTED,
-    Record,
-)
+from planner.exact.layout import EXACT, FIXED, FOREVER, NONE, STRICT, UNCONTESTED, Record
 from planner.exact.lookahead.demand import force_runs
 from planner.exact.zones.guards import find_start, is_enabled
 from planner.exact.zones.storage import binds

@@ -1,16 +1,6 @@
 """Make a move at `state.start`: the successor of a symbolic state."""
 
-from planner.exact.layout import (
-    END,
-    FIRST_TOKEN,
-    FOREVER,
-    NEVER,
-    NONE,
-    NOW,
-    ORDER,
-    ORIGIN,
-    Record,
-)
+from planner.exact.layout import END, FIRST_TOKEN, FOREVER, NEVER, NONE, NOW, ORDER, ORIGIN, Record
 from planner.exact.lookahead.prices import order_price
 from planner.exact.zones.choices import choose
 from planner.exact.zones.guards import implied_changeover

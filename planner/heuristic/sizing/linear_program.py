@@ -176,7 +176,7 @@ class _Model:
                 self.takes[~unit].append(_Flow(start, position, ONE, 1, share))
                 self.gives[~unit].append(_Flow(end, NONE, ONE, 1, share))
             else:
-                free = self.free.get(unit) or self._fixed(self._unit_at_first(unit, cell.FREE_AT))
+                free = self.free.get(unit) or self._first_free(unit)
                 if free.column != start.column:
                     self._no_sooner(start, free.after(cleaning if unit == mode.unit else 0))
                 self.free[unit] = end
@@ -185,10 +185,9 @@ class _Model:
             self.held[mode.unit] = _Flow(end, position, column, present, rate)
         return start.column, column
 
-    def _unit_at_first(self, unit: int, field: int) -> int:
-        return int(
-            self.slot_list.first_cells[cell.FIRST_UNIT_CELL + unit * cell.UNIT_CELLS + field]
-        )
+    def _first_free(self, unit: int) -> _Moment:
+        own = cell.FIRST_UNIT_CELL + unit * cell.UNIT_CELLS
+        return self._fixed(int(self.slot_list.first_cells[own + cell.FREE_AT]))
 
     def _stretch(self, units: Uses, time: Ticks) -> tuple[Ticks, Ticks]:
         """The span around a time in which none of the units' calendars changes."""
@@ -234,7 +233,7 @@ class _Model:
                 self.windows[resource] = window, kind == EXPIRING
 
     def _take_batch(self, unit: int, flow: _Flow, min_wait: Ticks, window: Ticks) -> None:
-        made = self._fixed(self._unit_at_first(unit, cell.FREE_AT))
+        made = self._first_free(unit)
         batch = self.held.pop(unit, _Flow(made, NONE, ONE, 1, flow.present * flow.rate))
         self.program.require([(flow.size, flow.rate), (batch.size, -batch.rate)], -1e-6, 1e-6)
         self._no_sooner(flow.when, batch.when.after(min_wait))

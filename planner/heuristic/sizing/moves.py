@@ -2,6 +2,7 @@
 
 from planner.automata.network import NONE
 from planner.automata.packing.tables import ROOM, Record
+from planner.heuristic.decoder.decode import move_entry
 from planner.heuristic.decoder.state import Decoder
 from planner.heuristic.neighbourhoods.random_numbers import below, distance, uniform
 from planner.heuristic.sizing.slots import SKIPPED, Slots
@@ -72,20 +73,11 @@ def _any_mode(decoder: Decoder, state: Record, task: int) -> int:
 
 
 @subroutine
-def move_slot(slots: Slots, origin: int, target: int) -> None:
-    trial, step = slots.trial, 1 if target > origin else -1
-    trial[len(trial) - 1] = trial[origin]
-    for index in range(origin, target, step):
-        trial[index] = trial[index + step]
-    trial[target] = trial[len(trial) - 1]
-
-
-@subroutine
 def _add_last_at(slots: Slots, index: int) -> None:
     """Take in the slot that has been written behind the list."""
     state = slots.annealing[0]
     state.loop += index < state.loop or state.loop == state.length
-    move_slot(slots, state.length, index)
+    move_entry(slots.trial, state.length, index)
     state.length += 1
 
 
@@ -128,7 +120,7 @@ def _remove_or_copy(decoder: Decoder, slots: Slots, first: int, copies: bool) ->
             _add_last_at(slots, end)
         else:
             state.length, state.loop = state.length - 1, state.loop - (index < state.loop)
-            move_slot(slots, index, state.length)
+            move_entry(slots.trial, index, state.length)
     return int(end) if copies else first
 
 
@@ -150,7 +142,7 @@ def _shift(decoder: Decoder, slots: Slots, origin: int) -> int:
     trial[origin].must_run = decoder.plant.modes[trial[origin].mode].unit != NONE
     for _ in range(_LONGEST_CHAIN):
         task = trial[index].task
-        move_slot(slots, index, target)
+        move_entry(slots.trial, index, target)
         if not below(state, 8 if decoder.plant.tasks[task].urgent else 2):
             break
         index += target < index

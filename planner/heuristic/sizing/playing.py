@@ -4,6 +4,7 @@ from math import inf
 
 from planner.automata.network import NONE
 from planner.automata.packing.tables import Record
+from planner.heuristic.decoder.decode import move_entry
 from planner.heuristic.decoder.earliest_start import choose_mode
 from planner.heuristic.decoder.lots import scaled
 from planner.heuristic.decoder.placement import place
@@ -25,7 +26,6 @@ from planner.heuristic.sizing.amounts import (
     size_taken,
     takes_batch,
 )
-from planner.heuristic.sizing.moves import move_slot
 from planner.heuristic.sizing.pricing import add_run_prices, energy_at, maker_of_leftover
 from planner.heuristic.sizing.slots import SKIPPED, Slots
 from planner.model.quantities import FOREVER
@@ -136,7 +136,7 @@ def _empty_unit_first(decoder: Decoder, slots: Slots, index: int) -> None:
             taker += 1
         if taker == index or taker >= state.length or trial[taker].hurried:
             return
-        move_slot(slots, taker, index)
+        move_entry(trial, taker, index)
         trial[index].hurried, trial[index].position = True, state.placed
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from planner.analysis.supply import ordered_amounts
 from planner.automata.packing.tables import Records, joined
 from planner.heuristic.improver import Improver
 from planner.heuristic.sizing.first_list import best_loop, rounds_of_tasks, slots_of
@@ -140,10 +141,7 @@ class SizeSearch:
         slot_list.load(slots, loop=loop)
         slot_list.measure()
         balances, state = slot_list.slots.balances, slot_list.state
-        wanted = balances["target"].copy()
-        for order in slot_list.network.orders:
-            for stock, amount in order.takes:
-                wanted[stock] += amount
+        wanted = balances["target"] + ordered_amounts(slot_list.network)
         batches = max(1, (wanted / balances["batch"]).sum())
         state["weight"] = _WEIGHT * slot_list.scale * len(slot_list.placed) / batches
         state["best_cost"], state["forgetting"] = inf, _FORGETTING

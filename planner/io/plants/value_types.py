@@ -2,25 +2,12 @@
 
 from typing import Annotated, Literal, TypeVar
 
-from pydantic import (
-    AfterValidator,
-    BeforeValidator,
-    Discriminator,
-    Tag,
-    WithJsonSchema,
-)
+from pydantic import AfterValidator, BeforeValidator, Discriminator, Tag, WithJsonSchema
 
 from planner.io import limits
 from planner.io.date_times import TimeFrame
 from planner.io.errors import InputError, shown
-from planner.io.fields import (
-    ByName,
-    Name,
-    PositiveQuantity,
-    Quantity,
-    TimePoint,
-    in_time_frame,
-)
+from planner.io.fields import ByName, Name, PositiveQuantity, Quantity, TimePoint, in_time_frame
 from planner.io.plants.calendars import parse_days, parse_period, parse_shifts
 from planner.io.values import is_number, parse_number, parse_quantity
 from planner.model.calendar import Span

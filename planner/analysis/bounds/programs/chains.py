@@ -55,36 +55,25 @@ def _assignment(jobs: list[_Job], distances: NDArray[np.int64], unit: Ticks) -> 
 
 class _Chains:
     def __init__(self, relaxation: Relaxation) -> None:
-        self.structure, self.network, supply = (
-            relaxation.structure,
-            relaxation.network,
-            relaxation.supply,
-        )
+        self.structure, self.network = relaxation.structure, relaxation.network
+        supply = relaxation.supply
         self.fixed = {t: mode for t, mode in enumerate(supply.recipes) if self._is_fixed(t, mode)}
         self.next: dict[int, tuple[Mode, int]] = {}
         """By task: the one whose run must take each of its batches, and the stock between them."""
-        ordered = {order.stock for order in self.network.orders}
+        shared = {*[o.stock for o in self.network.orders], *relaxation.lots, *supply.recycled}
         for stock, (makers, takers) in enumerate(zip(supply.makers, supply.takers, strict=True)):
             is_pair = len(makers) == len(takers) == 1 and {*makers, *takers} <= self.fixed.keys()
-            if (
-                is_pair
-                and is_used_up(self.network, stock)
-                and stock not in {*ordered, *relaxation.lots}
-            ):
+            if is_pair and is_used_up(self.network, stock) and stock not in shared:
                 maker, taker = self.fixed[makers[0]], self.fixed[takers[0]]
-                if (
-                    dict(maker.gives)[stock] == dict(taker.takes)[stock]
-                    and stock not in supply.recycled
-                ):
+                if dict(maker.gives)[stock] == dict(taker.takes)[stock]:
                     self.next[maker.task] = taker, stock
         self.previous = {taker.task: (self.fixed[t], s) for t, (taker, s) in self.next.items()}
         self.jobs: dict[int, list[_Job]] = defaultdict(list)
         for index, source in enumerate(supply.sources):
             if relaxation.runs[index] and len(source.tasks) == 1 and source.tasks[0] in self.fixed:
-                job = _Job(
-                    self.fixed[source.tasks[0]], relaxation.heads[index], relaxation.tails[index]
-                )
-                self.jobs[job.mode.unit].append(job)
+                mode = self.fixed[source.tasks[0]]
+                job = _Job(mode, relaxation.heads[index], relaxation.tails[index])
+                self.jobs[mode.unit].append(job)
 
     def distances(self, jobs: list[_Job]) -> NDArray[np.int64]:
         """From when each job leaves its unit to when each other does, if they follow in turn."""

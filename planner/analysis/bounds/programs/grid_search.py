@@ -31,10 +31,8 @@ def grid_bounds(
     if any(mode.sizing and mode.sizing.duration and not mode.sizing.on_grid for mode in modes):
         return
     ways = sum(len(sizes_by_duration(mode)) for mode in modes)
-    most_slots = min(
-        _MOST_SLOTS,
-        _MOST_COLUMNS // (1 + ways + len(network.structure.stocks) + len(network.orders)),
-    )
+    columns = 1 + ways + len(network.structure.stocks) + len(network.orders)
+    most_slots = min(_MOST_SLOTS, _MOST_COLUMNS // columns)
     soonest = (relaxation.makespan - network.now) // slot
     whole = Grid(slot, soonest, most_slots)
     if not most_slots:

@@ -28,10 +28,7 @@ _MOST_CHANGEOVER_COLUMNS: Final = 40_000
 
 def sizes_by_duration(mode: Mode) -> Sequence[Amount | None]:
     """Each size, if they last differently; else one None for all."""
-    sizing = mode.sizing
-    return (
-        range(sizing.least, sizing.most + 1, sizing.step) if sizing and sizing.duration else [None]
-    )
+    return mode.sizes() if mode.sizing and mode.sizing.duration else [None]
 
 
 def grid_program(relaxation: Relaxation, grid: Grid) -> Program:
@@ -45,9 +42,8 @@ class _Builder(Slots):
         self.going_on = self._makespan()
         free_at = units_free_at(self.network)
         for mode in self.structure.modes:
-            self._add_runs(
-                mode, self.slot_of(max(relaxation.task_heads[mode.task], free_at[mode.unit]))
-            )
+            soonest = max(relaxation.task_heads[mode.task], free_at[mode.unit])
+            self._add_runs(mode, self.slot_of(soonest))
         self._add_orders()
         add_stocks(self)
         self._limit_units()
@@ -68,6 +64,7 @@ class _Builder(Slots):
 
     def _add_runs(self, mode: Mode, first: int) -> None:
         flows, last = self.flows, self.grid.last_end
+        occupying = "paused" if mode.pausable else "busy"
         for only in sizes_by_duration(mode):
             length = mode.time(only) // self.grid.slot
             for start in range(first, last + 1 - (0 if self.grid.is_open_ended else length)):
@@ -84,9 +81,7 @@ class _Builder(Slots):
                 flows["filled", mode.fills, end].append(one)
                 for unit, count in mode.needs:
                     for slot in range(start, min(end, last + 1)):
-                        flows["paused" if mode.pausable else "busy", unit, slot].append(
-                            (runs, count)
-                        )
+                        flows[occupying, unit, slot].append((runs, count))
                 self.by_family["starts", mode.unit, mode.family, start].append(one)
                 self.by_family["ends", mode.unit, mode.family, end].append(one)
 
@@ -100,10 +95,9 @@ class _Builder(Slots):
             )
             later: Sum = []
             for slot in reversed(slots):
-                done = program.column(most=1, whole=True)
+                price = order.price(max(soonest, network.now + slot * grid.slot))
+                done = program.column(0, 1, price, whole=True)
                 later.append((done, 1.0))
-                at = max(soonest, network.now + slot * grid.slot)
-                program.objective.append((done, order.price(at)))
                 for stock, amount in order.takes:
                     self.flows["taken", stock, slot].append((done, quantity(amount)))
                 if 0 < slot <= grid.last_end and self.going_on[slot - 1] != ONE:
@@ -132,9 +126,9 @@ class _Builder(Slots):
         """One unit of flow follows each unit's family through time."""
         tables, program = changeovers_of(self.structure), self.program
         pairs = sum(len(table.families) ** 2 for table in tables.values())
-        for unit, table in (
-            tables.items() if pairs * len(self.slots) <= _MOST_CHANGEOVER_COLUMNS else ()
-        ):
+        if pairs * len(self.slots) > _MOST_CHANGEOVER_COLUMNS:
+            return
+        for unit, table in tables.items():
             start = self.network.units[unit]
             first = NONE if start.cleaned else start.family
             for before in {first, *table.families}:
@@ -143,10 +137,9 @@ class _Builder(Slots):
                     time, price = table.between(before, after)
                     for slot in self.slots[min(time // self.grid.slot, len(self.slots)) :]:
                         if starts := self.by_family["starts", unit, after, slot]:
-                            change = program.column()
+                            change = program.column(price=price)
                             starts.append((change, -1.0))
                             left[slot - time // self.grid.slot].append((change, -1.0))
-                            program.objective.append((change, price))
                 ends = [
                     self.by_family["ends", unit, before, t] * (before != NONE) for t in self.slots
                 ]
