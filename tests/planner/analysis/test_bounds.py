@@ -84,6 +84,12 @@ def test_work_waits_for_the_next_shift():
     assert_tight(one_stage(tasks, [{"product": "a", "quantity": 3}], units, **hours), 24 + 6 + 4)
 
 
+def test_a_run_waits_until_its_unit_and_its_crew_are_there_together():
+    tasks = {"a": {"durations": {"U": 2}, "uses": {"crew": 1}}}
+    units = {"U": {"downtime": [[3, 10]]}, "crew": {"downtime": [[0, 5]]}}
+    assert_tight(one_stage(tasks, [{"product": "a", "quantity": 1}], units), 10 + 2)
+
+
 def test_a_commanded_run_counts_though_no_order_needs_it():
     plant = one_stage({"a": {"durations": {"U": 2}, "cost": 10}}, [])
     run = Operation("op", "a", "U", 3 * plant.time_unit, 5 * plant.time_unit)
