@@ -4,50 +4,51 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 
+from benchmarks.closed_loop.foresight import foresee
 from benchmarks.closed_loop.routes import route
 from daemon.charts import Work
-from planner.model.calendar import Span
-from planner.model.plant import Material, Order, Plant, Receipt
-from planner.model.quantities import AMOUNT_PER_UNIT, Ticks
+from planner.model.plant import Material, Plant, Receipt
 from planner.model.schedule import Completion, Operation, Schedule, Status
 from planner.options import SearchOptions
 from planner.planning import plan
 from simulator.reporting.statistics import History
 from simulator.scenario import Scenario
-from simulator.scenario.actions import PlaceOrder
-from simulator.scenario.unit_actions import BreakDown
 
 
 class Hindsight:
-    """Each batch that the plant made gets tasks of its own, with its runs' real durations."""
+    """Each batch that the plant made gets tasks of its own, with its runs' real durations.
+
+    It gets materials of its own too, so each has a tank's whole `capacity`, and none share a tank.
+    """
 
     def __init__(self, plant: Plant, scenario: Scenario, history: History) -> None:
-        if scenario.failures or scenario.short_yields:
-            raise ValueError("hindsight does not cover lost batches")
-        arrivals, outages = _foresee(plant, scenario)
+        if scenario.failures or scenario.short_yields or scenario.slowdowns:
+            raise ValueError("hindsight does not cover failures, short yields or slowdowns")
+        arrivals, outages = foresee(plant, scenario)
         runs = sorted((run for run in history.work if run.task), key=lambda run: run.start)
         variation = scenario.variation()
         factors = {run.id: variation.next_deviation(run.task).duration_factor for run in runs}
         materials = {order.product: plant.materials[order.product] for _, order in arrivals}
-        batches = {product: _batches(plant, product, runs) for product in materials}
+        batches = _batches(plant, runs)
         tasks, receipts, operations = {}, [], []
         for arrival, order in arrivals:
-            for number in range(order.quantity // AMOUNT_PER_UNIT):
+            [amount] = plant.tasks[route(plant, order.product)[0]].produces.values()
+            for number in range(order.quantity // amount):
                 taken = f"feed of {order.id}/{number}"
                 materials[taken] = Material()
-                receipts.append(Receipt(taken, AMOUNT_PER_UNIT, arrival))
+                receipts.append(Receipt(taken, amount, arrival))
                 for run in next(batches[order.product]):
-                    task = plant.tasks[run.task]
+                    task, factor = plant.tasks[run.task], factors[run.id]
+                    transfer = round(materials[taken].transfer_time * factor)
+                    materials[taken] = replace(materials[taken], transfer_time=transfer)
                     [output] = task.produces
                     made = output if output == order.product else f"{output} of {run.id}"
                     materials[made] = plant.materials[output]
                     tasks[run.id] = replace(
                         task,
-                        durations={
-                            u: round(t * factors[run.id]) for u, t in task.durations.items()
-                        },
-                        consumes={taken: AMOUNT_PER_UNIT},
-                        produces={made: AMOUNT_PER_UNIT},
+                        durations={u: round(t * factor) for u, t in task.durations.items()},
+                        consumes={taken: amount},
+                        produces={made: amount},
                     )
                     sources = dict.fromkeys([taken], *run.sources.values()) if run.sources else {}
                     operations.append(
@@ -80,31 +81,15 @@ class Hindsight:
         return schedule.cost
 
 
-def _batches(plant: Plant, product: str, runs: list[Work]) -> Iterator[list[Work]]:
-    """Each batch's runs, found by following it from task to task, in the order they were begun."""
-    first, *later = route(plant, product)
-    batches = [[run] for run in runs if run.task == first]
-    for task in later:
-        waiting = sorted(batches, key=lambda batch: batch[-1].end)
-        for run in (run for run in runs if run.task == task):
-            taken = next(b for b in waiting if {*run.sources.values()} <= {b[-1].unit})
-            waiting.remove(taken)
-            taken.append(run)
-    return iter(batches)
-
-
-def _foresee(
-    plant: Plant, scenario: Scenario
-) -> tuple[list[tuple[Ticks, Order]], dict[str, list[Span]]]:
-    arrivals = [(0, order) for order in plant.orders]
-    outages: dict[str, list[Span]] = defaultdict(list)
-    for at, action in scenario.timed_actions(plant):
-        match action:
-            case PlaceOrder(id=name, product=product, quantity=quantity, due=int(due)):
-                arrivals.append((at, Order(name, product, quantity, at + due, action.weight)))
-            case BreakDown(unit=unit, repair=int(repair)):
-                if not outages[unit] or outages[unit][-1].end <= at:
-                    outages[unit].append(Span(at, at + repair))
-            case _:
-                raise ValueError(f"hindsight does not cover {action!r}")
-    return arrivals, outages
+def _batches(plant: Plant, runs: list[Work]) -> dict[str, Iterator[list[Work]]]:
+    """By product, each batch's runs, found by following it from task to task. The oldest first."""
+    waiting: dict[str, list[list[Work]]] = defaultdict(list)
+    for run in runs:
+        [taken], [made] = plant.tasks[run.task].consumes, plant.tasks[run.task].produces
+        batch = []
+        if not plant.materials[taken].unlimited:
+            at_hand = [b for b in waiting[taken] if {*run.sources.values()} <= {b[-1].unit}]
+            batch = min(at_hand, key=lambda batch: batch[-1].end)
+            waiting[taken].remove(batch)
+        waiting[made].append([*batch, run])
+    return {name: iter(sorted(each, key=lambda b: b[0].start)) for name, each in waiting.items()}

@@ -1,7 +1,6 @@
 """The baselines and the hindsight plan need each product to come from one chain of tasks."""
 
 from planner.model.plant import Plant
-from planner.model.quantities import AMOUNT_PER_UNIT
 
 
 def route(plant: Plant, product: str) -> list[str]:
@@ -11,8 +10,8 @@ def route(plant: Plant, product: str) -> list[str]:
     while not plant.materials[material].unlimited:
         [name] = [name for name, task in plant.tasks.items() if material in task.produces]
         task = plant.tasks[name]
-        if [*task.consumes.values(), *task.produces.values()] != [AMOUNT_PER_UNIT] * 2:
-            raise ValueError(f"{name} does not turn one of one material into one of another")
+        if [*task.consumes.values(), *task.produces.values()] != [task.produces[material]] * 2:
+            raise ValueError(f"{name} does not turn one material into as much of another")
         [material] = task.consumes
         tasks.insert(0, name)
     return tasks
