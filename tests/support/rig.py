@@ -64,16 +64,16 @@ class Rig:
         self.now = 0
         self.records, self.messages, self.requests = [], [], []
         self._ids = count(1)
-        self._start(None)
+        self.resume(None)
         self.wait(0.1 * speed)
 
     def restart(self, plant=None, **policy):
         """As after kill -9: only the journal is left."""
         self.plant = plant_of(plant) if plant else self.plant
         self.policy = self.policy.model_copy(update=policy)
-        self._start(recover(None, self.records))
+        self.resume(recover(None, self.records))
 
-    def _start(self, belief):
+    def resume(self, belief):
         self.core, self.search = Core(self.plant, self.policy, belief), None
         self.carry_out(self.core.start(self.clock, self.now))
         self.carry_out(self.core.connected(self.now))

@@ -6,14 +6,17 @@ Never write it anew. A change that it does not survive needs a new format beside
 import contextlib
 import json
 import shutil
+from itertools import count
 from pathlib import Path
 
 import pytest
 
 from daemon.core.recovery import as_record, dump, recover, retrace
 from daemon.journal import Journal, read_journal
+from planner.io import load_plant
 from tests.support.clients import Listener
 from tests.support.commands import run_command
+from tests.support.rig import Rig
 
 
 @pytest.fixture
@@ -59,6 +62,23 @@ def test_the_records_alone_add_up_to_what_the_snapshot_and_its_tail_do(folder):
     with read_journal(folder) as history, contextlib.closing(Journal(folder)) as journal:
         assert history.snapshot is None
         assert plant_state(recover(*history)) == plant_state(recover(*journal.latest()))
+
+
+def test_durations_are_learned_from_its_snapshot_on(folder):
+    with contextlib.closing(Journal(folder)) as journal:
+        snapshot, records = journal.latest()
+        tail = list(records)
+    rig, belief = Rig(load_plant(folder / "plant.yaml")), recover(snapshot, tail)
+    rig.clock, rig.now, rig.records = belief.clock, belief.now, tail
+    rig.resume(belief)
+    ids = (f"after-{number}" for number in count())
+    for name in "xyz":
+        rig.send("operation_started", id=next(ids), operation=name, task="press", unit="filter")
+        rig.wait(15 - 0.1 * rig.clock.speed)
+        rig.send("operation_finished", id=next(ids), operation=name)
+    [listed] = rig.state["durations"]
+    assert (listed["task"], listed["file"], listed["learned"]) == ("press", 10, 15)
+    assert recover(snapshot, rig.records).timings == belief.timings
 
 
 def test_replay_explains_it(folder):
