@@ -26,9 +26,10 @@ from daemon.protocol.replies import Ack
 from daemon.protocol.schedule import SchedulePayload
 from planner.io import load_plant
 from planner.model.plant import Plant
-from planner.model.quantities import Ticks, as_quantity
+from planner.model.quantities import Amount, Ticks, as_quantity
 from planner.options import SearchOptions
 from planner.planning import plan, prepare
+from simulator.physics.room import fits
 from simulator.replay.closed_loop import ClosedLoop
 from simulator.reporting.report import Outcome, Report
 from simulator.scenario import Scenario
@@ -110,8 +111,7 @@ def _faults(
     # A cancellation may cross its order's completion on the wire.
     yield from (fault for fault in report.faults if "has already been completed" not in fault)
     yield from _wrong_beliefs(loop)
-    # A receipt arrives whether or not its tank has room.
-    if report.overflows and not any(plant.materials[r.material].capacity for r in plant.receipts):
+    if report.overflows and _receipts_fit(plant):
         yield f"{report.overflows} overflows"
     # After a short yield or a start by hand, nothing may be able to make room for a run's output.
     if disturbed and not must_complete and loop.simulation.executor.runs_done():
@@ -120,6 +120,16 @@ def _faults(
         yield from _blocked_in_vain(loop)
     elif report.outcome is not Outcome.COMPLETE:
         yield f"{report.outcome}, holding {report.held}, blocked {report.blocked}"
+
+
+def _receipts_fit(plant: Plant) -> bool:
+    """Beside the initial stock. If they do, only the daemon's runs can have taken their room."""
+
+    def level(name: str) -> Amount:
+        received = sum(each.quantity for each in plant.receipts if each.material == name)
+        return plant.materials[name].initial + received
+
+    return all(fits(plant, each.material, level) for each in plant.receipts)
 
 
 def _wrong_beliefs(loop: ClosedLoop) -> Iterator[str]:

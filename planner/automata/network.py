@@ -352,6 +352,8 @@ class Network:
     committed: tuple[Committed, ...]
     """Each starts as soon as it can, in this order, and before all new work on its units."""
     live: bool
+    room_kept: dict[tuple[int, Ticks], Ticks] = field(default_factory=dict)
+    """By a receipt's stock and arrival: since when it takes room. No rule: it binds no proof."""
     claims: tuple[Claim, ...] = ()
     dropped: tuple[str, ...] = ()
     """The ids of commanded runs that can no longer run."""

@@ -1,6 +1,8 @@
-"""The plan that a search starts from: with its commanded runs, its optional runs and its pins."""
+"""The plan that a search starts from: with its commanded runs, optional runs, pins and receipts."""
 
 from collections import Counter
+from dataclasses import replace
+from operator import le
 
 from planner.automata.commanded_runs import without_commands
 from planner.automata.network import Network
@@ -9,14 +11,41 @@ from planner.heuristic.construction.first_schedule import unpinned_solution
 from planner.heuristic.construction.pinning import pinned
 from planner.heuristic.construction.runs import Routes
 from planner.heuristic.construction.warm_start import EarlierPlan, resumed
+from planner.heuristic.receipt_room import crowded_out
 from planner.heuristic.sequencer import Sequencer, StuckCommandError
 from planner.heuristic.sizing.first_list import with_optional_runs, within_horizon
 from planner.heuristic.solution import Solution
+from planner.model.quantities import Ticks
 from planner.model.schedule import Schedule
 from planner.model.state import PlantState
 
+_TRIES_TO_KEEP_ROOM = 8
+
 
 def first_plan(network: Network, state: PlantState, previous: Schedule | None) -> Solution:
+    """Its network keeps room for each receipt that would not fit, if nothing is lost by that."""
+    plan = _constructed(network, state, previous)
+    given_up: set[tuple[int, Ticks]] = set()
+    for _ in range(_TRIES_TO_KEEP_ROOM if network.live and network.receipts else 0):
+        crowded = crowded_out(plan.network, plan.trace())
+        if not (receipts := crowded.keys() - given_up):
+            break
+        earliest = min(receipts, key=lambda receipt: receipt[::-1])
+        kept = {**plan.network.room_kept, earliest: crowded[earliest]}
+        other = _constructed(replace(network, room_kept=kept), state, previous)
+        if all(map(le, _losses(other), _losses(plan))):
+            plan = other
+        else:
+            given_up.add(earliest)
+    return plan
+
+
+def _losses(plan: Solution) -> tuple[int, ...]:
+    given_way = len(plan.network.dropped), len(plan.network.lifted)
+    return plan.faults, plan.runs.shortfall, len(plan.stranded), plan.overdue, *given_way
+
+
+def _constructed(network: Network, state: PlantState, previous: Schedule | None) -> Solution:
     earlier = EarlierPlan.of_schedule(network, state, previous) if previous else None
     modes = network.structure.modes
     pinned_runs = Counter(modes[pin.modes[0]].task for pin in network.pins)

@@ -11,6 +11,7 @@ from planner.automata.network import NONE, Network, Trace
 from planner.automata.pegging import Pegging
 from planner.heuristic.construction.runs import Routes, Runs
 from planner.heuristic.construction.usable_modes import equipment_of
+from planner.heuristic.receipt_room import crowded_out
 from planner.heuristic.sequencer import Sequencer
 from planner.heuristic.solution import Solution
 from planner.model.quantities import FOREVER, Ticks
@@ -33,7 +34,8 @@ def postponed(network: Network, trace: Trace) -> Trace:
         solution = _decoded(network, moved)
         if solution and not (solution.faults or solution.overdue):
             later = solution.trace()
-            if all(step.at <= completions.get(step.mode, step.at) for step in later):
+            in_time = all(step.at <= completions.get(step.mode, step.at) for step in later)
+            if in_time and crowded_out(network, later).keys() <= crowded_out(network, trace).keys():
                 return later
     return trace
 

@@ -10,6 +10,7 @@ from planner.automata.network import Network, Trace
 from planner.automata.readout import schedule_of
 from planner.checker import check
 from planner.heuristic.postponing import postponed
+from planner.heuristic.receipt_room import crowded_out
 from planner.heuristic.solution import Solution, Standing
 from planner.model.plant import Plant
 from planner.model.schedule import Schedule, Status
@@ -53,6 +54,8 @@ class Incumbent:
         self.fault: str | None = None
         """After one, nothing is claimed to be proved."""
         self._best_offer = _NOTHING
+        self._least_passed_over = inf
+        """The least cost of a flawless schedule that leaves a receipt no room."""
         self._next_check_at = 0.0
 
     @property
@@ -74,7 +77,7 @@ class Incumbent:
 
     def raise_bound(self, bound: float, *, proof: bool = False) -> None:
         """With `proof`, a search has found nothing cheaper than what has been offered."""
-        bound = self.cost_to_beat if proof else bound
+        bound = min(self.cost_to_beat, self._least_passed_over) if proof else bound
         if bound < inf and not self.fault:
             self.bound = max(self.bound, bound)
             self._audit_bound()
@@ -90,6 +93,7 @@ class Incumbent:
         began, trace = self.limits.seconds(), solution.trace()
         cost, stocks = cost_of(self.network, trace), self.network.structure.stocks
         standing = solution.standing._replace(merit=cost + solution.penalty)
+        standing = self._with_receipts(standing, trace, flawless=solution.flawless)
         if _beats(standing, self.standing):
             schedule = replace(
                 self._schedule_of(trace, cost),
@@ -104,6 +108,7 @@ class Incumbent:
         """A trace that reaches the automata's target."""
         began = self.limits.seconds()
         standing = Standing(False, 0, 0, cost_of(self.network, trace))
+        standing = self._with_receipts(standing, trace, flawless=True)
         if _beats(standing, self.standing):
             self._adopt(self._schedule_of(trace, standing.merit), standing, True, began)
 
@@ -115,6 +120,13 @@ class Incumbent:
             return replace(self.schedule, status=Status.OPTIMAL, bound=cost)
         # A live plan that breaks a rule may cost less than any that keeps them all.
         return replace(self.schedule, bound=min(self.bound, cost) if self.bound > -inf else None)
+
+    def _with_receipts(self, standing: Standing, trace: Trace, *, flawless: bool) -> Standing:
+        """A receipt without room counts like a stranded stock: after orders, and before cost."""
+        crowded = len(crowded_out(self.network, trace))
+        if crowded and flawless:
+            self._least_passed_over = min(self._least_passed_over, standing.merit)
+        return standing._replace(stranded=standing.stranded + crowded)
 
     def _schedule_of(self, trace: Trace, cost: float) -> Schedule:
         later = postponed(self.network, trace)

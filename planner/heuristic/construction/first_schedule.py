@@ -10,13 +10,14 @@ from planner.automata.commanded_runs import Contents
 from planner.automata.network import Flows, Network
 from planner.automata.packing.tables import joined
 from planner.heuristic.construction.pinning import pinned
+from planner.heuristic.construction.recipes import recipes_of
 from planner.heuristic.construction.run_selection import select_runs
 from planner.heuristic.construction.runs import Routes
 from planner.heuristic.construction.warm_start import EarlierPlan, resumed
 from planner.heuristic.decoder.state import ANY_MODE, LIMIT_WAIVED
 from planner.heuristic.sequencer import Sequencer
 from planner.heuristic.solution import Solution, better, overwrite
-from planner.model.quantities import Amount
+from planner.model.quantities import Amount, Ticks
 from planner.runtime.interruption import checkpoint
 
 _REPAIR_ROUNDS = 12
@@ -42,10 +43,11 @@ def unpinned_solution(network: Network, routes: Routes, earlier: EarlierPlan | N
             routes = replace(routes, receipts_until=outcome.makespan)
         elif more := _further_write_offs(network, routes, outcome):
             routes = replace(routes, written_off={**routes.written_off, **more})
+        elif more := _receipts_in_the_way(network, routes, outcome):
+            routes = replace(routes, received_first={**routes.received_first, **more})
         else:
-            routes = replace(
-                routes, banned=(*routes.banned, (outcome.task, _reason(network, outcome)))
-            )
+            banned = (*routes.banned, (outcome.task, _reason(network, outcome)))
+            routes = replace(routes, banned=banned, received_first={})
         checkpoint()
 
 
@@ -139,6 +141,15 @@ def _further_write_offs(network: Network, routes: Routes, stuck: _Stuck) -> dict
             if (so_far := routes.written_off.get(stock, 0)) < most:
                 more[stock] = min(most, so_far + max(amount, so_far // 2))
     return more
+
+
+def _receipts_in_the_way(network: Network, routes: Routes, stuck: _Stuck) -> dict[int, Ticks]:
+    """By stock that shares room with an output: up to its first receipt, and then its last."""
+    recipes = recipes_of(network.structure)
+    fills = recipes.by_task[stuck.task].fills if stuck.task < len(recipes.by_task) else ()
+    rivals = {stock for _, tank in fills for stock in tank.stocks} & network.receipts.keys()
+    until = {s: network.receipts[s][-1 if s in routes.received_first else 0].made for s in rivals}
+    return {stock: at for stock, at in until.items() if at != routes.received_first.get(stock)}
 
 
 def _reason(network: Network, stuck: _Stuck) -> str:

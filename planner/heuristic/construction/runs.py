@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from planner.heuristic.construction.usable_modes import Equipment
-from planner.model.quantities import FOREVER, Amount
+from planner.model.quantities import FOREVER, Amount, Ticks
 from planner.model.schedule import Blocked
 
 RECEIVE = -1
@@ -24,6 +24,8 @@ class Routes:
     """Unless 0, the seed for random choices."""
     receipts_until: int = -FOREVER
     """Perishable receipts up to this time are used up even if no order needs them."""
+    received_first: Mapping[int, Ticks] = field(default_factory=dict)
+    """By stock: its receipts up to this time are listed first, so that runs make room for them."""
     written_off: Mapping[int, Amount] = field(default_factory=dict)
     """By stock with a shelf life: this much expires before it can be used, so more is made."""
 

@@ -51,6 +51,9 @@ class Selection:
         for place in premises.stuck:
             del self.contents.filled[place]
         self.stock = stock = StockLevels(network, self.contents, routes.written_off)
+        for index, until in routes.received_first.items():
+            while stock.receipts[index] and stock.receipts[index][-1].made <= until:
+                stock.receive(index)
         self.choice = RouteChoice(
             network, routes, premises.totals, stock, needed_entries or premises.needed_entries
         )

@@ -56,14 +56,15 @@ def _lots_and_arrivals(network: Network) -> tuple[Lots, Lots]:
     def add(stock: int, made: Ticks, amount: Amount, *, has_room: bool) -> None:
         if amount > 0 and not structure.stocks[stock].in_units:
             lots[stock].append((made + structure.stocks[stock].min_wait, amount))
+        claimed = network.room_kept.get((stock, made), made)
         for room in rooms.by_stock.get(stock, ()):
             capacity, tanks = rooms.spaces[room]
             if has_room:
                 taken[room] += amount
             elif tanks == NONE:
-                arrivals[room].append((made, amount))
+                arrivals[room].append((claimed, amount))
             else:
-                arrivals[tanks].append((made, -(-amount // capacity)))
+                arrivals[tanks].append((claimed, -(-amount // capacity)))
                 lots[room] += [(made, -amount % capacity)] if amount % capacity else []
 
     for by_stock, has_room in ((network.lots, True), (network.receipts, False)):
