@@ -1,5 +1,6 @@
 """The cost of a run of the automata."""
 
+from planner.automata.features import Feature, features_of_plant
 from planner.automata.network import Network, Trace
 from planner.model.quantities import FOREVER, Amount, Ticks
 
@@ -16,7 +17,7 @@ def cost_of(network: Network, trace: Trace) -> float:
         cost += modes[step.mode].cost(step.size)
         if step.mode >= first_completion:
             cost += network.orders[step.mode - first_completion].price(step.at)
-    if any(stock.holding_rate or stock.value for stock in network.structure.stocks):
+    if features_of_plant(network.structure) & (Feature.HOLDING_COSTS | Feature.STOCK_VALUES):
         cost += stock_cost(network, trace, makespan)
     return cost
 

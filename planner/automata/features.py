@@ -35,7 +35,7 @@ class Feature(Flag):
 
 def features_of(network: Network) -> Feature:
     calendars = [unit.calendar for unit in network.units]
-    return _of_structure(network.structure) | _those_in_use(
+    return features_of_plant(network.structure) | _those_in_use(
         {
             Feature.SHIFTS: any(calendar.shifts for calendar in calendars),
             Feature.PART_OF_POOL_AWAY: any(o.away for c in calendars for o in c.outages),
@@ -48,7 +48,7 @@ def features_of(network: Network) -> Feature:
 
 
 @lru_cache(maxsize=4)
-def _of_structure(structure: Structure) -> Feature:
+def features_of_plant(structure: Structure) -> Feature:
     stocks, cleanings, units = structure.stocks, structure.cleanings, structure.units
     sizings = [mode.sizing for mode in structure.recipes if mode.sizing]
     return _those_in_use(

@@ -1,8 +1,8 @@
 """Read a trace of the automata as a schedule in the plant's own names."""
 
 from collections.abc import Iterator, Mapping
-from functools import cache
-from itertools import count, filterfalse
+from functools import cache, lru_cache
+from itertools import chain, count, filterfalse
 from operator import attrgetter
 
 from planner.automata.cost import cost_of, makespan_of
@@ -10,6 +10,8 @@ from planner.automata.network import NONE, Network, Step, Trace
 from planner.model.schedule import Changeover, Completion, Operation, Schedule, Status
 from planner.model.state import PlantState
 from planner.runtime.interruption import paced
+
+_IDS_AT_ONCE = 64
 
 
 def schedule_of(
@@ -75,4 +77,10 @@ def schedule_of(
 def _fresh_ids(prefix: str, state: PlantState) -> Iterator[str]:
     taken = {work.id for work in (*state.running, *state.stalled, *state.committed)}
     taken.update([each.id for each in state.cleaning], [pin.operation for pin in state.pins])
-    return filterfalse(taken.__contains__, (f"{prefix}-{number}" for number in count(1)))
+    blocks = (_ids_from(first, prefix) for first in count(1, _IDS_AT_ONCE))
+    return filterfalse(taken.__contains__, chain.from_iterable(blocks))
+
+
+@lru_cache(maxsize=128)  # Every schedule has the same ones.
+def _ids_from(first: int, prefix: str) -> list[str]:
+    return [f"{prefix}-{number}" for number in range(first, first + _IDS_AT_ONCE)]

@@ -100,13 +100,11 @@ class _Expansion:
 
     def _batches(self, flows: Flows) -> Flows:
         """The flows that wait in units, each with the quantity of its places."""
-        return tuple(
-            [
-                (stock, 0 if stock in self.sized_stocks else amount)
-                for stock, amount in flows
-                if self.stocks[stock].in_units
-            ]
-        )
+        batches = []
+        for stock, amount in flows:
+            if self.stocks[stock].in_units:
+                batches.append((stock, 0 if stock in self.sized_stocks else amount))
+        return tuple(batches)
 
     def _add_places(self) -> None:
         if not any(stock.in_units for stock in self.stocks):
@@ -120,14 +118,11 @@ class _Expansion:
                         self.places.append(PlaceAutomaton(batch[0], unit, batch[1]))
 
     def _flows(self, amounts: Mapping[str, Amount]) -> Flows:
-        index, stocks = self.stock_index, self.stocks
-        return tuple(
-            [
-                (index[name], amount)
-                for name, amount in amounts.items()
-                if amount and not stocks[index[name]].unlimited
-            ]
-        )
+        flows = []
+        for name, amount in amounts.items():
+            if amount and not self.stocks[stock := self.stock_index[name]].unlimited:
+                flows.append((stock, amount))
+        return tuple(flows)
 
     def _uses(self, counts: Mapping[str, int]) -> Uses:
         return tuple([(self.unit_index[unit], count) for unit, count in counts.items()])
@@ -135,11 +130,11 @@ class _Expansion:
     def _add_task(self, index: int, name: str) -> TaskNode:
         task, materials, first = self.plant.tasks[name], self.plant.materials, len(self.modes)
         takes, gives = self._flows(task.consumes), self._flows(task.produces)
-        uses, family = self._uses(task.uses), self.family_index.get(task.family or "", NONE)
-        # An unlimited input counts as made at time 0.
-        not_before = max(
-            [0, *[materials[name].min_wait for name in task.consumes if materials[name].unlimited]]
-        )
+        uses = self._uses(task.uses) if task.uses else ()
+        family, not_before = self.family_index.get(task.family or "", NONE), 0
+        for material in task.consumes:
+            if materials[material].unlimited:  # It counts as made at time 0.
+                not_before = max(not_before, materials[material].min_wait)
         batches_in, batches_out = self._batches(takes), self._batches(gives)
         for unit_name, duration in task.durations.items():
             unit, price = self.unit_index[unit_name], task.costs.get(unit_name, 0.0)

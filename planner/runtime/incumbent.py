@@ -6,6 +6,7 @@ from dataclasses import replace
 from math import inf
 
 from planner.automata.cost import cost_of
+from planner.automata.features import Feature, features_of_plant
 from planner.automata.network import Network, Trace
 from planner.automata.readout import schedule_of
 from planner.checker import check
@@ -48,7 +49,7 @@ class Incumbent:
             network.structure.makespan_rate * network.now,
         )
         """What the time before now has cost, whatever the plan."""
-        earns = any(stock.value for stock in network.structure.stocks)
+        earns = Feature.STOCK_VALUES in features_of_plant(network.structure)
         self._trivial_bound = -inf if earns else self.sunk_cost
         self.bound = self._trivial_bound
         self.fault: str | None = None

@@ -7,6 +7,7 @@ the id that the first one had, and so on; a run that changed its unit takes an i
 from collections import defaultdict, deque
 from collections.abc import Callable, Hashable, Iterable, Sequence, Set
 from dataclasses import replace
+from operator import attrgetter
 from typing import TypeVar
 
 from daemon.core.belief.model import Belief
@@ -32,11 +33,11 @@ class IdAssigner:
             fixed, spent = fixed | pinned, spent | pinned
         free = [each for each in schedule.operations if each.id not in fixed]
         donors = [each for each in (before.operations if before else ()) if each.id not in spent]
-        names = _matched(free, donors, lambda each: (each.task, each.unit))
+        names = _matched(free, donors, attrgetter("task", "unit"))
         if len(names) < len(free):
             given = set(names.values())
             rest = [each for each in free if each.id not in names]
-            names |= _matched(rest, [d for d in donors if d.id not in given], lambda e: e.task)
+            names |= _matched(rest, [d for d in donors if d.id not in given], attrgetter("task"))
         names |= {each.id: self._fresh("op") for each in free if each.id not in names}
         operations = [Operation(names.get(run.id, run.id), *run[1:]) for run in schedule.operations]
         changeovers = self._changeovers(schedule, state, before, spent, names)
@@ -53,7 +54,7 @@ class IdAssigner:
         fixed = {each.id for each in state.cleaning}
         free = [each for each in schedule.changeovers if each.id not in fixed]
         donors = [each for each in (before.changeovers if before else ()) if each.id not in spent]
-        names = _matched(free, donors, lambda each: (each.unit, each.family, each.wash))
+        names = _matched(free, donors, attrgetter("unit", "family", "wash"))
         planned = [
             Changeover(
                 names.get(name) or self._fresh("co"),

@@ -43,12 +43,8 @@ class PlanVersions:
         until = near_until(context, now)
         old = before.schedule if before else None
         changes = stability.changes(old, schedule, spent, until, context.tolerance)
-        known = before.named_at if before else {}
-        named_at = {
-            each.id: known.get(each.id, context.now)
-            for each in schedule.operations
-            if each.id not in spent
-        }
+        known, issued = before.named_at if before else {}, context.now
+        named_at = {e.id: known.get(e.id, issued) for e in schedule.operations if e.id not in spent}
         context.dates.note(schedule.completions, now)
         dates = context.dates.forecast(now, state.orders)
         version = context.belief.version + 1

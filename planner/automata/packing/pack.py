@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from planner.automata.features import Feature, features_of_plant
 from planner.automata.network import NONE, Mode, Network, Stock, Structure
 from planner.automata.packing import tables
 from planner.automata.packing.calendars import steps_of
@@ -108,25 +109,27 @@ class _Arcs:
         names = ("first_take", "first_give", "first_batch", "end_batch")
         columns: dict[str, Any] = dict(zip(names, bounds.T + self._first, strict=True))
         columns["not_before"] = [mode.not_before for mode in modes]
-        if any(stock.holding_rate or stock.value for stock in self._stocks):
+        if features_of_plant(self._structure) & (Feature.HOLDING_COSTS | Feature.STOCK_VALUES):
             holding_rate, value = self._structure.holding_rate, self._structure.value
             columns["holding_in"] = [holding_rate(mode.takes) for mode in modes]
             columns["holding_out"] = [holding_rate(mode.gives) for mode in modes]
             columns["value"] = [value(mode.gives) - value(mode.takes) for mode in modes]
         return columns
 
-    def _add(self, mode: Mode) -> tuple[int, int, int, int]:
-        rows, stocks, first_take = self.rows, self._stocks, len(self.rows)
-        rooms = self._room_arcs(mode) if self._rooms else ()
-        rows += [_arc(s, stocks[s], amount) for s, amount in mode.takes if not stocks[s].in_units]
-        rows += [(room, kind, net, 0, FOREVER, FOREVER, 0) for room, kind, net in rooms if net > 0]
-        first_give = len(rows)
-        rows += [_arc(s, stocks[s], amount) for s, amount in mode.gives if not stocks[s].in_units]
-        rows += [(room, kind, -net, 0, FOREVER, FOREVER, 0) for room, kind, net in rooms if net < 0]
-        first_batch = len(rows)
+    def _add(self, mode: Mode) -> list[int]:
+        rows, stocks = self.rows, self._stocks
+        rooms, bounds = self._room_arcs(mode) if self._rooms else (), [len(rows)]
+        for flows, sign in ((mode.takes, 1), (mode.gives, -1)):
+            for stock, amount in flows:
+                if not stocks[stock].in_units:
+                    rows.append(_arc(stock, stocks[stock], amount))
+            for room, kind, net in rooms:
+                if sign * net > 0:
+                    rows.append((room, kind, sign * net, 0, FOREVER, FOREVER, 0))
+            bounds.append(len(rows))
         if mode.empties:
             rows += [_arc(s, stocks[s], amount) for s, amount in mode.takes if stocks[s].in_units]
-        return first_take, first_give, first_batch, len(rows)
+        return [*bounds, len(rows)]
 
     def _room_arcs(self, mode: Mode) -> list[tuple[int, int, int]]:
         """Each room, the kind of its arc, and how much more of it is taken after the run."""
@@ -152,7 +155,8 @@ def _arc(index: int, stock: Stock, amount: int) -> tuple[int, ...]:
     if stock.in_units:
         kind = tables.MOVED_BATCH if stock.moves else tables.KEPT_BATCH
     life = FOREVER if stock.shelf_life is None else stock.shelf_life - stock.min_wait
-    return index, kind, amount, stock.min_wait, stock.window, life, stock.transfer_time
+    window = life if stock.max_wait is None else stock.window
+    return index, kind, amount, stock.min_wait, window, life, stock.transfer_time
 
 
 class _Spans:

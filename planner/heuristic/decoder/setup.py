@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from planner.automata.features import Feature, features_of
+from planner.automata.features import Feature, features_of, features_of_plant
 from planner.automata.network import NONE, Network
 from planner.automata.packing.pack import packing_of
 from planner.automata.packing.tables import (
@@ -142,7 +142,7 @@ def _context(network: Network, plant: Packing, tasks: Records) -> Records:
     work = max(1.0, float(durations.sum()))
     holding = float(np.abs(tasks["holding_out"]).sum() + np.abs(tasks["holding_in"]).sum())
     rates = structure.makespan_rate + sum([o.open_rate + o.late_rate for o in orders]) + holding
-    holds = any(stock.holding_rate for stock in structure.stocks)
+    holds = Feature.HOLDING_COSTS in features_of_plant(structure)
     prices = float(plant.modes["price"].max(initial=0)) * length
     rates = rates or (prices / work) or 1 / structure.time_unit
     jumps = len(plant.steps) > 0 or plant.units["pooled"].any()

@@ -6,6 +6,7 @@ from math import inf
 import numpy as np
 
 from planner.analysis.supply import supply_of
+from planner.automata.features import Feature, features_of_plant
 from planner.automata.network import NONE, Structure
 from planner.automata.packing.tables import Records, joined, table
 from planner.heuristic.construction.warm_start import EarlierPlan
@@ -31,7 +32,7 @@ _FIRST_HEAT = 0.1
 def with_optional_runs(first: Solution, state: PlantState, previous: Schedule | None) -> Solution:
     """`first` has only the runs that orders and targets need."""
     network = first.network
-    sized = any(mode.sizing for mode in network.structure.modes)
+    sized = features_of_plant(network.structure) & (Feature.SIZES_ON_GRID | Feature.FREE_SIZES)
     if len(first.sequence) > MOST_RUNS or not (has_prices(network) or (sized and previous)):
         return first
     slot_list = SlotList(first, seed=0)
