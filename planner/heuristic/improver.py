@@ -27,8 +27,8 @@ _STEPS_PER_ENTRY = 30
 
 
 class Improver:
-    def __init__(self, network: Network, seed: str, horizon: int | None, thread: int = 0) -> None:
-        self.network, self.horizon, self.thread = network, horizon, thread
+    def __init__(self, network: Network, seed: str, horizon: int | None) -> None:
+        self.network, self.horizon = network, horizon
         self.random = Random(seed)
         self.best: Solution | None = None
         self.steps = 0

@@ -41,7 +41,7 @@ class Portfolio:
         self.incumbent, self.limits, network = incumbent, incumbent.limits, incumbent.network
         self.best, self.strategies = first, StrategySelection(incumbent.sunk_cost)
         self.improvers = [
-            Improver(network, f"{options.seed} {thread}", options.horizon, thread)
+            Improver(network, f"{options.seed} {thread}", options.horizon)
             for thread in range(options.threads)
         ]
         self.size_searches = [SizeSearch(improver) for improver in self.improvers]

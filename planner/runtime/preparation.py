@@ -4,6 +4,7 @@ import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
+from dataclasses import replace
 from subprocess import DEVNULL, Popen
 from threading import Event, Lock
 
@@ -18,6 +19,7 @@ from planner.heuristic.improver import Improver
 from planner.heuristic.neighbourhoods.mixes import POLISH
 from planner.heuristic.sizing.slot_list import SlotList
 from planner.heuristic.sizing.slots import SLOT
+from planner.heuristic.strategies.projects import justify_runs
 from planner.model.plant import Material, Order, Plant, Task, Unit
 from planner.model.state import initial_state
 from planner.options import SearchOptions
@@ -75,6 +77,7 @@ def _warm_up_sequencer() -> None:
         improver.anneal(first, POLISH, time_slice),
         improver.dispatch(first, time_slice),
         improver.beam(first, time_slice),
+        justify_runs(improver, None, first, replace(time_slice, steps=1_000)),
         SlotList(first, seed=0).tidy(np.zeros(0, SLOT)),
     ):
         for _ in job:

@@ -12,10 +12,13 @@ LIMITED_WAIT = {"min_wait": 1, "max_wait": 9}
 TANK = {}
 
 
-def chain_plant(seed, jobs, units, links, *, one_route, changeovers=False, due_dates=False):
-    """Each material between two steps is one of the `links`."""
+def chain_plant(
+    seed, jobs, units, links, *, one_route, changeovers=False, due_dates=False, twins=False
+):
+    """Each material between two steps is one of the `links`. `twins` doubles each unit."""
     random, names = Random(seed), [f"U{unit}" for unit in range(units)]
     families = ("light", "dark", "sour") if changeovers else ()
+    copies = ("", "b") if twins else ("",)
     materials, tasks, orders = {}, {}, []
     for job in (f"J{job}" for job in range(jobs)):
         family = {"family": random.choice(families)} if families else {}
@@ -23,7 +26,7 @@ def chain_plant(seed, jobs, units, links, *, one_route, changeovers=False, due_d
             output = job if step == units - 1 else f"{job}_{step}"
             materials[output] = {} if output == job else dict(random.choice(links))
             tasks[f"{job}_step{step}"] = family | {
-                "durations": {unit: random.randint(5, 60)},
+                "durations": {unit + copy: random.randint(5, 60) for copy in copies},
                 "consumes": {f"{job}_{step - 1}": 1} if step else {},
                 "produces": {output: 1},
             }
@@ -39,7 +42,7 @@ def chain_plant(seed, jobs, units, links, *, one_route, changeovers=False, due_d
             "format": 1,
             "name": f"chains-{seed}",
             "time_unit": "1min",
-            "units": {unit: cleanings() for unit in names},
+            "units": {unit + copy: cleanings() for unit in names for copy in copies},
             "materials": materials,
             "tasks": tasks,
             "orders": orders,

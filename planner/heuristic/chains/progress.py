@@ -1,4 +1,4 @@
-"""What the three searches share: their counters, a chain's price, and making and judging a move."""
+"""What the searches share: their counters, a chain's price, and making and judging a move."""
 
 from math import log
 from typing import Final
@@ -11,6 +11,7 @@ PROGRESS: Final = record(
     random="u8",
     steps="f8",
     temperature="f8",
+    acceptance="f8",  # Of a list: the share of worse plans that the temperature is steered to take.
     cost="f8",
     best_cost="f8",
     makespan_rate="f8",

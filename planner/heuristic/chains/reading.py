@@ -10,10 +10,11 @@ from planner.automata.packing.tables import table
 from planner.automata.pegging import PeggedLot, Pegging
 from planner.heuristic.chains.structure import PRICE, RUN, Chains
 from planner.heuristic.solution import Solution
+from planner.heuristic.strategies.traits import only_order_matters, stock_can_wait
 from planner.model.quantities import FOREVER, Ticks
 
 _FEWEST_CHAINS = 3
-_MOST_RUNS = 6_000
+_MOST_RUNS, _MOST_LOOSE_RUNS = 6_000, 2_500
 _MOST_SUPPLIERS = 0.1
 """The share of the chains that may feed others, and so stay where they are."""
 
@@ -56,17 +57,16 @@ def _may_have_chains(solution: Solution) -> bool:
     """A quick look, which spares most other plants the rest."""
     network = solution.network
     plant, stocks = packing_of(network), network.structure.stocks
-    has_fixed_times = network.pins or len(plant.steps) or (plant.tasks["deadline"] < FOREVER).any()
-    if solution.faults or has_fixed_times or len(solution.sequence) > _MOST_RUNS:
-        return False
-    if any(stock.holding_rate for stock in stocks):
+    if not only_order_matters(solution) or len(solution.sequence) > _MOST_RUNS:
         return False
     modes = plant.modes[solution.placed["mode"][:-1]]
     units = np.unique(modes["unit"][modes["unit"] != NONE])
     if plant.units["pooled"][units].any() or (modes["end_use"] > modes["first_use"]).any():
         return False
     has_rigid_link = any(stock.max_wait == stock.min_wait for stock in stocks)
-    return has_rigid_link or 0 < len(units) <= np.bincount(solution.batches).max(initial=0)
+    if has_rigid_link or (stock_can_wait(network) and len(solution.sequence) <= _MOST_LOOSE_RUNS):
+        return True
+    return 0 < len(units) <= np.bincount(solution.batches).max(initial=0)
 
 
 def _linked(

@@ -7,18 +7,24 @@ from typing import NamedTuple
 
 import numpy as np
 
+from planner.automata.packing.pack import packing_of
 from planner.automata.packing.tables import Integers, Records, table
 from planner.heuristic.chains.flow_line import reinsert_blocks
 from planner.heuristic.chains.job_insertion import reinsert_chains
 from planner.heuristic.chains.line_tables import line_of
+from planner.heuristic.chains.list_annealing import anneal_list, list_of
+from planner.heuristic.chains.loose_tables import LooseChains
 from planner.heuristic.chains.progress import PROGRESS
 from planner.heuristic.chains.reading import chains_of
 from planner.heuristic.chains.shop_tables import shop_of
 from planner.heuristic.chains.structure import Chains
+from planner.heuristic.chains.tabu_search import graph_of, search_with_tabus
 from planner.heuristic.chains.tour import exchange_segments, tour_of
 from planner.heuristic.improver import Improver
+from planner.heuristic.neighbourhoods.mixes import POLISH
 from planner.heuristic.solution import Solution, better
 from planner.heuristic.strategies import orderings
+from planner.heuristic.strategies.traits import only_makespan_counts, stock_can_wait, traits_of
 from planner.model.quantities import FOREVER
 from planner.runtime.limits import TimeSlice
 
@@ -31,6 +37,7 @@ _SHARE_DELAYED = 0.3
 _MOST_IN_A_LINE = 500
 _MOST_IN_A_SHOP = 120
 _MOST_PAIRS_OF_RUNS = 100_000
+_MOST_CELLS = 300_000
 """Beyond these, setting up or a single move would hold up the time limit."""
 
 
@@ -38,9 +45,13 @@ class _Search(NamedTuple):
     run_until: Callable[[float], None]
     """Up to this many steps in all."""
     place_best: Callable[[Improver], Solution | None]
-    hottest: float
-    coldest: float
+    hottest: float = 1.0
+    coldest: float = 1.0
     """As shares of what a delay by an average run costs."""
+    steered: bool = False
+    """They are the shares of worse plans to accept instead."""
+    polishing: float = 0.0
+    """The share of the time for what its model cannot do."""
 
 
 _Method = Callable[[Chains, Records], _Search]
@@ -54,8 +65,9 @@ def suits_chains(improver: Improver, best: Solution, time_slice: TimeSlice) -> b
 
 def chains_suffice(solution: Solution) -> bool:
     """Their search sees every choice and every rule, so no other strategy has more to try."""
-    found = _chains_and_method(solution)
-    return found is not None and found[0].tell_all
+    if not (found := _chains_and_method(solution)):
+        return False
+    return not traits_of(solution).with_choices if found[1] is _as_graph else found[0].tell_all
 
 
 def move_chains(
@@ -71,26 +83,30 @@ def move_chains(
     delay_price = (progress["makespan_rate"] + _SHARE_DELAYED * rates.sum()) * runs[
         "duration"
     ].mean()
+    main, rest = time_slice.split([1 - search.polishing, search.polishing])
     steps = min(_LONGEST_CALL, time_slice.steps / _CALLS_PER_CYCLE)
-    reported_cost, next_report = inf, 0.0
-    done = 0.0
+    found, reported_cost, next_report, done = None, inf, 0.0, 0.0
     while done < 1:
         yield None
         heat = search.hottest * (search.coldest / search.hottest) ** done
-        progress["temperature"] = heat * delay_price
+        progress["acceptance"] = heat
+        if not (search.steered and done):
+            progress["temperature"] = heat * delay_price
         search.run_until(progress["steps"] + steps)
-        done = time_slice.progress(progress["steps"])
+        done = main.progress(progress["steps"])
         if progress["best_cost"] < reported_cost and (done >= 1 or progress["steps"] > next_report):
             reported_cost = progress["best_cost"]
             next_report = progress["steps"] + _STEPS_BETWEEN_REPORTS_PER_RUN * len(runs)
-            yield search.place_best(improver)
+            yield (found := search.place_best(improver))
     improver.steps += int(progress["steps"])
+    if found and search.polishing:
+        yield (yield from improver.anneal(found, POLISH, rest))
 
 
 def warm_up_chains(solution: Solution) -> None:
-    """Compile all three kernels, on a solution whose chains are rigid and on one route."""
+    """Compile all the kernels, on a solution whose chains are rigid and on one route."""
     if chains := chains_of(solution):
-        for method in (_as_tour, _as_line, _as_shop):
+        for method in (_as_tour, _as_line, _as_shop, _as_graph, _as_list):
             method(chains, _progress(chains, seed=0)).run_until(0.0)
 
 
@@ -98,11 +114,15 @@ def warm_up_chains(solution: Solution) -> None:
 def _chains_and_method(solution: Solution) -> tuple[Chains, _Method] | None:
     if not (chains := chains_of(solution)):
         return None
-    count = len(chains.prices)
+    count, network = len(chains.prices), solution.network
     if chains.on_one_route:
         only_neighbours_count = not (chains.orders_have_prices or chains.runs["release"].any())
         method = _as_tour if chains.rigid and only_neighbours_count else _as_line
         return (chains, method) if count <= _MOST_IN_A_LINE else None
+    if stock_can_wait(network) and not len(packing_of(network).sizings):
+        cells = len(network.units) * max(len(chains.runs), len(network.structure.families) ** 2)
+        method = _as_graph if only_makespan_counts(network) else _as_list
+        return (chains, method) if count <= _MOST_IN_A_LINE and cells <= _MOST_CELLS else None
     pairs = (np.bincount(chains.runs["unit"]) ** 2).sum()
     small = count <= _MOST_IN_A_SHOP and pairs <= _MOST_PAIRS_OF_RUNS
     suits_shop = chains.rigid and small and len(chains.runs) > count
@@ -140,14 +160,38 @@ def _as_shop(chains: Chains, progress: Records) -> _Search:
     return _Search(partial(reinsert_chains, shop), place, 0.9, 0.55)
 
 
+def _as_graph(chains: Chains, progress: Records) -> _Search:
+    graph = graph_of(chains, progress)
+    place = partial(_place_loose, chains, graph.chains)
+    return _Search(partial(search_with_tabus, graph), place)
+
+
+def _as_list(chains: Chains, progress: Records) -> _Search:
+    plan = list_of(chains, progress)
+    place = partial(_place_loose, chains, plan.chains)
+    return _Search(partial(anneal_list, plan), place, 0.03, 0.002, steered=True, polishing=0.12)
+
+
 def _place_in_order(chains: Chains, order: Integers, improver: Improver) -> Solution | None:
-    """Chain after chain, behind all that stays."""
-    ranks = chains.solution.placed["start"][:-1] - FOREVER
-    ranks[chains.runs["position"]] = np.argsort(order)[chains.runs["chain"]]
+    ranks = np.argsort(order)[chains.runs["chain"]]
+    return _place_by_rank(chains, orderings.as_placed(chains.solution), ranks, improver)
+
+
+def _place_loose(chains: Chains, loose: LooseChains, improver: Improver) -> Solution | None:
+    sequence, runs = orderings.as_placed(chains.solution), np.arange(len(chains.runs))
+    sequence["mode"][chains.runs["position"]] = loose.modes[runs, loose.best_units]
+    return _place_by_rank(chains, sequence, loose.best_ranks, improver)
+
+
+def _place_by_rank(
+    chains: Chains, sequence: Records, ranks: Integers, improver: Improver
+) -> Solution | None:
+    """Behind all that stays."""
+    keys = chains.solution.placed["start"][:-1] - FOREVER
+    keys[chains.runs["position"]] = ranks
     for position, makers in chains.completions.items():
-        ranks[position] = max(ranks[maker] for maker in makers)
-    sequence = orderings.as_placed(chains.solution)
-    return improver.arrange(chains.solution, _sorted(chains, sequence, ranks))
+        keys[position] = max(keys[maker] for maker in makers)
+    return improver.arrange(chains.solution, _sorted(chains, sequence, keys))
 
 
 def _place_at(chains: Chains, starts: Integers, improver: Improver) -> Solution | None:

@@ -1,6 +1,6 @@
 """The ways to anneal: which moves, and how many worse sequences to accept."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from planner.heuristic.neighbourhoods.annealing import (
     CRITICAL_OVERTAKE,
@@ -51,9 +51,6 @@ BATCHES = Mix(
     cooling=0.05,
 )
 """Keeps each batch in one piece: for plants where batches flow the same way, or block units."""
-
-TRADES = replace(BATCHES, moves=BATCHES.moves | {SHIFT: 2, EXCHANGE: 1, TRADE: 5})
-"""The same, for every other thread. Trading slots disturbs least, which pays on long plans."""
 
 BATCHES_WITHOUT_CHOICES = Mix(
     {SHIFT: 2, EXCHANGE: 1, SHIFT_BLOCK: 3, TOGGLE: 0.3}, hot=(0.005, 0.03), cooling=0.1

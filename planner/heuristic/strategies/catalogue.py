@@ -15,7 +15,6 @@ from planner.heuristic.neighbourhoods.mixes import (
     RUNS_IN_GAPS,
     RUNS_WITH_CHOICES,
     SETTLE,
-    TRADES,
 )
 from planner.heuristic.solution import Solution, better
 from planner.heuristic.strategies import orderings
@@ -38,9 +37,7 @@ def move_batches(
     improver: Improver, own: Solution | None, best: Solution, time_slice: TimeSlice
 ) -> Iterator[Solution | None]:
     start = own or best
-    whole = TRADES if improver.thread % 2 else BATCHES
-    if not traits_of(best).with_choices:
-        whole = BATCHES_WITHOUT_CHOICES
+    whole = BATCHES if traits_of(best).with_choices else BATCHES_WITHOUT_CHOICES
     if own is None:
         if best.fills_gaps:  # It would be taken apart into runs, where this strategy needs batches.
             start = improver.arrange(best, orderings.by_batch(best)) or best

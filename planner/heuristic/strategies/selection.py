@@ -11,11 +11,14 @@ from planner.heuristic.strategies.catalogue import (
     suits_beams,
     widen_beams,
 )
+from planner.heuristic.strategies.projects import justify_runs, suits_projects
 from planner.runtime.limits import TimeSlice
 
 _CLEAR_LEAD = 0.02
 _LEADS = ((10_000_000, 0.05), (1_500_000, 0.12), (400_000, 0.3))
 """By the least length of a time slice, in steps: how far behind a strategy is left out of it."""
+_STEPS_TO_JUDGE_PER_ENTRY = 6_000
+"""In shorter time slices, a strategy for a large plan has hardly begun."""
 
 
 class StrategySelection:
@@ -34,9 +37,12 @@ class StrategySelection:
             if is_ahead and chains_suffice(best):
                 return [move_chains]
             strategies.insert(0, move_chains)
+        if suits_projects(improver, best, time_slice):
+            strategies.insert(0, justify_runs)
         if suits_beams(improver, best, time_slice):
             strategies.append(widen_beams)
-        leads = [lead for steps, lead in _LEADS if time_slice.steps >= steps]
+        fair = _STEPS_TO_JUDGE_PER_ENTRY * len(best.sequence)
+        leads = [lead for steps, lead in _LEADS if time_slice.steps >= max(steps, fair)]
         leads += [_CLEAR_LEAD] if time_slice.decisive else []
         merits = {each: self.results[each].merit for each in strategies if each in self.results}
         if not (merits and leads):

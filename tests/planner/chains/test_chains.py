@@ -32,6 +32,14 @@ from tests.support.random_plants import random_state
 
 RIGID = [NO_WAIT, FIXED_WAIT, RIGID_IN_UNIT]
 MIXED = [*RIGID, BLOCKING, LIMITED_WAIT, TANK]
+LOOSE = [TANK, {"min_wait": 7}]
+MODELS = [
+    (RIGID, {"one_route": False}),
+    (RIGID, {"one_route": True}),
+    (MIXED, {"one_route": True}),
+    (LOOSE, {"one_route": False}),
+    (LOOSE, {"one_route": False, "twins": True}),
+]
 
 
 def first_of(plant, state=None):
@@ -55,10 +63,10 @@ def searched(first, steps=200_000):
 
 @pytest.mark.parametrize("due_dates", [False, True])
 @pytest.mark.parametrize("changeovers", [False, True])
-@pytest.mark.parametrize(("links", "one_route"), [(RIGID, False), (RIGID, True), (MIXED, True)])
-def test_the_decoder_agrees_with_the_cost_of_each_model(links, one_route, changeovers, due_dates):
+@pytest.mark.parametrize(("links", "shape"), MODELS)
+def test_the_decoder_agrees_with_the_cost_of_each_model(links, shape, changeovers, due_dates):
     for seed in range(5):
-        options = {"one_route": one_route, "changeovers": changeovers, "due_dates": due_dates}
+        options = shape | {"changeovers": changeovers, "due_dates": due_dates}
         first = first_of(chain_plant(seed, 9, 4, links, **options))
         chains, method = strategies._chains_and_method(first)
         progress = strategies._progress(chains, seed)
@@ -82,8 +90,10 @@ def test_a_short_line_gets_the_best_of_all_its_orders(links, due_dates):
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_a_small_no_wait_shop_gets_its_proved_optimum(seed, monkeypatch):
-    plant = chain_plant(seed, 5, 3, [NO_WAIT], one_route=False, due_dates=seed % 2)
+@pytest.mark.parametrize("links", [[NO_WAIT], LOOSE])
+def test_a_small_shop_gets_its_proved_optimum(links, seed, monkeypatch):
+    due_dates = seed % 2 and links is not LOOSE
+    plant = chain_plant(seed, 5, 3, links, one_route=False, due_dates=due_dates)
     monkeypatch.setattr("planner.heuristic.strategies.selection.suits_chains", lambda *_: False)
     proved = plan(plant, options=SearchOptions(None, 50_000))
     assert proved.status is Status.OPTIMAL
@@ -92,7 +102,12 @@ def test_a_small_no_wait_shop_gets_its_proved_optimum(seed, monkeypatch):
 
 @pytest.mark.parametrize(
     ("jobs", "links", "one_route", "at_most"),
-    [(16, [NO_WAIT], False, 1130), (60, [NO_WAIT], True, 2850), (40, [BLOCKING], True, 1885)],
+    [
+        (12, [TANK], False, 483),
+        (16, [NO_WAIT], False, 1130),
+        (60, [NO_WAIT], True, 2850),
+        (40, [BLOCKING], True, 1885),
+    ],
 )
 def test_a_little_work_brings_a_good_plan_each_time(jobs, links, one_route, at_most, monkeypatch):
     monkeypatch.setattr(Portfolio, "_proof_share", lambda *_: 0.0)
@@ -102,11 +117,11 @@ def test_a_little_work_brings_a_good_plan_each_time(jobs, links, one_route, at_m
     assert one.operations == other.operations
 
 
-@pytest.mark.parametrize(("links", "one_route"), [(RIGID, False), (RIGID, True), (MIXED, True)])
-def test_chains_are_planned_around_what_is_under_way(links, one_route):
+@pytest.mark.parametrize(("links", "shape"), MODELS)
+def test_chains_are_planned_around_what_is_under_way(links, shape):
     gains = []
     for seed in range(25):
-        plant = chain_plant(seed, 8, 4, links, one_route=one_route, changeovers=seed % 2)
+        plant = chain_plant(seed, 8, 4, links, **shape, changeovers=seed % 2)
         first = first_of(plant, random_state(plant, seed))
         if first and suits(first):
             found = searched(first, 50_000)
@@ -124,7 +139,7 @@ def test_other_strategies_stay_in_the_race_where_batches_can_overtake():
     assert not chains_suffice(with_tanks)
 
 
-def test_a_shop_whose_batches_can_wait_has_no_search_of_its_own():
+def test_a_shop_whose_batches_block_their_units_has_no_search_of_its_own():
     assert not suits(first_of(chain_plant(0, 6, 3, [BLOCKING], one_route=False)))
 
 
@@ -138,9 +153,10 @@ def test_orders_of_several_batches_are_planned_whole():
     assert found.cost < 0.9 * first.cost
 
 
-def test_runs_of_no_duration_get_a_place_that_the_decoder_can_follow():
+@pytest.mark.parametrize("links", [[NO_WAIT], LOOSE])
+def test_runs_of_no_duration_get_a_place_that_the_decoder_can_follow(links):
     for seed in range(20):
-        plant = chain_plant(seed, 6, 4, [NO_WAIT], one_route=False)
+        plant = chain_plant(seed, 6, 4, links, one_route=False, twins=seed % 2 and links is LOOSE)
         instant = {
             name: replace(task, durations=dict.fromkeys(task.durations, 0))
             for name, task in list(plant.tasks.items())[seed % 3 :: 3]

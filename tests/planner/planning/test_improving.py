@@ -27,8 +27,8 @@ def without_exact_search(monkeypatch):
     ("name", "at_most"),
     [
         ("paint-12", 484),
-        ("paint-40", 2250),
-        ("paint-150", 5300),
+        ("paint-40", 1900),
+        ("paint-150", 4400),
         ("pharma-4x3", 800),
         ("pharma-6x8", 2850),
         ("three-stage-100x100y", 2442),
