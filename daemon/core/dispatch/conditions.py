@@ -145,7 +145,7 @@ class Conditions:
         for name in rivals:
             # Others' outputs may have arrived by the time it starts, even if they claim no room.
             own = gives.get(name, 0) if plant.materials[name].room is Room.AT_START else 0
-            there = belief.tanks[name].level + commanded.coming(name)
+            there = belief.tanks[name].level + commanded.coming(name) + self._received(name)
             levels[name] = there + own - takes.get(name, 0)
         sure = {*self.started_anyway, *self.after, *self.after_start}
         takers = [(name, share) for name in rivals for share in commanded.takers[name]]
@@ -155,6 +155,12 @@ class Conditions:
                 levels[name] -= amount
         if not fits(plant, material, levels):
             raise Impossible(f"there is no room for {material}")
+
+    def _received(self, material: str) -> Amount:
+        """What is expected to arrive by the time the job starts."""
+        forecast = self.commanded.forecast
+        expected = [each for each in forecast.belief.receipts if each.material == material]
+        return sum(each.quantity for each in expected if forecast.arrival(each) <= self.planned)
 
     def _wait_to_finish(self, shares: list[Share], lacking: Amount) -> bool:
         """Wait for the first of them to end, until they make up what is lacking."""

@@ -85,3 +85,9 @@ def test_only_a_live_plan_pays_for_room_and_no_proof_counts_on_it():
     live = plan(plant, state, OPTIONS)
     assert (live.status, live.cost, check(plant, live, state)) == (Status.FEASIBLE, 15, None)
     assert live.bound <= 10
+
+
+def test_a_run_at_the_instant_of_a_receipt_waits_for_the_room_that_the_receipt_takes():
+    text = BAKERY.replace("ROOM", "{capacity: 1}").replace("quantity: 12", "quantity: 2")
+    report = replay(plant_of(text.replace("RECEIPTS", "{material: dough, quantity: 1, at: 1}")))
+    assert (report.outcome, report.overflows, report.sound) == ("complete", 0, True)
