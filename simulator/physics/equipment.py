@@ -119,7 +119,8 @@ class Equipment(Stock):
         job, holders = run.job, self.holders(run.job)
         run.price = price_of_run(self.plant, job)
         run.price += self.cleanliness.begin(job, continues_batch=job.unit in holders.values())
-        self.emptied_at |= {unit: run.start + time for unit, time in self.transfers(job).items()}
+        run.empties = {unit: run.start + time for unit, time in self.transfers(job).items()}
+        self.emptied_at |= run.empties
         for material, quantity in self.inputs(job).items():
             if (holder := holders.get(material)) is None:
                 self.draw(material, quantity, run.start)
@@ -135,6 +136,8 @@ class Equipment(Stock):
     def end(self, run: Run, now: Ticks) -> None:
         del self.runs[run.job.id]
         self.load.subtract(run.claims)
+        # A transfer does not outlast its run.
+        self.emptied_at |= {unit: now for unit, until in run.empties.items() if until > now}
         if run.job.task is None:
             self.cleanliness.end_cleaning(run.job, run.fails)
         for material, quantity in () if run.fails else run.outputs.items():

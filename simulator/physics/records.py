@@ -39,6 +39,8 @@ class Run:
     paused_for: Ticks = 0
     warn_at: Ticks | None = None
     """When the plant will report that it is running late."""
+    empties: Mapping[str, Ticks] = field(default_factory=dict)
+    """By the unit that it takes a batch from, when the transfer ends."""
 
     def work_left(self, now: Ticks) -> Ticks:
         return self.end - (now if self.paused_at is None else self.paused_at)

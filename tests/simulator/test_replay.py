@@ -10,6 +10,7 @@ from simulator.replay.closed_loop import ClosedLoop
 from simulator.scenario import Scenario
 from tests.support.commands import run_command
 from tests.support.processes import THREE_STAGE
+from tests.support.rig import plant_of
 from tests.support.works import PLANT
 
 QUICK = ["--search-time", "0.002"]
@@ -173,3 +174,17 @@ def test_no_wait_batches_that_cross_each_other_break_no_limit(tmp_path, seed):
     (path := tmp_path / "shop.json").write_text(json.dumps(keys))
     report = replayed(path, *QUICK, "--refine-time", "0")
     assert (report["outcome"], report["broken_waits"]) == ("complete", 0)
+
+
+def test_a_unit_is_free_once_the_run_that_was_emptying_it_has_ended():
+    plant = plant_of("""
+units: {vat: {}, press: {}}
+materials: {curd: {storage: unit, transfer_time: 10}, cheese: {}}
+tasks:
+  set: {durations: {vat: 4}, produces: {curd: 1}}
+  drain: {durations: {press: 1}, consumes: {curd: 1}, produces: {cheese: 1}}
+orders: [{id: a, product: cheese, quantity: 3}]
+""")
+    quick, policy = Scenario(duration_factor=(0.5, 0.5)), Policy(dispatch=True, refine_time=0)
+    report = ClosedLoop(plant, quick, policy, work_per_second=200).run()
+    assert (report.outcome, report.sound) == ("complete", True)
