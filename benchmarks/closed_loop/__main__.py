@@ -18,11 +18,15 @@ from benchmarks.closed_loop.causes import (
     with_orders_known,
     without_breakdowns,
 )
+from benchmarks.closed_loop.dates import GivenDates
 from benchmarks.closed_loop.dispatcher import Dispatcher
 from benchmarks.closed_loop.hindsight import Hindsight
 from benchmarks.scenarios import example
 from daemon.core.policy import Policy
+from daemon.protocol.payload import Payload
+from daemon.protocol.schedule import SchedulePayload
 from planner.model.plant import Plant
+from planner.model.quantities import Ticks
 from simulator.replay.closed_loop import ClosedLoop
 from simulator.replay.virtual_daemon import WORK_PER_SECOND
 from simulator.reporting.report import Outcome, Report
@@ -42,6 +46,9 @@ MORE_WORK = 5
 class Result(NamedTuple):
     cost: float
     broken_waits: int
+    near_changes: int = 0
+    dates_met: int = 0
+    dates_given: int = 0
 
 
 class Effort(NamedTuple):
@@ -111,9 +118,18 @@ def gaps(plant: Plant, scenario: Scenario, effort: Effort) -> dict[str, tuple[Re
 
 
 def _run_daemon(plant: Plant, scenario: Scenario, effort: Effort) -> tuple[Result, History]:
-    loop = ClosedLoop(plant, scenario, effort.policy, work_per_second=effort.work_per_second)
+    dates, near = GivenDates(), {}
+
+    def observe(payload: Payload, now: Ticks) -> None:
+        dates.observe(payload, now)
+        if isinstance(payload, SchedulePayload):
+            near[payload.version] = len(payload.changes.near)
+
+    work = effort.work_per_second
+    loop = ClosedLoop(plant, scenario, effort.policy, work_per_second=work, observe=observe)
     history = loop.simulation.statistics.history = History()
-    return _result(OURS, scenario, loop.run()), history
+    cost, broken_waits, *_ = _result(OURS, scenario, loop.run())
+    return Result(cost, broken_waits, sum(near.values()), sum(dates.met), len(dates.met)), history
 
 
 def _result(contender: str, scenario: Scenario, report: Report) -> Result:
@@ -165,6 +181,9 @@ def _print_table(name: str, results: dict[str, list[Result]]) -> None:
     for contender, theirs in results.items():
         against = [""] * 3 if contender == OURS else _against(results[OURS], theirs)
         _print_row(contender, against, theirs)
+    *_, near, met, given = map(sum, zip(*results[OURS], strict=True))
+    print(f"\nChanges near a run's start, for one seed: {near / len(results[OURS]):.1f}.")
+    print(f"Orders that met their date for nine times in ten: {met / given:.1%} of {given}.")
 
 
 if __name__ == "__main__":
