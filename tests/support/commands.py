@@ -7,6 +7,7 @@ from typing import NamedTuple
 import pytest
 
 from batchreach.cli import main
+from planner.runtime.preparation import prepare
 
 
 class Outcome(NamedTuple):
@@ -16,6 +17,7 @@ class Outcome(NamedTuple):
 
 
 def run_command(*arguments):
+    prepare()  # Or whichever command comes first would say that it is compiling.
     out, err = io.StringIO(), io.StringIO()
     with redirect_stdout(out), redirect_stderr(err), pytest.raises(SystemExit) as ending:
         main([str(argument) for argument in arguments])
