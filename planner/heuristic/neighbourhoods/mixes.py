@@ -103,7 +103,7 @@ CROSSINGS = Mix(POLISH.moves, hot=(0.08, 0.08), cooling=0.1)
 """The same from the start, which only a small plan can afford."""
 
 BATCHES_IN_GAPS = Mix(
-    {SHIFT: 2, EXCHANGE: 3}, hot=(0.03, 0.08), cooling=0.1, fills_gaps=True, fix_modes=False
+    {SHIFT: 2, EXCHANGE: 3}, hot=(0.03, 0.05), cooling=0.4, fills_gaps=True, fix_modes=False
 )
 """Each batch at its earliest fit: for parallel units, and for wait-limited batches that cross."""
 

@@ -28,7 +28,7 @@ _MANY = 0.3
 """Of a plan's runs."""
 _MOST_EFFORT = 2000
 """Beyond this, several cycles do better than one long one."""
-_EFFORT_FOR_CROSSINGS = 400
+_EFFORT_FOR_CROSSINGS, _SHARE_OF_CROSSINGS = 400, 0.6
 _BEAM_STEPS_PER_ENTRY = (500, 15_000)
 """The least that is worth a try, and the most for one try."""
 
@@ -43,12 +43,13 @@ def move_batches(
             start = improver.arrange(best, orderings.by_batch(best)) or best
         start = better(start, improver.arrange(best, orderings.levelled(best)))
         yield start
+    elif start is best and not orderings.is_by_batch(best):  # Another search chose its runs.
+        start = improver.arrange(best, orderings.by_batch(best)) or best
     if start is not best and not time_slice.limits.cut_off():
         start = better(start, improver.arrange(best, orderings.by_batch(best)))
     for cycle in _cycles(improver, start, time_slice):
         main, rest = cycle.split([0.8, 0.2])
-        ample = cycle.steps > _EFFORT_FOR_CROSSINGS * improver.movable(start) ** 2
-        mix = CROSSINGS if ample and improver.random.random() < 0.4 else whole
+        mix = CROSSINGS if _tries_crossings(improver, start, cycle) else whole
         found = yield from improver.anneal(start, mix, main)
         if mix is whole:
             yield (start := found)
@@ -70,7 +71,12 @@ def move_runs(
         else RUNS
     )
     for cycle in _cycles(improver, start, time_slice):
-        start = yield from improver.anneal(start, mix, cycle, orderings.by_time)
+        crosses = min(traits.held, traits.with_choices) > _MANY and _tries_crossings(
+            improver, start, cycle
+        )
+        start = yield from improver.anneal(
+            start, CROSSINGS if crosses else mix, cycle, orderings.by_time
+        )
         yield start
 
 
@@ -119,6 +125,11 @@ def suits_beams(improver: Improver, best: Solution, time_slice: TimeSlice) -> bo
     size = len(best.runs.entries)
     affordable = time_slice.steps >= _BEAM_STEPS_PER_ENTRY[0] * size
     return affordable and improver.movable(best) == size and best.runs.repetitive
+
+
+def _tries_crossings(improver: Improver, start: Solution, cycle: TimeSlice) -> bool:
+    ample = cycle.steps > _EFFORT_FOR_CROSSINGS * improver.movable(start) ** 2
+    return ample and improver.random.random() < _SHARE_OF_CROSSINGS
 
 
 def _cycles(improver: Improver, start: Solution, time_slice: TimeSlice) -> Iterator[TimeSlice]:

@@ -26,7 +26,13 @@ def by_batch(solution: Solution) -> Records:
     """Each batch in one piece, in the order that they are halfway done."""
     batches = solution.batches
     sums = np.bincount(batches, solution.placed["start"][:-1])[batches]
-    return _sorted(solution, as_placed(solution), batches, sums / np.bincount(batches)[batches])
+    sequence = as_placed(solution)
+    sequence["earliest"][len(solution.network.committed) :] = 0  # They suited the old order.
+    return _sorted(solution, sequence, batches, sums / np.bincount(batches)[batches])
+
+
+def is_by_batch(solution: Solution) -> bool:
+    return bool(np.count_nonzero(np.diff(solution.batches)) < len(np.unique(solution.batches)))
 
 
 def levelled(solution: Solution) -> Records:

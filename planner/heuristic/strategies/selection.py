@@ -7,6 +7,7 @@ from planner.heuristic.improver import Improver
 from planner.heuristic.solution import Solution, better
 from planner.heuristic.strategies.catalogue import (
     Strategy,
+    fit_runs,
     general_strategies,
     suits_beams,
     widen_beams,
@@ -33,11 +34,12 @@ class StrategySelection:
         """The strategies for a time slice. A decisive one gets no more than `most`."""
         strategies = general_strategies(best)
         if suits_chains(improver, best, time_slice):
-            is_ahead = move_chains in self.results and self.results[move_chains].merit <= best.merit
-            if is_ahead and chains_suffice(best):
+            if self._is_ahead(move_chains, best) and chains_suffice(best):
                 return [move_chains]
             strategies.insert(0, move_chains)
         if suits_projects(improver, best, time_slice):
+            if self._is_ahead(justify_runs, best):
+                strategies = [fit_runs]  # It alone sees other units, and times finer than a slot.
             strategies.insert(0, justify_runs)
         if suits_beams(improver, best, time_slice):
             strategies.append(widen_beams)
@@ -51,6 +53,9 @@ class StrategySelection:
         kept = [each for each in strategies if merits.get(each, bar) <= bar]
         kept.sort(key=lambda each: merits.get(each, bar))
         return kept[:most] if time_slice.decisive else kept
+
+    def _is_ahead(self, strategy: Strategy, best: Solution) -> bool:
+        return strategy in self.results and self.results[strategy].merit <= best.merit
 
     def run(
         self, strategy: Strategy, improver: Improver, best: Solution, time_slice: TimeSlice

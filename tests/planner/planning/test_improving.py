@@ -6,11 +6,19 @@ from pathlib import Path
 import pytest
 
 from benchmarks import generate
+from planner.automata.translate import translate
 from planner.checker import check
+from planner.heuristic.construction.first_schedule import first_solution
+from planner.heuristic.construction.runs import Routes
+from planner.heuristic.improver import Improver
+from planner.heuristic.strategies import orderings
+from planner.heuristic.strategies.catalogue import move_batches
 from planner.io import load_plant, plant_from_mapping
 from planner.model.schedule import Status
+from planner.model.state import initial_state
 from planner.options import SearchOptions
 from planner.planning import plan
+from planner.runtime.limits import Limits, TimeSlice
 from planner.runtime.portfolio import Portfolio
 from tests.support.plant_features import some_features
 from tests.support.random_plants import random_plant, random_state
@@ -39,6 +47,18 @@ def without_exact_search(monkeypatch):
 def test_a_second_of_work_brings_a_good_plan(name, at_most):
     schedule = plan(load_plant(PLANTS / f"{name}.yaml"), options=SearchOptions(None, 20_000))
     assert schedule.cost <= at_most
+
+
+def test_batches_that_another_search_has_scattered_are_gathered_before_they_move():
+    plant = load_plant(PLANTS / "dairy/dairy-16.yaml")
+    first = first_solution(translate(plant, initial_state(plant)), Routes(), None)
+    improver = Improver(first.network, "seed", None)
+    scattered = improver.arrange(first, orderings.by_time(first))
+    assert not orderings.is_by_batch(scattered)
+    work = TimeSlice(Limits(SearchOptions(time_limit=None)), 1_000_000)
+    for _ in move_batches(improver, scattered, scattered, work):
+        pass
+    assert improver.best.cost <= 20
 
 
 def test_a_campaign_that_meets_its_bound_is_proved():
