@@ -11,6 +11,7 @@ from planner.checker import check
 from planner.heuristic.construction.first_schedule import first_solution
 from planner.heuristic.construction.runs import Routes
 from planner.heuristic.improver import Improver
+from planner.heuristic.sizing.size_search import SizeSearch
 from planner.heuristic.strategies import orderings
 from planner.heuristic.strategies.catalogue import move_batches
 from planner.io import load_plant, plant_from_mapping
@@ -53,9 +54,11 @@ def test_batches_that_another_search_has_scattered_are_gathered_before_they_move
     plant = load_plant(PLANTS / "dairy/dairy-16.yaml")
     first = first_solution(translate(plant, initial_state(plant)), Routes(), None)
     improver = Improver(first.network, "seed", None)
-    scattered = improver.arrange(first, orderings.by_time(first))
-    assert not orderings.is_by_batch(scattered)
     work = TimeSlice(Limits(SearchOptions(time_limit=None)), 1_000_000)
+    for _ in SizeSearch(improver).run(first, work.at_most(200_000)):
+        pass
+    scattered = improver.best
+    assert not orderings.is_by_batch(scattered)
     for _ in move_batches(improver, scattered, scattered, work):
         pass
     assert improver.best.cost <= 20
