@@ -18,7 +18,7 @@ from planner.model.schedule import Completion
 
 _PRIOR_SLIPS: Final = (
     *(-0.2, -0.06, -0.03, -0.012, -0.005, -0.002, 0.0, 0.003, 0.007, 0.011),
-    *(0.015, 0.02, 0.025, 0.031, 0.038, 0.047, 0.058, 0.075, 0.105, 0.2),
+    *(0.015, 0.02, 0.025, 0.031, 0.04, 0.05, 0.065, 0.085, 0.12, 0.22),
 )
 """As in replays of busy plants. They count as 20 orders beside the plant's own."""
 _SLACK_WEIGHT = 4
